@@ -1,0 +1,22 @@
+//! The functions that R calls. Each takes one named list; `R/core.R` is the other side.
+
+mod follow_up;
+mod input;
+mod model;
+mod nonparametric;
+mod session;
+
+use extendr_api::prelude::*;
+
+/// A time and share of the weight at risk, or two times, as a vector; `NULL` for none.
+fn optional_pair(pair: Option<(f64, f64)>) -> Robj {
+    pair.map_or_else(|| ().into(), |(first, second)| vec![first, second].into())
+}
+
+extendr_module! {
+    mod netsurv;
+    use follow_up;
+    use model;
+    use nonparametric;
+    use session;
+}

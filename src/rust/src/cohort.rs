@@ -1,0 +1,82 @@
+//! Patients' follow-up, already checked by R, and their division into groups.
+
+pub struct Cohort<'a> {
+    /// Absent when everyone enters at diagnosis.
+    pub entry: Option<&'a [f64]>,
+    pub exit: &'a [f64],
+    pub dead: &'a [i32],
+    /// The fixed weight `b`. Absent when it is 1 for everyone.
+    pub weight: Option<&'a [f64]>,
+}
+
+impl Cohort<'_> {
+    pub fn size(&self) -> usize {
+        self.exit.len()
+    }
+
+    #[inline(always)]
+    pub fn entry(&self, patient: usize) -> f64 {
+        self.entry.map_or(0.0, |entry| entry[patient])
+    }
+
+    #[inline(always)]
+    pub fn died(&self, patient: usize) -> bool {
+        self.dead[patient] != 0
+    }
+
+    #[inline(always)]
+    pub fn weight(&self, patient: usize) -> f64 {
+        self.weight.map_or(1.0, |weight| weight[patient])
+    }
+}
+
+/// The patients' indices, group by group, in their original order within each.
+pub struct Groups {
+    members: Vec<u32>,
+    starts: Vec<usize>,
+}
+
+impl Groups {
+    /// `codes` count from 1. Without them everyone is in one group.
+    pub fn new(codes: Option<&[i32]>, patients: usize) -> Self {
+        let Some(codes) = codes else {
+            return Self { members: (0..patients as u32).collect(), starts: vec![0, patients] };
+        };
+        let count = codes.iter().max().map_or(0, |&code| code as usize);
+        let mut starts = vec![0; count + 1];
+        for &code in codes {
+            starts[code as usize] += 1;
+        }
+        for group in 0..count {
+            starts[group + 1] += starts[group];
+        }
+        let mut next = starts.clone();
+        let mut members = vec![0; patients];
+        for (patient, &code) in codes.iter().enumerate() {
+            let place = &mut next[code as usize - 1];
+            members[*place] = patient as u32;
+            *place += 1;
+        }
+        Self { members, starts }
+    }
+
+    pub fn count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn members(&self, group: usize) -> &[u32] {
+        &self.members[self.starts[group]..self.starts[group + 1]]
+    }
+}
+
+/// Iterates over patients as indices.
+#[inline(always)]
+pub fn indices(patients: &[u32]) -> impl Iterator<Item = usize> + Clone + '_ {
+    patients.iter().map(|&patient| patient as usize)
+}
+
+/// How many items go into one task. The data alone fix it and results are added in order,
+/// so the number of threads cannot change a bit of any sum.
+pub fn task_size(items: usize) -> usize {
+    items.div_ceil(64).max(1024)
+}

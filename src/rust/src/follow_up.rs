@@ -1,0 +1,100 @@
+//! Questions about each patient's own follow-up, which need no risk set.
+
+use crate::cohort::{Cohort, indices, task_size};
+use crate::error::Result;
+use crate::grid::TOLERANCE;
+use crate::life_table::{DAYS_PER_YEAR, Expected};
+use crate::monitor::Monitor;
+use rayon::prelude::*;
+
+/// How far follow-up runs in age and calendar time.
+#[derive(Default)]
+pub struct Reach {
+    pub oldest_age: f64,
+    pub implausibly_old: usize,
+    pub last_day: f64,
+    pub person_years: f64,
+    pub years_before_table: f64,
+    pub years_after_table: f64,
+}
+
+/// `table_days` are the first day that the life table covers and the day after its last.
+pub fn reach(cohort: &Cohort, age: &[f64], day: &[f64], table_days: [f64; 2]) -> Reach {
+    const IMPLAUSIBLE_AGE: f64 = 115.0;
+    let larger = |a: f64, b: f64| if a > b { a } else { b };
+    let mut reach = Reach { last_day: f64::NEG_INFINITY, ..Reach::default() };
+    for (patient, &exit) in cohort.exit.iter().enumerate() {
+        let entry = cohort.entry(patient);
+        let [opens, closes] = table_days.map(|edge| (edge - day[patient]) * (1.0 / DAYS_PER_YEAR));
+        reach.oldest_age = larger(reach.oldest_age, age[patient] + exit);
+        reach.implausibly_old += usize::from(age[patient] + exit > IMPLAUSIBLE_AGE);
+        reach.last_day = larger(reach.last_day, day[patient] + exit * DAYS_PER_YEAR);
+        reach.person_years += exit - entry;
+        reach.years_before_table += larger(0.0, -larger(-exit, -opens) - entry);
+        reach.years_after_table += larger(0.0, exit - larger(entry, closes));
+    }
+    reach
+}
+
+/// The first patient whose follow-up meets a missing rate, and that cell.
+pub fn first_missing_rate(expected: &Expected, exit: &[f64]) -> Option<(usize, usize)> {
+    if !expected.table.has_missing_rates() {
+        return None;
+    }
+    exit.par_iter().enumerate().find_map_first(|(patient, &exit)| {
+        let mut path = expected.path(patient);
+        while !path.rate.is_nan() && path.end <= exit + 2.0 * TOLERANCE {
+            path.step();
+        }
+        path.rate.is_nan().then(|| (patient, path.cell()))
+    })
+}
+
+/// The first stretch of time with nobody at risk, before the last exit.
+pub fn first_gap(cohort: &Cohort, patients: &[u32]) -> Option<(f64, f64)> {
+    let spells = indices(patients).map(|patient| (cohort.entry(patient), cohort.exit[patient]));
+    let from_diagnosis = spells.clone().filter(|spell| spell.0 == 0.0);
+    let mut covered = from_diagnosis.map(|spell| spell.1).fold(0.0, f64::max);
+    let mut later: Vec<_> = spells.filter(|spell| spell.1 > covered).collect();
+    later.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    for (entry, exit) in later {
+        if entry > covered + TOLERANCE {
+            return Some((covered, entry));
+        }
+        covered = covered.max(exit);
+    }
+    None
+}
+
+/// Applies `value` to each of the first `patients` patients, in parallel.
+pub fn for_each_patient(
+    patients: usize,
+    monitor: &Monitor,
+    value: impl Fn(usize) -> f64 + Sync,
+) -> Result<Vec<f64>> {
+    let mut values = vec![0.0; patients];
+    let size = task_size(patients);
+    values.par_chunks_mut(size).enumerate().try_for_each(|(task, values)| {
+        for (offset, slot) in values.iter_mut().enumerate() {
+            *slot = value(task * size + offset);
+        }
+        monitor.check()
+    })?;
+    Ok(values)
+}
+
+/// The time at which a patient's expected cumulative hazard reaches `cumhaz`;
+/// infinite if that is after `horizon`.
+pub fn time_to_cumhaz(expected: &Expected, patient: usize, cumhaz: f64, horizon: f64) -> f64 {
+    let mut path = expected.path(patient);
+    loop {
+        let time = path.start + (cumhaz - path.cumhaz_at_start) / path.rate;
+        if time <= path.end.min(horizon) {
+            return time;
+        }
+        if path.end >= horizon {
+            return f64::INFINITY;
+        }
+        path.step();
+    }
+}

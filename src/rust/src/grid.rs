@@ -1,0 +1,127 @@
+//! Sorted points with look-up in constant time.
+
+use rayon::slice::ParallelSliceMut;
+
+/// Times closer than this, in years, are the same time.
+pub const TOLERANCE: f64 = 1e-10;
+
+pub struct Grid {
+    /// Ascending, then an infinite sentinel.
+    points: Vec<f64>,
+    origin: f64,
+    buckets_per_unit: f64,
+    /// The number of points in all earlier buckets.
+    bucket_starts: Vec<u32>,
+}
+
+impl Grid {
+    /// `points` must ascend.
+    pub fn new(mut points: Vec<f64>) -> Self {
+        let origin = points.first().copied().unwrap_or(0.0);
+        let span = points.last().map_or(0.0, |last| last - origin);
+        // Spare buckets make a second comparison rare, while they fit in the cache.
+        let buckets = (4 * points.len()).min(points.len().max(1 << 14)) + 1;
+        let mut grid = Self {
+            points: Vec::new(),
+            origin,
+            buckets_per_unit: (buckets - 1) as f64 / span.max(TOLERANCE),
+            bucket_starts: vec![0; buckets + 1],
+        };
+        for &point in &points {
+            let bucket = grid.bucket(point);
+            grid.bucket_starts[bucket + 1] += 1;
+        }
+        for bucket in 0..buckets {
+            grid.bucket_starts[bucket + 1] += grid.bucket_starts[bucket];
+        }
+        points.push(f64::INFINITY);
+        grid.points = points;
+        grid
+    }
+
+    /// Zero and the distinct values among `times`, which must not be negative.
+    pub fn of_times(times: impl Iterator<Item = f64>) -> Self {
+        // Registry times are mostly ties. A small cache drops them before the sort.
+        let bits = times.size_hint().1.unwrap_or(usize::MAX).clamp(2, 1 << 15).ilog2();
+        let mut seen = vec![0_u64; 1 << bits];
+        let mut points = vec![0.0_f64];
+        times.for_each(|time| {
+            let hash = time.to_bits().wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - bits);
+            if std::mem::replace(&mut seen[hash as usize], time.to_bits()) != time.to_bits() {
+                points.push(time.abs());
+            }
+        });
+        points.par_sort_unstable_by_key(|time| time.to_bits());
+        points.dedup_by(|time, kept| *time <= *kept + TOLERANCE);
+        Self::new(points)
+    }
+
+    #[inline(always)]
+    pub fn points(&self) -> &[f64] {
+        &self.points[..self.points.len() - 1]
+    }
+
+    pub fn into_points(mut self) -> Vec<f64> {
+        self.points.pop();
+        self.points
+    }
+
+    /// The point at `index`, or infinity just past the last.
+    #[inline(always)]
+    pub fn at(&self, index: usize) -> f64 {
+        self.points[index]
+    }
+
+    #[inline(always)]
+    fn bucket(&self, x: f64) -> usize {
+        let bucket = ((x - self.origin) * self.buckets_per_unit) as u32;
+        (bucket as usize).min(self.bucket_starts.len() - 2)
+    }
+
+    #[inline(always)]
+    fn count_below(&self, x: f64) -> usize {
+        let bucket = self.bucket(x);
+        let mut count = self.bucket_starts[bucket] as usize;
+        count += usize::from(self.points[count] < x);
+        if self.points[count] < x {
+            let end = self.bucket_starts[bucket + 1] as usize;
+            count += self.points[count..end].partition_point(|&point| point < x);
+        }
+        count
+    }
+
+    /// The index of the first point at or after `x`.
+    #[inline(always)]
+    pub fn first_from(&self, x: f64) -> usize {
+        self.count_below(x - TOLERANCE)
+    }
+
+    /// The index of the first point after `x`.
+    #[inline(always)]
+    pub fn first_after(&self, x: f64) -> usize {
+        self.count_below(x + TOLERANCE)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn look_up_matches_a_linear_search_on_skewed_points() {
+        let grid = Grid::new((0..500).map(|k| (f64::from(k) / 100.0).powi(4)).collect());
+        let probes = (-5..7000).map(|k| f64::from(k) / 10.0);
+        for x in probes.chain(grid.points().iter().copied()) {
+            let count = |limit: f64| grid.points().iter().filter(|&&p| p < limit).count();
+            assert_eq!(grid.first_from(x), count(x - TOLERANCE));
+            assert_eq!(grid.first_after(x), count(x + TOLERANCE));
+        }
+        assert_eq!(grid.first_from(f64::INFINITY), 500);
+    }
+
+    #[test]
+    fn times_that_differ_by_rounding_are_tied() {
+        let grid = Grid::of_times([2.0, 0.1 + 0.2, 0.3, 2.0].into_iter());
+        assert_eq!(grid.points(), [0.0, 0.3, 2.0]);
+    }
+}

@@ -1,0 +1,16 @@
+//! The numerical core of netsurv. Only `bindings` knows R.
+//!
+//! Times are years since diagnosis and rates are per year, everywhere.
+
+mod bindings;
+mod cohort;
+mod error;
+mod follow_up;
+mod grid;
+mod life_table;
+mod model;
+mod monitor;
+mod nonparametric;
+mod risk_set;
+mod simd;
+mod split;

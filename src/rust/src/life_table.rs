@@ -1,0 +1,188 @@
+//! Expected mortality: the table, and a patient's path through its cells.
+
+use crate::grid::{Grid, TOLERANCE};
+
+pub const DAYS_PER_YEAR: f64 = 365.241;
+
+/// Rates by age, then calendar period, then stratum. A missing rate is NaN.
+/// The first and last age and period are open-ended.
+pub struct LifeTable<'a> {
+    age_ends: Grid,
+    /// In years since 1970.
+    period_ends: Grid,
+    ages: usize,
+    periods: usize,
+    rates: &'a [f64],
+}
+
+impl<'a> LifeTable<'a> {
+    /// Takes the start of each age, in years, and of each period, in days since 1970.
+    pub fn new(age_starts: &[f64], period_starts: &[f64], rates: &'a [f64]) -> Self {
+        let period_ends = period_starts[1..].iter().map(|day| day / DAYS_PER_YEAR);
+        Self {
+            age_ends: Grid::new(age_starts[1..].to_vec()),
+            period_ends: Grid::new(period_ends.collect()),
+            ages: age_starts.len(),
+            periods: period_starts.len(),
+            rates,
+        }
+    }
+
+    pub fn has_missing_rates(&self) -> bool {
+        self.rates.iter().any(|rate| rate.is_nan())
+    }
+
+    /// The highest rate that anyone up to `age` can have.
+    pub fn highest_rate(&self, age: f64) -> f64 {
+        let reached = self.age_ends.first_after(age) + 1;
+        let rates = self.rates.chunks(self.ages).flat_map(|rates| &rates[..reached]);
+        rates.fold(0.0, |highest, &rate| if rate > highest { rate } else { highest })
+    }
+
+    #[inline(always)]
+    pub fn rate(&self, position: &Position) -> f64 {
+        self.rates[position.cell as usize]
+    }
+
+    #[inline(always)]
+    fn changes(&self, position: &Position) -> (f64, f64) {
+        (
+            self.age_ends.at(position.age_index.into()) - position.age_at_diagnosis,
+            self.period_ends.at(position.period_index.into()) - position.date_of_diagnosis,
+        )
+    }
+
+    /// The time at which the patient leaves their cell, which may be infinite.
+    #[inline(always)]
+    pub fn next_change(&self, position: &Position) -> f64 {
+        let (birthday, new_year) = self.changes(position);
+        if birthday < new_year { birthday } else { new_year }
+    }
+
+    /// Crosses the boundaries that lie at `time`, if any do.
+    #[inline(always)]
+    pub fn cross(&self, position: &mut Position, time: f64) {
+        let (birthday, new_year) = self.changes(position);
+        let older = u16::from(birthday <= time + TOLERANCE);
+        let later = u16::from(new_year <= time + TOLERANCE);
+        position.age_index += older;
+        position.period_index += later;
+        position.cell += u32::from(older) + u32::from(later) * self.ages as u32;
+    }
+}
+
+/// Where a patient stands in a life table.
+#[derive(Clone, Copy)]
+pub struct Position {
+    age_at_diagnosis: f64,
+    date_of_diagnosis: f64,
+    cell: u32,
+    age_index: u16,
+    period_index: u16,
+}
+
+/// A life table with each patient's place in it at diagnosis.
+pub struct Expected<'a> {
+    pub table: LifeTable<'a>,
+    pub age: &'a [f64],
+    /// Days since 1970.
+    pub day: &'a [f64],
+    /// Counted from 1. A table with one stratum needs none.
+    pub stratum: Option<&'a [i32]>,
+}
+
+impl Expected<'_> {
+    #[inline(always)]
+    pub fn start(&self, patient: usize) -> Position {
+        let table = &self.table;
+        let age = self.age[patient];
+        let date = self.day[patient] * (1.0 / DAYS_PER_YEAR);
+        let age_index = table.age_ends.first_after(age);
+        let period_index = table.period_ends.first_after(date);
+        let stratum = self.stratum.map_or(0, |stratum| stratum[patient] as usize - 1);
+        Position {
+            age_at_diagnosis: age,
+            date_of_diagnosis: date,
+            cell: (age_index + table.ages * (period_index + table.periods * stratum)) as u32,
+            age_index: age_index as u16,
+            period_index: period_index as u16,
+        }
+    }
+
+    #[inline(always)]
+    pub fn path(&self, patient: usize) -> Path<'_> {
+        let position = self.start(patient);
+        Path {
+            table: &self.table,
+            position,
+            start: 0.0,
+            end: self.table.next_change(&position),
+            rate: self.table.rate(&position),
+            cumhaz_at_start: 0.0,
+        }
+    }
+}
+
+/// A walk, forwards only, over the pieces of follow-up in which a patient's rate is constant.
+pub struct Path<'a> {
+    table: &'a LifeTable<'a>,
+    position: Position,
+    pub start: f64,
+    pub end: f64,
+    pub rate: f64,
+    pub cumhaz_at_start: f64,
+}
+
+impl Path<'_> {
+    /// Moves to the next piece. The current one must have a finite end.
+    #[inline(always)]
+    pub fn step(&mut self) {
+        self.cumhaz_at_start += self.rate * (self.end - self.start);
+        self.table.cross(&mut self.position, self.end);
+        self.start = self.end;
+        self.end = self.table.next_change(&self.position);
+        self.rate = self.table.rate(&self.position);
+    }
+
+    /// Moves to the piece that holds `time`, and gives the cumulative hazard there.
+    /// On a boundary the new cell applies.
+    #[inline(always)]
+    pub fn cumhaz(&mut self, time: f64) -> f64 {
+        while self.end <= time + TOLERANCE {
+            self.step();
+        }
+        self.cumhaz_at_start + self.rate * (time - self.start)
+    }
+
+    /// The index of the current cell among the table's rates.
+    pub fn cell(&self) -> usize {
+        self.position.cell as usize
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const RATES: [f64; 4] = [0.1, 0.2, 0.3, 0.4];
+
+    fn patient<'a>(age: &'a [f64], day: &'a [f64]) -> Expected<'a> {
+        let table = LifeTable::new(&[60.0, 61.0], &[0.0, DAYS_PER_YEAR], &RATES);
+        Expected { table, age, day, stratum: None }
+    }
+
+    #[test]
+    fn a_path_changes_at_the_birthday_and_the_new_year_then_keeps_the_last_cell() {
+        let expected = patient(&[60.75], &[DAYS_PER_YEAR / 2.0]);
+        let by_hand = 0.25 * 0.1 + 0.25 * 0.2 + 9.5 * 0.4;
+        assert!((expected.path(0).cumhaz(10.0) - by_hand).abs() < 1e-14);
+    }
+
+    #[test]
+    fn on_a_boundary_the_new_cell_applies() {
+        let expected = patient(&[60.0], &[0.0]);
+        let mut path = expected.path(0);
+        path.cumhaz(1.0 - 1e-12);
+        assert_eq!(path.rate, 0.4);
+    }
+}

@@ -1,0 +1,135 @@
+//! The conditional model: each record is a row for its exit, and one for a delayed entry.
+
+use super::design::{Covariates, Design, Request};
+use super::likelihood::{BLOCK, Likelihood, Row, Workspace};
+use super::sandwich::{Meat, sandwich};
+use super::spline::DeathTimes;
+use super::{Fit, maximise};
+use crate::cohort::{Cohort, Groups, indices, task_size};
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
+use crate::simd::vectorised;
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// Records for the first, rough fit of a large cohort.
+const PILOT_SIZE: usize = 4000;
+
+pub struct Conditional<'a> {
+    pub cohort: &'a Cohort<'a>,
+    pub covariates: Covariates<'a>,
+    /// The expected rate at each record's exit. Only the deaths' are read.
+    pub rates: &'a [f64],
+    /// The clusters of a robust variance.
+    pub clusters: Option<Groups>,
+}
+
+impl Conditional<'_> {
+    pub fn fit(&self, request: &Request, monitor: &Monitor) -> Result<Fit> {
+        let rows = self.sorted_rows(0..self.cohort.size());
+        let deaths = rows.iter().take_while(|row| row.deaths > 0.0);
+        let deaths = DeathTimes::new(deaths.map(|row| (row.log_time, row.deaths)).collect());
+        let design = Design::from_deaths(request, &deaths)?;
+        let likelihood = Likelihood { design: &design, covariates: self.covariates, rows: &rows };
+        let maximum = maximise(&likelihood, self.pilot(&design, monitor)?, monitor)?;
+        let covariance = match &self.clusters {
+            None => maximum.inverse_information.clone(),
+            Some(clusters) => {
+                let size = task_size(clusters.count());
+                let task = |task: usize| {
+                    let range = task * size..clusters.count().min((task + 1) * size);
+                    self.meat(&design, &maximum.coefficients, clusters, range, monitor)
+                };
+                let tasks = (0..clusters.count().div_ceil(size)).into_par_iter();
+                sandwich(&maximum.inverse_information, tasks.map(task).collect::<Result<Vec<_>>>()?)
+            }
+        };
+        let negative_hazard = likelihood.negative_hazard(&maximum.coefficients, monitor)?;
+        Ok(Fit { design, maximum, covariance, negative_hazard, dominant: None })
+    }
+
+    #[inline(always)]
+    fn rows(&self, record: usize) -> impl Iterator<Item = Row> {
+        let Self { cohort, rates, .. } = self;
+        let weight = cohort.weight(record);
+        let row = |time: f64, deaths, exposure| Row {
+            unit: record as u32,
+            log_time: time.ln(),
+            deaths,
+            rate: rates[record],
+            exposure,
+        };
+        let exit = row(cohort.exit[record], weight * f64::from(cohort.dead[record]), weight);
+        let entry = (cohort.entry(record) > 0.0).then(|| row(cohort.entry(record), 0.0, -weight));
+        [exit].into_iter().chain(entry)
+    }
+
+    /// The records' rows, with the deaths first.
+    fn sorted_rows(&self, records: impl Iterator<Item = usize>) -> Vec<Row> {
+        let mut rows = Vec::with_capacity(records.size_hint().0);
+        let mut deaths = 0;
+        records.flat_map(|record| self.rows(record)).for_each(|row| {
+            rows.push(row);
+            let last = rows.len() - 1;
+            rows.swap(deaths, last);
+            deaths += usize::from(row.deaths > 0.0);
+        });
+        rows
+    }
+
+    /// Starting values from a sample, which save most of the passes over a large cohort.
+    fn pilot(&self, design: &Design, monitor: &Monitor) -> Result<Option<Vec<f64>>> {
+        let stride = self.cohort.size() / PILOT_SIZE;
+        if stride < 8 {
+            return Ok(None);
+        }
+        let rows = self.sorted_rows((0..self.cohort.size()).step_by(stride));
+        match maximise(
+            &Likelihood { design, covariates: self.covariates, rows: &rows },
+            None,
+            monitor,
+        ) {
+            Err(Error::Interrupted) => Err(Error::Interrupted),
+            pilot => Ok(pilot.ok().filter(|pilot| pilot.converged).map(|pilot| pilot.coefficients)),
+        }
+    }
+
+    fn meat(
+        &self,
+        design: &Design,
+        coefficients: &[f64],
+        clusters: &Groups,
+        range: Range<usize>,
+        monitor: &Monitor,
+    ) -> Result<Meat> {
+        let (mut rows, mut is_last) = (Vec::new(), Vec::new());
+        for cluster in range {
+            rows.extend(indices(clusters.members(cluster)).flat_map(|record| self.rows(record)));
+            is_last.resize(rows.len() - 1, false);
+            is_last.push(true);
+        }
+        let mut workspace = Workspace::new(design, self.covariates);
+        let mut meat = Meat::new(design.size());
+        let mut score = vec![0.0; design.size()];
+        for (rows, is_last) in rows.chunks(BLOCK).zip(is_last.chunks(BLOCK)) {
+            monitor.check()?;
+            vectorised(
+                #[inline(always)]
+                || {
+                    let scores = workspace.scores(rows, coefficients);
+                    for (row, &is_last) in is_last.iter().enumerate() {
+                        score
+                            .iter_mut()
+                            .zip(scores.chunks(rows.len()))
+                            .for_each(|(sum, column)| *sum += column[row]);
+                        if is_last {
+                            meat.add(&score);
+                            score.fill(0.0);
+                        }
+                    }
+                },
+            );
+        }
+        Ok(meat)
+    }
+}

@@ -1,0 +1,133 @@
+//! The model's parameters: each is a covariate column times a function of log time.
+
+use super::spline::{DeathTimes, Spline};
+use crate::error::{Error, Result};
+use serde::Deserialize;
+
+/// A matrix by columns, one row for each patient or covariate pattern. It has no intercept.
+#[derive(Clone, Copy)]
+pub struct Covariates<'a> {
+    pub values: &'a [f64],
+    pub rows: usize,
+}
+
+impl Covariates<'_> {
+    pub fn columns(&self) -> usize {
+        self.values.len() / self.rows
+    }
+
+    #[inline(always)]
+    pub fn column(&self, column: usize) -> &[f64] {
+        &self.values[column * self.rows..][..self.rows]
+    }
+}
+
+/// The splines that a user asks for.
+#[derive(Deserialize)]
+pub struct Request {
+    /// How many covariates, from the first, have a main effect. The rest only vary in time.
+    main_columns: u32,
+    df: u32,
+    /// In years.
+    knots: Option<Vec<f64>>,
+    varying: Vec<Varying>,
+}
+
+#[derive(Deserialize)]
+struct Varying {
+    /// Counted from 1.
+    column: u32,
+    df: u32,
+}
+
+/// Column 0 and function 0 are the constant 1.
+#[derive(Clone, Copy)]
+pub struct Parameter {
+    pub column: usize,
+    pub function: usize,
+}
+
+/// The parameters are the intercept, the baseline's terms, the covariates, and then the terms
+/// of each time-varying column.
+pub struct Design {
+    pub parameters: Vec<Parameter>,
+    /// The log knots of the baseline, then of each time-varying column.
+    pub knots: Vec<Vec<f64>>,
+    /// Without repeats: columns with the same knots share their functions.
+    splines: Vec<Spline>,
+}
+
+impl Design {
+    pub fn new(main_columns: usize, knots: Vec<Vec<f64>>, varying_columns: &[usize]) -> Self {
+        let mut splines: Vec<Spline> = Vec::new();
+        let mut parameters = vec![Parameter { column: 0, function: 0 }];
+        for (knots, &column) in knots.iter().zip([0].iter().chain(varying_columns)) {
+            let index =
+                splines.iter().position(|spline| spline.knots() == knots).unwrap_or_else(|| {
+                    splines.push(Spline::new(knots.clone()));
+                    splines.len() - 1
+                });
+            let first = 1 + splines[..index].iter().map(Spline::terms).sum::<usize>();
+            parameters.extend(
+                (first..first + splines[index].terms())
+                    .map(|function| Parameter { column, function }),
+            );
+            if column == 0 {
+                parameters
+                    .extend((1..=main_columns).map(|column| Parameter { column, function: 0 }));
+            }
+        }
+        Self { parameters, knots, splines }
+    }
+
+    pub fn from_deaths(request: &Request, deaths: &DeathTimes) -> Result<Self> {
+        let mut knots = vec![match &request.knots {
+            Some(years) => deaths.given_knots(years.iter().map(|time| time.ln()).collect()),
+            None => deaths.centile_knots(request.df as usize),
+        }];
+        knots.extend(
+            request.varying.iter().map(|varying| deaths.centile_knots(varying.df as usize)),
+        );
+        if knots.iter().any(|knots| knots.len() < 2) {
+            return Err(Error::TooFewDeaths);
+        }
+        let varying: Vec<_> =
+            request.varying.iter().map(|varying| varying.column as usize).collect();
+        Ok(Self::new(request.main_columns as usize, knots, &varying))
+    }
+
+    pub fn size(&self) -> usize {
+        self.parameters.len()
+    }
+
+    /// The number of time functions, the constant included.
+    pub fn functions(&self) -> usize {
+        1 + self.splines.iter().map(Spline::terms).sum::<usize>()
+    }
+
+    /// Every knot, in years.
+    pub fn knot_times(&self) -> impl Iterator<Item = f64> + '_ {
+        self.splines.iter().flat_map(|spline| spline.knots()).map(|knot| knot.exp())
+    }
+
+    /// The coefficients of a hazard that is `rate` for everyone at all times.
+    pub fn constant_hazard(&self, rate: f64) -> Vec<f64> {
+        let (slope, constant) = self.splines[0].log_time();
+        let mut coefficients = vec![0.0; self.size()];
+        coefficients[..2].copy_from_slice(&[rate.ln() + constant, slope]);
+        coefficients
+    }
+
+    /// Writes the time functions and their slopes in log time, one function after another.
+    #[inline(always)]
+    pub fn time_functions(&self, log_times: &[f64], values: &mut [f64], slopes: &mut [f64]) {
+        let mut start = log_times.len();
+        values[..start].fill(1.0);
+        slopes[..start].fill(0.0);
+        for spline in &self.splines {
+            let end = start + spline.terms() * log_times.len();
+            spline.evaluate(log_times, &mut values[start..end], &mut slopes[start..end]);
+            start = end;
+        }
+    }
+}

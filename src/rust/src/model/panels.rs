@@ -1,0 +1,128 @@
+//! Panels of time on each of which a model's curves are polynomials, to about 1e-9.
+//!
+//! A cumulative hazard behaves like a power of time near 0, so the panels shrink geometrically
+//! towards it. They also end at the knots, where the spline is less smooth.
+
+use crate::grid::Grid;
+use crate::simd::dot;
+
+pub const NODES: usize = 8;
+
+/// The Gauss-Legendre rule on -1..1.
+pub const ABSCISSAS: [f64; NODES] = [
+    -0.960_289_856_497_536_3,
+    -0.796_666_477_413_626_7,
+    -0.525_532_409_916_329,
+    -0.183_434_642_495_649_8,
+    0.183_434_642_495_649_8,
+    0.525_532_409_916_329,
+    0.796_666_477_413_626_7,
+    0.960_289_856_497_536_3,
+];
+pub const GAUSS_WEIGHTS: [f64; NODES] = [
+    0.101_228_536_290_376_26,
+    0.222_381_034_453_374_48,
+    0.313_706_645_877_887_3,
+    0.362_683_783_378_362,
+    0.362_683_783_378_362,
+    0.313_706_645_877_887_3,
+    0.222_381_034_453_374_48,
+    0.101_228_536_290_376_26,
+];
+
+/// The first panel is not a good fit, but it is too short for an integral to notice.
+const FIRST_EDGE: f64 = 5e-4;
+const EDGE_RATIO: f64 = 1.5;
+
+pub struct Panels {
+    pub edges: Grid,
+    /// Each panel's centre and the inverse of its half-width.
+    scales: Vec<(f64, f64)>,
+    /// Row `j` holds the coefficients of the polynomial that is 1 at node `j` and 0 at the rest.
+    pub lagrange: [[f64; NODES]; NODES],
+}
+
+impl Panels {
+    /// Panels from 0 to `end`, with an edge at each of the `required` times before it.
+    pub fn new(end: f64, required: impl Iterator<Item = f64>) -> Self {
+        let required =
+            Grid::of_times(required.chain([FIRST_EDGE]).filter(|&time| time < end).chain([end]));
+        let mut edges = vec![0.0, required.at(1)];
+        for pair in required.points()[1..].windows(2) {
+            let ratio = pair[1] / pair[0];
+            let count = ratio.log(EDGE_RATIO).ceil();
+            edges.extend((1..count as u32).map(|k| pair[0] * ratio.powf(f64::from(k) / count)));
+            edges.push(pair[1]);
+        }
+        let scales =
+            edges.windows(2).map(|pair| ((pair[0] + pair[1]) / 2.0, 2.0 / (pair[1] - pair[0])));
+        Self {
+            scales: scales.collect(),
+            edges: Grid::new(edges),
+            lagrange: std::array::from_fn(lagrange),
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.scales.len()
+    }
+
+    pub fn half_width(&self, panel: usize) -> f64 {
+        1.0 / self.scales[panel].1
+    }
+
+    pub fn nodes(&self, panel: usize) -> [f64; NODES] {
+        ABSCISSAS.map(|x| self.scales[panel].0 + x * self.half_width(panel))
+    }
+
+    /// `time` on the panel's own scale of -1..1.
+    #[inline(always)]
+    pub fn local(&self, panel: usize, time: f64) -> f64 {
+        let (centre, scale) = self.scales[panel];
+        (time - centre) * scale
+    }
+
+    /// The panel that holds `time`. An edge belongs to the panel that it ends.
+    #[inline(always)]
+    pub fn holding(&self, time: f64) -> usize {
+        self.edges.first_from(time).clamp(1, self.count()) - 1
+    }
+
+    /// Weights on the nodes that act on any polynomial as `moments` act on the powers of `x`.
+    #[inline(always)]
+    pub fn node_weights(&self, moments: &[f64]) -> [f64; NODES] {
+        std::array::from_fn(|node| dot(&self.lagrange[node], &moments[..NODES]))
+    }
+}
+
+fn lagrange(node: usize) -> [f64; NODES] {
+    let mut coefficients = [0.0; NODES];
+    coefficients[0] = 1.0;
+    for (_, root) in ABSCISSAS.iter().enumerate().filter(|&(other, _)| other != node) {
+        let lower = |k: usize| if k > 0 { coefficients[k - 1] } else { 0.0 };
+        coefficients =
+            std::array::from_fn(|k| (lower(k) - root * coefficients[k]) / (ABSCISSAS[node] - root));
+    }
+    coefficients
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::powers;
+
+    #[test]
+    fn a_square_root_is_interpolated_and_integrated() {
+        let panels = Panels::new(9.0, [1.0, 4.0].into_iter());
+        let roots = |panel: usize| panels.nodes(panel).map(f64::sqrt);
+        let area: f64 = (0..panels.count())
+            .map(|p| panels.half_width(p) * dot(&GAUSS_WEIGHTS, &roots(p)))
+            .sum();
+        assert!((area - 18.0).abs() < 1e-8);
+        for time in [0.001, 0.3, 4.0, 8.9_f64] {
+            let panel = panels.holding(time);
+            let weights = panels.node_weights(&powers::<NODES>(1.0, panels.local(panel, time)));
+            assert!((dot(&weights, &roots(panel)) / time.sqrt() - 1.0).abs() < 1e-9);
+        }
+    }
+}

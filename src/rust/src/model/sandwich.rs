@@ -1,0 +1,46 @@
+//! The robust variance, from the clusters' scores.
+
+use super::likelihood::{BLOCK, add_cross_product, mirror_lower};
+use faer::Mat;
+
+/// The sum of the outer products of the scores, added up a block at a time.
+pub struct Meat {
+    sum: Mat<f64>,
+    waiting: Vec<f64>,
+    clusters: usize,
+}
+
+impl Meat {
+    pub fn new(size: usize) -> Self {
+        Self { sum: Mat::zeros(size, size), waiting: vec![0.0; BLOCK * size], clusters: 0 }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, score: &[f64]) {
+        let row = self.clusters % BLOCK;
+        for (column, value) in self.waiting.chunks_exact_mut(BLOCK).zip(score) {
+            column[row] = *value;
+        }
+        self.clusters += 1;
+        if row + 1 == BLOCK {
+            self.flush();
+        }
+    }
+
+    fn flush(&mut self) {
+        add_cross_product(&mut self.sum, &self.waiting, &self.waiting, BLOCK);
+        self.waiting.fill(0.0);
+    }
+}
+
+/// `bread meat bread`, times `n / (n - 1)` for `n` clusters.
+pub fn sandwich(bread: &Mat<f64>, parts: impl IntoIterator<Item = Meat>) -> Mat<f64> {
+    let mut meat = Mat::zeros(bread.nrows(), bread.ncols());
+    let mut clusters = 0.0;
+    for mut part in parts {
+        part.flush();
+        meat += part.sum;
+        clusters += part.clusters as f64;
+    }
+    mirror_lower(&(bread * mirror_lower(&meat) * bread)) * (clusters / (clusters - 1.0))
+}

@@ -1,0 +1,182 @@
+//! Restricted cubic splines of log time, and their knots.
+
+use crate::simd::{add_scaled, dot};
+
+/// Death times in ascending order, as logs, with their likelihood weights.
+pub struct DeathTimes(Vec<(f64, f64)>);
+
+impl DeathTimes {
+    pub fn new(mut deaths: Vec<(f64, f64)>) -> Self {
+        use rayon::slice::ParallelSliceMut;
+        deaths.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        Self(deaths)
+    }
+
+    /// The first and last death time, and the weighted centiles that make `df` terms.
+    pub fn centile_knots(&self, df: usize) -> Vec<f64> {
+        let deaths = &self.0;
+        let total: f64 = deaths.iter().map(|death| death.1).sum();
+        let rounding = 1e-11 * total;
+        let (mut next, mut cumulative) = (0, 0.0);
+        let centiles = (1..df).filter(|_| !deaths.is_empty()).map(|k| {
+            let share = total * k as f64 / df as f64;
+            while next + 1 < deaths.len() && cumulative + deaths[next].1 <= share + rounding {
+                cumulative += deaths[next].1;
+                next += 1;
+            }
+            let falls_between = next > 0 && cumulative >= share - rounding;
+            (deaths[next - usize::from(falls_between)].0 + deaths[next].0) / 2.0
+        });
+        distinct(centiles.chain(self.ends()).collect())
+    }
+
+    /// The user's knots, with the first or last death time where they give none that far out.
+    pub fn given_knots(&self, mut knots: Vec<f64>) -> Vec<f64> {
+        let ends: Vec<_> = self.ends().collect();
+        if let [first, last] = ends[..] {
+            let outer = [
+                knots.iter().all(|&k| k > first).then_some(first),
+                knots.iter().all(|&k| k < last).then_some(last),
+            ];
+            knots.extend(outer.into_iter().flatten());
+        }
+        distinct(knots)
+    }
+
+    fn ends(&self) -> impl Iterator<Item = f64> {
+        [self.0.first(), self.0.last()].into_iter().flatten().map(|death| death.0)
+    }
+}
+
+fn distinct(mut knots: Vec<f64>) -> Vec<f64> {
+    knots.sort_by(f64::total_cmp);
+    knots.dedup_by(|knot, kept| *knot - *kept < 1e-7);
+    knots
+}
+
+/// The basis is orthonormal over points spread evenly between the knots. That keeps it well
+/// conditioned, and makes it a function of the knots alone, which is all that a fit saves.
+pub struct Spline {
+    knots: Vec<f64>,
+    /// Row `j` makes term `j` from a constant and the raw terms `0..=j`.
+    mixing: Vec<Vec<f64>>,
+}
+
+impl Spline {
+    /// `knots` are at least two ascending log times.
+    pub fn new(knots: Vec<f64>) -> Self {
+        const POINTS_PER_INTERVAL: u32 = 8;
+        let between = |pair: &[f64]| {
+            let (start, step) = (pair[0], (pair[1] - pair[0]) / f64::from(POINTS_PER_INTERVAL));
+            (0..POINTS_PER_INTERVAL).map(move |k| start + step * (f64::from(k) + 0.5))
+        };
+        let points: Vec<_> = knots.windows(2).flat_map(between).collect();
+        let mut spline = Self { knots, mixing: Vec::new() };
+        let (count, terms) = (points.len(), spline.terms());
+        let mut raw = vec![0.0; count * terms];
+        spline.raw_terms(&points, &mut raw, &mut vec![0.0; count * terms]);
+
+        let unit = |k: usize| (0..=terms).map(|j| f64::from(u8::from(j == k))).collect::<Vec<_>>();
+        let mut done = vec![(vec![1.0; count], unit(0))];
+        for (term, column) in raw.chunks(count).enumerate() {
+            let (mut column, mut mix) = (column.to_vec(), unit(term + 1));
+            for (earlier, earlier_mix) in &done {
+                let overlap = dot(&column, earlier) / count as f64;
+                add_scaled(&mut column, -overlap, earlier);
+                add_scaled(&mut mix, -overlap, earlier_mix);
+            }
+            let size = (dot(&column, &column) / count as f64).sqrt();
+            column.iter_mut().chain(&mut mix).for_each(|value| *value /= size);
+            done.push((column, mix));
+        }
+        spline.mixing = done.into_iter().skip(1).map(|(_, mix)| mix).collect();
+        spline
+    }
+
+    pub fn knots(&self) -> &[f64] {
+        &self.knots
+    }
+
+    pub fn terms(&self) -> usize {
+        self.knots.len() - 1
+    }
+
+    /// The coefficient on the first term, and the constant, that together give log time itself.
+    pub fn log_time(&self) -> (f64, f64) {
+        let slope = (self.knots[self.terms()] - self.knots[0]) / self.mixing[0][1];
+        (slope, self.knots[0] - slope * self.mixing[0][0])
+    }
+
+    /// A line and truncated cubics, on a scale that takes the outer knots to 0 and 1.
+    #[inline(always)]
+    fn raw_terms(&self, log_times: &[f64], values: &mut [f64], slopes: &mut [f64]) {
+        let (first, scale) = (self.knots[0], 1.0 / (self.knots[self.terms()] - self.knots[0]));
+        let count = log_times.len();
+        for (term, (values, slopes)) in
+            values.chunks_mut(count).zip(slopes.chunks_mut(count)).enumerate()
+        {
+            let knot = (self.knots[term] - first) * scale;
+            for ((value, slope), log_time) in values.iter_mut().zip(slopes).zip(log_times) {
+                let u = (log_time - first) * scale;
+                let (a, b, c) = ((u - knot).max(0.0), u.max(0.0), (u - 1.0).max(0.0));
+                let squares = [a * a, (1.0 - knot) * b * b, knot * c * c];
+                *value =
+                    if term == 0 { u } else { squares[0] * a - squares[1] * b - squares[2] * c };
+                *slope = scale
+                    * if term == 0 { 1.0 } else { 3.0 * (squares[0] - squares[1] - squares[2]) };
+            }
+        }
+    }
+
+    /// Writes the terms and their slopes in log time, one term after another.
+    #[inline(always)]
+    pub fn evaluate(&self, log_times: &[f64], values: &mut [f64], slopes: &mut [f64]) {
+        self.raw_terms(log_times, values, slopes);
+        let count = log_times.len();
+        for (columns, constant) in [(values, 1.0), (slopes, 0.0)] {
+            for (term, mix) in self.mixing.iter().enumerate().rev() {
+                let (earlier, column) = columns[..(term + 1) * count].split_at_mut(term * count);
+                column
+                    .iter_mut()
+                    .for_each(|value| *value = *value * mix[term + 1] + constant * mix[0]);
+                for (raw, &share) in earlier.chunks(count).zip(&mix[1..]) {
+                    add_scaled(column, share, raw);
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn at(spline: &Spline, x: f64) -> (Vec<f64>, Vec<f64>) {
+        let (mut values, mut slopes) = (vec![0.0; spline.terms()], vec![0.0; spline.terms()]);
+        spline.evaluate(&[x], &mut values, &mut slopes);
+        (values, slopes)
+    }
+
+    #[test]
+    fn a_centile_between_two_deaths_is_their_mean() {
+        let deaths = DeathTimes::new(vec![(4.0, 1.0), (1.0, 1.0), (2.0, 1.0), (3.0, 1.0)]);
+        assert_eq!(deaths.centile_knots(2), [1.0, 2.5, 4.0]);
+        assert_eq!(deaths.centile_knots(3), [1.0, 2.0, 3.0, 4.0]);
+        let weighted = DeathTimes::new(vec![(1.0, 1.0), (2.0, 1.0), (3.0, 2.5), (4.0, 1.0)]);
+        assert_eq!(weighted.centile_knots(2), [1.0, 3.0, 4.0]);
+    }
+
+    #[test]
+    fn slopes_match_differences_and_are_constant_beyond_the_knots() {
+        let spline = Spline::new(vec![-3.0, -0.5, 0.4, 1.0, 2.3]);
+        for x in [-4.0, -1.0, 0.4, 2.0, 3.0] {
+            let (above, below) = (at(&spline, x + 1e-6).0, at(&spline, x - 1e-6).0);
+            for (term, slope) in at(&spline, x).1.iter().enumerate() {
+                assert!((slope - (above[term] - below[term]) / 2e-6).abs() < 1e-6);
+            }
+        }
+        for (near, far) in at(&spline, 2.3).1.iter().zip(at(&spline, 9.0).1) {
+            assert!((near - far).abs() < 1e-9);
+        }
+    }
+}

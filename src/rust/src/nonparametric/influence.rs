@@ -1,0 +1,185 @@
+//! The variance of the crude probability of death from other causes.
+//!
+//! Most of it comes from the sampling of the patients' ages, which the delta method on the
+//! deaths leaves out, so it is the sum of the patients' squared influence functions. With
+//! `F(t) = sum(A r)`, a patient's influence is `P(t) - F(t) Q(t)`, where `Q` is their influence
+//! on the all-cause cumulative hazard and `P` sums `A dr + F dQ`. It is evaluated at a fixed
+//! number of nodes, which keeps the cost linear; between them the relative error is interpolated.
+
+use super::measures::{Curve, State};
+use crate::cohort::{Cohort, indices, task_size};
+use crate::error::Result;
+use crate::grid::Grid;
+use crate::monitor::Monitor;
+use crate::risk_set::Weighting;
+use crate::simd::{add_scaled, exp};
+use rayon::prelude::*;
+
+const NODES: usize = 20;
+
+/// Running sums over the grid, each term divided by the weight at risk. With `y` the step and
+/// `a` the all-cause increment: `A y`, `A r + F a`, `F y`, `y` and `a`. Then, not summed, a
+/// death's effect on `P` and `Q` per unit of weight, and the time.
+type Prefix = [f64; 8];
+
+/// Sums over patients of `P^2`, `P Q`, `Q^2`, `P`, `Q`, `b P`, `b Q` and 0.
+type Products = [f64; 8];
+
+#[inline(always)]
+fn products(p: f64, q: f64, fixed: f64) -> Products {
+    [p * p, p * q, q * q, p, q, fixed * p, fixed * q, 0.0]
+}
+
+struct Influence<'a> {
+    cohort: &'a Cohort<'a>,
+    weighting: Weighting<'a>,
+    grid: Grid,
+    prefixes: Vec<Prefix>,
+    nodes: Vec<usize>,
+}
+
+/// The relative standard error of the curve as a function of time.
+pub struct RelativeError {
+    times: Vec<f64>,
+    values: Vec<f64>,
+}
+
+impl RelativeError {
+    /// `bands` partition the curve's patients. An age standard fixes each band's share of
+    /// them, so influence is centred within each.
+    pub fn new(
+        curve: &Curve,
+        cohort: &Cohort,
+        weighting: Weighting,
+        bands: &[&[u32]],
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let (prefixes, crude) = prefixes(curve);
+        let grid = Grid::new(curve.times.to_vec());
+        let influence = Influence { cohort, weighting, nodes: nodes(&grid), grid, prefixes };
+        let mut variances = vec![0.0; influence.nodes.len()];
+        for band in bands.iter().filter(|band| !band.is_empty()) {
+            let tasks = band.par_chunks(task_size(band.len()));
+            let parts =
+                tasks.map(|task| influence.sums(task, monitor)).collect::<Result<Vec<_>>>()?;
+            let weights = indices(band).map(|patient| cohort.weight(patient));
+            let (total, squares) = weights.fold((0.0, 0.0), |sums, b| (sums.0 + b, sums.1 + b * b));
+            for (node, variance) in variances.iter_mut().enumerate() {
+                let mut s: Products = [0.0; 8];
+                parts.iter().for_each(|part| add_scaled(&mut s, 1.0, &part[node]));
+                let f = crude[influence.nodes[node]];
+                let mean = (s[3] - f * s[4]) / total;
+                *variance += s[0] - 2.0 * f * s[1] + f * f * s[2];
+                *variance += mean * (mean * squares - 2.0 * (s[5] - f * s[6]));
+            }
+        }
+        let known = influence.nodes.iter().zip(variances).filter(|&(&point, _)| crude[point] > 0.0);
+        let (times, values) =
+            known.map(|(&point, v)| (curve.times[point], v.max(0.0).sqrt() / crude[point])).unzip();
+        Ok(Self { times, values })
+    }
+
+    pub fn at(&self, time: f64) -> f64 {
+        let next = self.times.partition_point(|&node| node < time);
+        if next == 0 || next == self.times.len() {
+            return self.values.get(next.saturating_sub(1)).copied().unwrap_or(0.0);
+        }
+        let share = (time - self.times[next - 1]) / (self.times[next] - self.times[next - 1]);
+        self.values[next - 1] + share * (self.values[next] - self.values[next - 1])
+    }
+}
+
+/// Every point of a short grid; otherwise points that crowd towards diagnosis.
+fn nodes(grid: &Grid) -> Vec<usize> {
+    let last = grid.points().len() - 1;
+    if last <= NODES {
+        return (1..=last).collect();
+    }
+    let time = |node: usize| grid.at(last) * (node as f64 / NODES as f64).powf(1.5);
+    let mut nodes: Vec<_> =
+        (1..=NODES).map(|node| grid.first_from(time(node)).clamp(1, last)).collect();
+    nodes.dedup();
+    nodes
+}
+
+fn prefixes(curve: &Curve) -> (Vec<Prefix>, Vec<f64>) {
+    let mut prefixes = vec![[0.0; 8]; curve.times.len()];
+    let mut crude = vec![0.0; curve.times.len()];
+    let mut state = State::AT_DIAGNOSIS;
+    for point in 1..curve.times.len() {
+        let alive = state.survival;
+        curve.step(&mut state, point);
+        let (expected, other) = curve.expected_and_other(point);
+        let increment = curve.increments.observed[point] - expected + other;
+        let step = curve.times[point] - curve.times[point - 1];
+        let weight = curve.increments.weight[point];
+        let inverse = if weight > 0.0 { 1.0 / weight } else { 0.0 };
+        let f = state.other;
+        let mut prefix = prefixes[point - 1];
+        let terms = [alive * step, alive * other + f * increment, f * step, step, increment];
+        add_scaled(&mut prefix, inverse, &terms);
+        prefix[5..].copy_from_slice(&[f * inverse, inverse, curve.times[point]]);
+        (prefixes[point], crude[point]) = (prefix, f);
+    }
+    (prefixes, crude)
+}
+
+impl Influence<'_> {
+    fn sums(&self, patients: &[u32], monitor: &Monitor) -> Result<Vec<Products>> {
+        let mut at_risk = vec![[0.0; 8]; self.nodes.len()];
+        // A patient's influence is constant once they have left.
+        let mut departed = at_risk.clone();
+        for patient in indices(patients) {
+            monitor.check()?;
+            self.add_patient(patient, &mut at_risk, &mut departed);
+        }
+        let mut gone: Products = [0.0; 8];
+        for (sums, departed) in at_risk.iter_mut().zip(&departed) {
+            add_scaled(&mut gone, 1.0, departed);
+            add_scaled(sums, 1.0, &gone);
+        }
+        Ok(at_risk)
+    }
+
+    /// Between two nodes the patient's weight and rates are taken at their means.
+    fn add_patient(&self, patient: usize, at_risk: &mut [Products], departed: &mut [Products]) {
+        let Self { cohort, weighting, grid, prefixes, nodes } = self;
+        let mut from = grid.first_after(cohort.entry(patient)) - 1;
+        let last = grid.first_after(cohort.exit[patient]) - 1;
+        if from >= last {
+            return;
+        }
+        let fixed = cohort.weight(patient);
+        let mut path = weighting.expected.path(patient);
+        let mut reference_path = weighting.reference.map(|reference| reference.path(patient));
+        let mut cumhazes = |time: f64| {
+            let cumhaz = path.cumhaz(time);
+            match &mut reference_path {
+                Some(reference_path) => {
+                    let other = reference_path.cumhaz(time);
+                    (cumhaz, other, weighting.log_factor(cumhaz, other))
+                }
+                None => (cumhaz, cumhaz, 0.0),
+            }
+        };
+        let mut before = cumhazes(prefixes[from][7]);
+        let (mut p, mut q) = (0.0, 0.0);
+        for node in nodes.partition_point(|&point| point <= from)..nodes.len() {
+            let to = nodes[node].min(last);
+            let sum: Prefix = std::array::from_fn(|k| prefixes[to][k] - prefixes[from][k]);
+            let after = cumhazes(prefixes[to][7]);
+            let other_rate = (after.1 - before.1) / sum[7];
+            let extra_rate = other_rate - (after.0 - before.0) / sum[7];
+            let weight = fixed * exp((before.2 + after.2) / 2.0);
+            p += weight * (other_rate * sum[0] - sum[1] + extra_rate * sum[2]);
+            q += weight * (extra_rate * sum[3] - sum[4]);
+            if to == last {
+                let death = f64::from(cohort.dead[patient]) * fixed * exp(after.2);
+                let (p, q) = (p + death * prefixes[to][5], q + death * prefixes[to][6]);
+                return add_scaled(&mut departed[node], 1.0, &products(p, q, fixed));
+            }
+            add_scaled(&mut at_risk[node], 1.0, &products(p, q, fixed));
+            (from, before) = (to, after);
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The log-rank-type test for net survival of Graffeo, Castell, Belot and Giorgi (2016).
+
+use crate::cohort::Cohort;
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
+use crate::risk_set::{Increments, Rule, Sweep, Weighting, integration_grid};
+use crate::simd::{add_scaled, mean_exp};
+use faer::{Mat, Side};
+use rayon::prelude::*;
+
+/// Each group's weighted excess deaths less its share of everyone's, with their covariance.
+pub struct Scores {
+    pub scores: Vec<f64>,
+    covariance: Mat<f64>,
+    /// The time and share of the weight at risk of a patient who dominates their group.
+    pub dominant: Option<(f64, f64)>,
+}
+
+impl Scores {
+    pub fn new(groups: usize) -> Self {
+        Self { scores: vec![0.0; groups], covariance: Mat::zeros(groups, groups), dominant: None }
+    }
+
+    /// Adds one stratum, given each group's patients in it.
+    pub fn add_stratum(
+        &mut self,
+        cohort: &Cohort,
+        groups: &[&[u32]],
+        weighting: Weighting,
+        monitor: &Monitor,
+    ) -> Result<()> {
+        let grid = integration_grid(cohort, &groups.concat());
+        let sweep = Sweep { cohort, weighting, grid: &grid, rule: Rule::Integrated, monitor };
+        let sets = groups.par_iter().map(|patients| sweep.run(patients));
+        let sets = sets.collect::<Result<Vec<_>>>()?;
+        self.dominant = self.dominant.or(sets.iter().find_map(|sets| sets.dominant_patient(&grid)));
+        let curves: Vec<_> = sets.into_iter().map(|sets| sets.weighted).collect();
+        if !curves.iter().all(Increments::is_finite) {
+            return Err(Error::WeightOverflow);
+        }
+        let mut weights = vec![0.0; groups.len()];
+        for point in 1..grid.points().len() {
+            monitor.check()?;
+            // Expected deaths accrue over the step, so they are shared by its mean weights.
+            for (weight, curve) in weights.iter_mut().zip(&curves) {
+                *weight = curve.weight[point] * mean_exp(-curve.expected[point]);
+            }
+            self.add_events(&weights, |group| -curves[group].expected[point]);
+            for (weight, curve) in weights.iter_mut().zip(&curves) {
+                *weight = curve.weight[point];
+            }
+            self.add_events(&weights, |group| curves[group].observed[point]);
+            self.add_variance(&weights, |group| curves[group].variance[point]);
+        }
+        Ok(())
+    }
+
+    fn add_events(&mut self, weights: &[f64], increment: impl Fn(usize) -> f64) {
+        let total: f64 = weights.iter().sum();
+        if total > 0.0 {
+            let mut events = 0.0;
+            for (group, weight) in weights.iter().enumerate() {
+                self.scores[group] += weight * increment(group);
+                events += weight * increment(group);
+            }
+            add_scaled(&mut self.scores, -events / total, weights);
+        }
+    }
+
+    fn add_variance(&mut self, weights: &[f64], variance: impl Fn(usize) -> f64) {
+        let total: f64 = weights.iter().sum();
+        for dying in (0..weights.len()).filter(|&group| variance(group) > 0.0) {
+            let squares = variance(dying) * weights[dying] * weights[dying];
+            let effect =
+                |group: usize| f64::from(u8::from(group == dying)) - weights[group] / total;
+            for column in 0..weights.len() {
+                for row in 0..weights.len() {
+                    self.covariance[(row, column)] += squares * effect(row) * effect(column);
+                }
+            }
+        }
+    }
+
+    /// The chi-squared statistic and its degrees of freedom, the rank of the covariance.
+    pub fn chi_squared(&self) -> Result<(f64, usize)> {
+        let groups = self.scores.len();
+        let scale: Vec<_> =
+            (0..groups).map(|g| self.covariance[(g, g)].sqrt().max(1e-150)).collect();
+        let correlation =
+            Mat::from_fn(groups, groups, |i, j| self.covariance[(i, j)] / scale[i] / scale[j]);
+        let eigen =
+            correlation.self_adjoint_eigen(Side::Lower).map_err(|_| Error::WeightOverflow)?;
+        let informative = (0..groups).filter(|&k| eigen.S()[k] > 1e-9);
+        let term = |k: usize| {
+            let along: f64 =
+                (0..groups).map(|g| eigen.U()[(g, k)] * self.scores[g] / scale[g]).sum();
+            along * along / eigen.S()[k]
+        };
+        Ok((informative.clone().map(term).sum(), informative.count()))
+    }
+}

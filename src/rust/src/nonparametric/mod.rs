@@ -1,0 +1,129 @@
+//! The non-parametric estimators: small rules over the one risk-set sweep.
+
+pub mod influence;
+pub mod logrank;
+pub mod measures;
+
+use crate::cohort::{Cohort, indices, task_size};
+use crate::error::{Error, Result};
+use crate::grid::TOLERANCE;
+use crate::monitor::Monitor;
+use crate::risk_set::{Increments, Rule, Sweep, Weighting, death_grid, integration_grid};
+use crate::simd::{add_scaled, exp};
+use rayon::prelude::*;
+use serde::Deserialize;
+
+#[derive(Clone, Copy, Deserialize, PartialEq)]
+#[serde(rename_all = "snake_case")]
+pub enum Estimator {
+    /// `w = b / S*`
+    PoharPerme,
+    /// `w = b`
+    Ederer2,
+    /// `w = b S** / S*`
+    SasieniBrentnall,
+}
+
+#[derive(Clone, Copy, Deserialize, PartialEq)]
+#[serde(rename_all = "snake_case")]
+pub enum Integration {
+    EventTimes,
+    Exact,
+}
+
+/// One group's hazard increments, from which every measure follows.
+pub struct Estimate {
+    pub times: Vec<f64>,
+    pub at_risk: Vec<i32>,
+    pub deaths: Vec<i32>,
+    /// Absent when net survival has the all-cause weights.
+    pub net: Option<Increments>,
+    pub all_cause: Increments,
+    pub last_exit: f64,
+    /// The time and share of the weight at risk of a patient who dominates it.
+    pub dominant: Option<(f64, f64)>,
+}
+
+pub fn estimate(
+    cohort: &Cohort,
+    patients: &[u32],
+    weighting: Weighting,
+    (estimator, integration): (Estimator, Integration),
+    monitor: &Monitor,
+) -> Result<Estimate> {
+    let (grid, rule) = match integration {
+        Integration::EventTimes => (death_grid(cohort, patients), Rule::EventTimes),
+        Integration::Exact => (integration_grid(cohort, patients), Rule::Integrated),
+    };
+    let sweep = |weighting| Sweep { cohort, weighting, grid: &grid, rule, monitor }.run(patients);
+    let sets = sweep(weighting)?;
+    let mut dominant = sets.dominant_patient(&grid);
+    let (net, all_cause) = match (estimator, weighting.reference.is_some()) {
+        (Estimator::PoharPerme, true) => {
+            let plain = sweep(weighting.without_reference())?;
+            dominant = dominant.or(plain.dominant_patient(&grid));
+            (Some(plain.weighted), sets.weighted)
+        }
+        (Estimator::Ederer2, true) => (Some(sets.fixed), sets.weighted),
+        (Estimator::SasieniBrentnall, true) => (None, sets.weighted),
+        (Estimator::Ederer2, false) => {
+            dominant = None;
+            (None, sets.fixed)
+        }
+        (_, false) => (Some(sets.weighted), sets.fixed),
+    };
+    if !net.iter().chain([&all_cause]).all(Increments::is_finite) {
+        return Err(Error::WeightOverflow);
+    }
+    Ok(Estimate {
+        dominant,
+        times: grid.into_points(),
+        at_risk: sets.at_risk,
+        deaths: sets.deaths,
+        net,
+        all_cause,
+        last_exit: indices(patients).map(|patient| cohort.exit[patient]).fold(0.0, f64::max),
+    })
+}
+
+/// For each of the ascending `times`: the number at risk, the deaths so far, and the effective
+/// sample size `sum(w)^2 / sum(w^2)`. Without a `weighting`, `w` is the fixed weight.
+pub fn risk_table(
+    cohort: &Cohort,
+    patients: &[u32],
+    weighting: Option<Weighting>,
+    times: &[f64],
+    monitor: &Monitor,
+) -> Result<Vec<[f64; 3]>> {
+    let tally = |patients: &[u32]| {
+        let mut sums = vec![[0.0; 4]; times.len()];
+        for patient in indices(patients) {
+            monitor.check()?;
+            let (entry, exit) = (cohort.entry(patient), cohort.exit[patient]);
+            let mut paths = weighting
+                .map(|w| (w, w.expected.path(patient), w.reference.map(|r| r.path(patient))));
+            for (&time, sums) in times.iter().zip(&mut sums) {
+                sums[1] += f64::from(u8::from(cohort.died(patient) && exit <= time + TOLERANCE));
+                if (entry == 0.0 || entry + TOLERANCE < time) && time <= exit + TOLERANCE {
+                    let log_factor = paths.as_mut().map_or(0.0, |(weighting, path, reference)| {
+                        let reference = reference.as_mut().map_or(0.0, |path| path.cumhaz(time));
+                        weighting.log_factor(path.cumhaz(time), reference)
+                    });
+                    let weight = cohort.weight(patient) * exp(log_factor);
+                    add_scaled(sums, 1.0, &[1.0, 0.0, weight, weight * weight]);
+                }
+            }
+        }
+        Ok(sums)
+    };
+    let parts: Vec<_> =
+        patients.par_chunks(task_size(patients.len())).map(tally).collect::<Result<_>>()?;
+    let mut sums = vec![[0.0; 4]; times.len()];
+    for part in parts {
+        add_scaled(sums.as_flattened_mut(), 1.0, part.as_flattened());
+    }
+    let row = |[at_risk, deaths, weight, squares]: [f64; 4]| {
+        [at_risk, deaths, if at_risk > 0.0 { weight * weight / squares } else { 0.0 }]
+    };
+    Ok(sums.into_iter().map(row).collect())
+}

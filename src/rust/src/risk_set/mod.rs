@@ -1,0 +1,235 @@
+//! Weighted sums over the risk set at every point of a time grid, in linear time.
+//!
+//! While a patient stays in one life-table cell their weight is `w exp(growth * u)`. Over a
+//! short block of time that is a short power series, so each sum is a polynomial whose
+//! coefficients change only where such a piece starts or ends. `walker` finds the pieces,
+//! `block` keeps the coefficients, and this module drives both, one block after another.
+
+mod block;
+mod walker;
+
+use crate::cohort::{Cohort, indices};
+use crate::error::Result;
+use crate::grid::Grid;
+use crate::life_table::Expected;
+use crate::monitor::Monitor;
+use block::Block;
+use rayon::prelude::*;
+use std::ops::Range;
+use walker::Lane;
+
+/// How expected mortality enters each step of the grid.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Rule {
+    /// Each rate is looked up at the start of a step and held over it.
+    EventTimes,
+    /// True weights, and the integral over each step. The grid must hold every entry and exit.
+    Integrated,
+    /// True weights, and the mean rate at each point in place of an increment.
+    Instant,
+}
+
+/// The weight `b S** / max(S*, floor)`.
+#[derive(Clone, Copy)]
+pub struct Weighting<'a> {
+    pub expected: &'a Expected<'a>,
+    /// Without it `S**` is 1.
+    pub reference: Option<&'a Expected<'a>>,
+    /// Minus the log of the floor on `S*`; infinite without one.
+    pub max_cumhaz: f64,
+    highest_rate: f64,
+}
+
+impl<'a> Weighting<'a> {
+    pub fn new(
+        cohort: &Cohort,
+        expected: &'a Expected<'a>,
+        reference: Option<&'a Expected<'a>>,
+        min_expected: f64,
+    ) -> Self {
+        let attained = expected.age.iter().zip(cohort.exit).map(|(age, exit)| age + exit);
+        let oldest = attained.fold(0.0, |oldest, age| if age > oldest { age } else { oldest });
+        let tables = reference.into_iter().chain([expected]);
+        let highest_rate = tables.map(|e| e.table.highest_rate(oldest)).fold(0.0, f64::max);
+        Self { expected, reference, max_cumhaz: -min_expected.ln(), highest_rate }
+    }
+
+    pub fn without_reference(self) -> Self {
+        Self { reference: None, ..self }
+    }
+
+    /// `log(w / b)` from the two cumulative hazards.
+    #[inline(always)]
+    pub fn log_factor(&self, cumhaz: f64, reference_cumhaz: f64) -> f64 {
+        cumhaz.min(self.max_cumhaz) - reference_cumhaz
+    }
+}
+
+/// The terms of the hazard increment `d - e + r` at each point of the grid.
+#[derive(Clone, Default)]
+pub struct Increments<T = Vec<f64>> {
+    /// The total weight at risk.
+    pub weight: T,
+    /// `d`
+    pub observed: T,
+    /// `e`
+    pub expected: T,
+    /// `r`; empty without a reference table.
+    pub reference: T,
+    /// The variance of `d`.
+    pub variance: T,
+}
+
+impl Increments {
+    fn zeros(points: usize, has_reference: bool) -> Self {
+        let zeros = || vec![0.0; points];
+        Self {
+            weight: zeros(),
+            observed: zeros(),
+            expected: zeros(),
+            reference: if has_reference { zeros() } else { Vec::new() },
+            variance: zeros(),
+        }
+    }
+
+    pub fn is_finite(&self) -> bool {
+        let columns = [&self.weight, &self.expected, &self.reference, &self.variance];
+        columns.iter().all(|column| column.iter().all(|value| value.is_finite()))
+    }
+}
+
+/// A patient whose weight has grown at least tenfold when they leave.
+#[derive(Clone, Copy)]
+struct HeavyPatient {
+    last_point: usize,
+    weight: f64,
+}
+
+pub struct RiskSets {
+    pub at_risk: Vec<i32>,
+    pub deaths: Vec<i32>,
+    /// With the weight of the `Weighting`.
+    pub weighted: Increments,
+    /// With the fixed weight `b` alone.
+    pub fixed: Increments,
+    heavy: Vec<HeavyPatient>,
+}
+
+impl RiskSets {
+    /// The time and the largest share of the weight at risk that one heavy patient holds, if it
+    /// is at least a fifth and ten times the others' mean.
+    pub fn dominant_patient(&self, grid: &Grid) -> Option<(f64, f64)> {
+        let shares = self.heavy.iter().filter_map(|heavy| {
+            let share = heavy.weight / self.weighted.weight[heavy.last_point];
+            let others = f64::from(self.at_risk[heavy.last_point] - 1);
+            (share >= 0.2 && share * others >= 10.0 * (1.0 - share) && others > 0.0)
+                .then_some((grid.at(heavy.last_point), share))
+        });
+        shares.max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+}
+
+pub struct Sweep<'a> {
+    pub cohort: &'a Cohort<'a>,
+    pub weighting: Weighting<'a>,
+    /// Starts at 0, and holds the patients' death times.
+    pub grid: &'a Grid,
+    pub rule: Rule,
+    pub monitor: &'a Monitor,
+}
+
+impl Sweep<'_> {
+    pub fn run(&self, patients: &[u32]) -> Result<RiskSets> {
+        let points = self.grid.points().len();
+        let has_reference = self.weighting.reference.is_some();
+        let mut sets = RiskSets {
+            at_risk: vec![0; points],
+            deaths: vec![0; points],
+            weighted: Increments::zeros(points, has_reference),
+            fixed: Increments::zeros(points, false),
+            heavy: Vec::new(),
+        };
+        let sweep = match (has_reference, self.weighting.max_cumhaz.is_finite()) {
+            (false, false) => Self::sweep::<1, 1>,
+            (true, false) => Self::sweep::<2, 2>,
+            (false, true) => Self::sweep::<1, 3>,
+            (true, true) => Self::sweep::<2, 3>,
+        };
+        let mut pending = sweep(self, patients, 1..points, &mut sets)?;
+        while let Some(range) = pending.pop() {
+            pending.extend(sweep(self, patients, range, &mut sets)?);
+        }
+        Ok(sets)
+    }
+
+    /// Fills `range` of `sets`, and returns the parts of it that lost too many digits and
+    /// need a sweep of their own. `TABLES` life tables feed `SERIES` polynomials.
+    fn sweep<const TABLES: usize, const SERIES: usize>(
+        &self,
+        patients: &[u32],
+        range: Range<usize>,
+        sets: &mut RiskSets,
+    ) -> Result<Vec<Range<usize>>> {
+        let blocks = self.blocks(range, patients.len());
+        let Some(longest) = blocks.iter().map(|block| block.points.len()).max() else {
+            return Ok(Vec::new());
+        };
+        let mut lanes: Vec<Lane<TABLES, SERIES>> = patients
+            .par_chunks(self.lane_size(patients.len()))
+            .map(|patients| Lane::new(self, indices(patients), longest))
+            .collect::<Result<_>>()?;
+        let mut imprecise = Vec::new();
+        for block in &blocks {
+            lanes.par_iter_mut().try_for_each(|lane| lane.walk(self, block))?;
+            let mut ledgers: Vec<_> = lanes.iter_mut().map(|lane| &mut lane.ledger).collect();
+            imprecise.extend(block.settle(self, &mut ledgers, sets));
+            self.monitor.advance(patients.len() / blocks.len())?;
+        }
+        sets.heavy.extend(lanes.iter().flat_map(|lane| &lane.heavy));
+        Ok(imprecise)
+    }
+
+    /// Each lane keeps its own coefficients for every point, so a fine grid gets few lanes.
+    fn lane_size(&self, patients: usize) -> usize {
+        if patients < 4096 {
+            return patients.max(1);
+        }
+        let lanes = (patients / (4 * self.grid.points().len()).max(8192)).clamp(2, 32);
+        patients.div_ceil(1 << lanes.ilog2())
+    }
+
+    fn blocks(&self, range: Range<usize>, patients: usize) -> Vec<Block> {
+        // Whole years where the rates allow: everyone then changes cell equally often in a
+        // block, which the processor can predict.
+        let width =
+            (block::MAX_GROWTH / self.weighting.highest_rate).min(4.0).log2().floor().exp2();
+        let most_points = (patients / 32).max(4096);
+        let mut blocks = Vec::new();
+        let mut start = range.start;
+        while start < range.end {
+            let edge = (self.grid.at(start) / width).ceil() * width;
+            let left = self.grid.first_after(edge).clamp(start + 1, range.end) - start;
+            let end = start + left.div_ceil(left.div_ceil(most_points));
+            let centre = (self.grid.at(start) + self.grid.at(end - 1)) / 2.0;
+            blocks.push(Block { points: start..end, centre });
+            start = end;
+        }
+        blocks
+    }
+}
+
+/// Zero and the patients' death times.
+pub fn death_grid(cohort: &Cohort, patients: &[u32]) -> Grid {
+    // A product, not a filter: deaths come in no order that the processor could predict.
+    Grid::of_times(indices(patients).map(|i| cohort.exit[i] * f64::from(cohort.dead[i])))
+}
+
+/// A grid for `Rule::Integrated`: every entry and exit, with steps of about a day at most.
+pub fn integration_grid(cohort: &Cohort, patients: &[u32]) -> Grid {
+    const STEPS_PER_YEAR: f64 = 360.0;
+    let exits = indices(patients).map(|patient| cohort.exit[patient]);
+    let entries = indices(patients).map(|patient| cohort.entry(patient));
+    let steps = (exits.clone().fold(0.0, f64::max) * STEPS_PER_YEAR) as u32;
+    let regular = (1..=steps).map(|step| f64::from(step) / STEPS_PER_YEAR);
+    Grid::of_times(exits.chain(entries).chain(regular))
+}

@@ -1,0 +1,96 @@
+//! Run-time choice of vector instructions, and an `exp` that the compiler can vectorise.
+
+/// Runs `work` compiled for the widest vectors that this processor has.
+/// Only code that is inlined into the closure gains.
+#[inline(always)]
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
+
+/// `1 / k!`
+pub const INVERSE_FACTORIALS: [f64; 14] = {
+    let mut values = [1.0; 14];
+    let mut k = 1;
+    while k < values.len() {
+        values[k] = values[k - 1] / k as f64;
+        k += 1;
+    }
+    values
+};
+
+/// `e^x` to a few units in the last place, for `x` clamped to -708..709.
+/// A call to the C library's `exp` would stop a loop from being vectorised.
+#[inline(always)]
+pub fn exp(x: f64) -> f64 {
+    // Adding this rounds to a whole number, which then sits in the low bits.
+    const ROUNDER: f64 = 6_755_399_441_055_744.0;
+    const LN_2_HIGH: f64 = 0.693_147_180_369_123_8;
+    const LN_2_LOW: f64 = 1.908_214_929_270_587_7e-10;
+    let x = x.clamp(-708.0, 709.0);
+    let shifted = x * std::f64::consts::LOG2_E + ROUNDER;
+    let twos = shifted - ROUNDER;
+    let r = (x - twos * LN_2_HIGH) - twos * LN_2_LOW;
+    let c = &INVERSE_FACTORIALS;
+    let r2 = r * r;
+    let r4 = r2 * r2;
+    let cubic = |k: usize| (c[k] + c[k + 1] * r) + (c[k + 2] + c[k + 3] * r) * r2;
+    let series = 1.0 + r * (cubic(1) + r4 * (cubic(5) + r4 * cubic(9)));
+    series * f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52)
+}
+
+/// `(e^x - 1) / x`: the mean of `e^u` for `u` from 0 to `x`.
+#[inline(always)]
+pub fn mean_exp(x: f64) -> f64 {
+    if x.abs() < 1e-3 { 1.0 + x * (0.5 + x * (1.0 / 6.0 + x / 24.0)) } else { x.exp_m1() / x }
+}
+
+/// `scale * x^k` for `k` in `0..N`, where `N` is a multiple of 4.
+#[inline(always)]
+pub fn powers<const N: usize>(scale: f64, x: f64) -> [f64; N] {
+    let x2 = x * x;
+    let first = [1.0, x, x2, x2 * x];
+    let mut scale = scale;
+    let mut values = [0.0; N];
+    for four in values.chunks_exact_mut(4) {
+        for (value, power) in four.iter_mut().zip(first) {
+            *value = scale * power;
+        }
+        scale *= x2 * x2;
+    }
+    values
+}
+
+/// `sums += scale * values`
+#[inline(always)]
+pub fn add_scaled(sums: &mut [f64], scale: f64, values: &[f64]) {
+    for (sum, value) in sums.iter_mut().zip(values) {
+        *sum += scale * value;
+    }
+}
+
+#[inline(always)]
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
+    left.iter().zip(right).map(|(a, b)| a * b).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn exp_matches_the_standard_library() {
+        for step in -70_000..70_000 {
+            let x = f64::from(step) * 0.010_03;
+            assert!((exp(x) / x.exp() - 1.0).abs() < 1e-15, "at {x}");
+        }
+        assert_eq!(exp(0.0), 1.0);
+        assert!(exp(f64::NAN).is_nan());
+    }
+
+    #[test]
+    fn mean_exp_is_accurate_on_both_sides_of_its_switch() {
+        for x in [-2.0, -1.1e-3, -9e-4, 1e-12, 9e-4, 1.1e-3, 3.0_f64] {
+            assert!((mean_exp(x) - x.exp_m1() / x).abs() < 1e-14);
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! Follow-up split at fixed times, with the weights of Lambert et al. (2021), Eq. 6.
+
+use crate::cohort::{Cohort, Groups, indices};
+use crate::error::{Error, Result};
+use crate::grid::Grid;
+use crate::life_table::Expected;
+use crate::monitor::Monitor;
+use crate::risk_set::{Rule, Sweep, Weighting, death_grid};
+use crate::simd::exp;
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// Nobody's follow-up may pass the last of the `breaks`, which start at 0.
+pub struct Split<'a> {
+    pub cohort: &'a Cohort<'a>,
+    pub expected: &'a Expected<'a>,
+    pub breaks: &'a Grid,
+}
+
+pub struct Row {
+    pub start: f64,
+    pub stop: f64,
+    /// `b / S*` at the row's midpoint.
+    pub weight: f64,
+}
+
+/// The indices of the breaks that end a patient's rows.
+pub fn row_ends(cohort: &Cohort, breaks: &Grid, patient: usize) -> Range<usize> {
+    breaks.first_after(cohort.entry(patient))..breaks.first_from(cohort.exit[patient]) + 1
+}
+
+impl Split<'_> {
+    #[inline(always)]
+    pub fn rows(&self, patient: usize) -> impl Iterator<Item = Row> + '_ {
+        let ends = row_ends(self.cohort, self.breaks, patient);
+        let last = ends.end - 1;
+        let fixed = self.cohort.weight(patient);
+        let mut path = self.expected.path(patient);
+        let mut previous = self.cohort.entry(patient);
+        ends.map(move |end| {
+            let stop = if end == last { self.cohort.exit[patient] } else { self.breaks.at(end) };
+            let start = std::mem::replace(&mut previous, stop);
+            Row { start, stop, weight: fixed * exp(path.cumhaz((start + stop) / 2.0)) }
+        })
+    }
+}
+
+/// Eq. 4: the mean expected hazard of a group's patients at risk, weighted by `b / S*`.
+pub struct MeanHazard {
+    pub death_times: Grid,
+    pub rates: Vec<f64>,
+    /// The time and share of the weight at risk of a patient who dominates it.
+    pub dominant: Option<(f64, f64)>,
+}
+
+impl MeanHazard {
+    pub fn of_groups(
+        cohort: &Cohort,
+        expected: &Expected,
+        groups: &Groups,
+        monitor: &Monitor,
+    ) -> Result<Vec<Self>> {
+        let weighting = Weighting::new(cohort, expected, None, 0.0);
+        monitor.plan(cohort.size());
+        let of_group = |group| {
+            let patients = groups.members(group);
+            let grid = death_grid(cohort, patients);
+            let sets = Sweep { cohort, weighting, grid: &grid, rule: Rule::Instant, monitor }
+                .run(patients)?;
+            if !sets.weighted.is_finite() {
+                return Err(Error::WeightOverflow);
+            }
+            let dominant = sets.dominant_patient(&grid);
+            Ok(Self { death_times: grid, rates: sets.weighted.expected, dominant })
+        };
+        (0..groups.count()).into_par_iter().map(of_group).collect()
+    }
+
+    #[inline(always)]
+    pub fn point_of(&self, death_time: f64) -> usize {
+        self.death_times.first_after(death_time) - 1
+    }
+
+    /// The mean hazard at each patient's death, and 0 for those who do not die.
+    pub fn at_deaths(hazards: &[Self], cohort: &Cohort, groups: &Groups) -> Vec<f64> {
+        let mut rates = vec![0.0; cohort.size()];
+        for (group, hazard) in hazards.iter().enumerate() {
+            for patient in indices(groups.members(group)).filter(|&patient| cohort.died(patient)) {
+                rates[patient] = hazard.rates[hazard.point_of(cohort.exit[patient])];
+            }
+        }
+        rates
+    }
+}
