@@ -1,0 +1,114 @@
+#' Check a cohort before fitting
+#'
+#' Runs the checks that every estimator runs, and reports what would be used, dropped, carried
+#' forward or doubted. Input that an estimator would refuse gets the same error here.
+#'
+#' @inheritParams stpp
+#' @param ... An estimator's other arguments, which are ignored.
+#' @return A list of class `netsurv_check`, made to be printed. `groups` has each group's
+#'   patients, deaths and person-years, and `dropped` the count for each reason. `notes` and
+#'   `doubts` are the text of the messages and warnings.
+#' @examples
+#' check_cohort(Surv(years, dead) ~ sex, registry, survival::survexp.us, age, diagnosed)
+#' @export
+check_cohort <- function(
+  formula,
+  data,
+  life_table,
+  agediag,
+  datediag,
+  rmap = NULL,
+  weights = NULL,
+  standard = NULL,
+  time_unit = "years",
+  max_time = NULL,
+  period = NULL,
+  subset = NULL,
+  na.action = stats::na.omit,
+  reference = NULL,
+  ...
+) {
+  others <- unlist(lapply(list(stpp, mrsprep, marginal_rs, conditional_rs), function(f) {
+    names(formals(f))
+  }))
+  do.call(check_no_dots, as.list(stats::setNames(nm = setdiff(...names(), others))))
+  request <- cohort_request()
+  said <- list(notes = character(), doubts = character())
+  record <- function(kind, restart) {
+    function(condition) {
+      said[[kind]] <<- c(said[[kind]], conditionMessage(condition))
+      invokeRestart(restart)
+    }
+  }
+  report <- withCallingHandlers(
+    inspect_cohort(build_cohort(request)),
+    netsurv_message = record("notes", "muffleMessage"),
+    netsurv_warning = record("doubts", "muffleWarning")
+  )
+  structure(c(report, said), class = "netsurv_check")
+}
+
+inspect_cohort <- function(cohort) {
+  frame <- cohort$frames$main$frame
+  groups <- find_groups(frame[setdiff(names(frame), continuous_terms(frame))])
+  cohort <- standardise_cohort(cohort, groups)
+  # The estimator itself is the judge of gaps and dominant weights.
+  sweep_cells(cohort, groups, list(estimator = "pohar_perme", integration = "event_times"))
+  total <- function(x) {
+    totals_by(groups$code %||% rep(1L, length(cohort$exit)), x, nrow(groups$table))
+  }
+  deaths <- total(cohort$dead)
+  if (any(deaths == 0)) {
+    warn_netsurv(
+      "no_deaths",
+      paste0("There are no deaths in ", describe_rows(groups$table)[deaths == 0][[1]], ".")
+    )
+  }
+  cumhaz <- call_core(
+    rust_expected_cumhaz,
+    length(cohort$exit),
+    list(expected = cohort$expected, times = cohort$exit)
+  )
+  counts <- list(
+    patients = total(NULL),
+    deaths = deaths,
+    person_years = total(cohort$exit - (cohort$entry %||% 0))
+  )
+  list(
+    description = describe_cohort(cohort),
+    dropped = cohort$dropped,
+    groups = bind_groups(groups$table, seq_along(deaths), counts),
+    ages = range(cohort$age),
+    dates = if (!is.null(cohort$day)) .Date(range(cohort$day)),
+    longest_follow_up = max(cohort$exit),
+    lowest_expected_survival = exp(-max(cumhaz))
+  )
+}
+
+#' @export
+print.netsurv_check <- function(x, ...) {
+  writeLines(c(
+    x$description,
+    paste0(
+      "Diagnosed at ages ",
+      paste(round(x$ages, 1), collapse = " to "),
+      if (!is.null(x$dates)) paste0(", from ", paste(x$dates, collapse = " to ")),
+      "."
+    ),
+    paste0(
+      "Followed for up to ",
+      signif(x$longest_follow_up, 3),
+      " years. The lowest expected survival is ",
+      signif(x$lowest_expected_survival, 2),
+      "."
+    ),
+    ""
+  ))
+  print_table(x$groups, 1)
+  writeLines(c(
+    if (length(x$notes) > 0) c("", "Notes:", x$notes),
+    "",
+    if (length(x$doubts) > 0) c("Doubts:", x$doubts) else "Nothing looks doubtful."
+  ))
+  invisible(x)
+}

@@ -1,0 +1,243 @@
+# Evaluates the user's expressions in their data, and checks the columns that result.
+
+is_labelled <- function(x) inherits(x, c("haven_labelled", "labelled"))
+
+# Stata's value labels as a named vector of codes, if they cover every value. Otherwise the
+# column is a measurement with a few special codes.
+value_labels <- function(x) {
+  labels <- if (is_labelled(x)) attr(x, "labels", exact = TRUE)
+  labels <- sort(labels[!is.na(labels)])
+  if (length(labels) > 0 && all(unique(plain_column(x)) %in% c(labels, NA))) labels
+}
+
+plain_column <- function(x) {
+  if (!is_labelled(x) || is.factor(x)) {
+    return(x)
+  }
+  as.vector(unclass(x))
+}
+
+label_codes <- function(codes, labels) {
+  structure(match(codes, labels), levels = make.unique(names(labels)), class = "factor")
+}
+
+# The columns of `data` among `names`, as a list without Stata's labels.
+plain_columns <- function(data, names) {
+  names <- intersect(names, names(data))
+  repeated <- intersect(names, names(data)[duplicated(names(data))])
+  if (length(repeated) > 0) {
+    stop_netsurv(
+      "column",
+      paste0("The data has two columns named ", code(repeated[[1]]), "."),
+      "Rename one."
+    )
+  }
+  lapply(stats::setNames(nm = names), function(name) plain_column(data[[name]]))
+}
+
+labels_of <- function(data, names) {
+  labels <- lapply(stats::setNames(nm = intersect(names, names(data))), function(name) {
+    value_labels(data[[name]])
+  })
+  labels[lengths(labels) > 0]
+}
+
+new_data_frame <- function(columns, rows = NROW(columns[[1]])) {
+  structure(
+    columns,
+    names = names(columns) %||% character(),
+    class = "data.frame",
+    row.names = c(NA, -rows)
+  )
+}
+
+# `rows` of a column, or of each column of a list. `NULL` rows are all of them, with no copy.
+take <- function(x, rows) {
+  if (is.null(rows) || is.null(x)) {
+    x
+  } else if (is.data.frame(x)) {
+    new_data_frame(lapply(x, take, rows), length(rows))
+  } else if (rlang::is_bare_list(x)) {
+    lapply(x, take, rows)
+  } else if (is.matrix(x)) {
+    x[rows, , drop = FALSE]
+  } else {
+    x[rows]
+  }
+}
+
+is_given <- function(quosure) {
+  !is.null(quosure) && !rlang::quo_is_missing(quosure) && !rlang::quo_is_null(quosure)
+}
+
+evaluate <- function(quosure, data, arg) {
+  names <- c(all.vars(quosure), if (".data" %in% all.vars(quosure)) names(data))
+  blaming(
+    "column",
+    paste0("Cannot evaluate ", code(arg), " in the data."),
+    rlang::eval_tidy(quosure, plain_columns(data, names)),
+    paste0("Its columns are ", listing(names(data), 20), ".")
+  )
+}
+
+# A quosure that gives the name of a column as a string becomes that column's symbol.
+resolve_name <- function(quosure, data, arg) {
+  expr <- rlang::quo_get_expr(quosure)
+  is_variable <- is.symbol(expr) && !as.character(expr) %in% names(data)
+  value <- if (is_variable) evaluate(quosure, data, arg) else expr
+  if (rlang::is_string(value) && value %in% names(data)) {
+    rlang::quo_set_expr(quosure, as.symbol(value))
+  } else {
+    quosure
+  }
+}
+
+# One value for each row of `data`; `NULL` if the argument was not given.
+evaluate_column <- function(quosure, data, arg) {
+  if (!is_given(quosure)) {
+    return(NULL)
+  }
+  value <- evaluate(resolve_name(quosure, data, arg), data, arg)
+  if (is.null(value) && arg %in% c("weights", "cluster", "id")) {
+    return(NULL)
+  }
+  if (inherits(value, "POSIXlt")) {
+    value <- as.POSIXct(value)
+  }
+  if (
+    !is.atomic(value) || is.complex(value) || is.raw(value) || !length(value) %in% c(1, nrow(data))
+  ) {
+    stop_netsurv(
+      "column",
+      c(
+        paste0(
+          code(arg),
+          " must give one value for each of the ",
+          count_of(nrow(data), "row"),
+          "."
+        ),
+        paste0("It is of class ", class(value)[[1]], " and length ", length(value), ".")
+      )
+    )
+  }
+  value <- plain_column(value)
+  if (length(value) < nrow(data)) rep(value, nrow(data)) else value
+}
+
+as_number <- function(x, arg) {
+  if (!(is.numeric(x) || is.logical(x)) || inherits(x, "integer64")) {
+    stop_netsurv(
+      "column",
+      paste0(code(arg), " must be numeric, not ", class(x)[[1]], "."),
+      "Convert it, as in `as.numeric(as.character(x))`."
+    )
+  }
+  as.double(x)
+}
+
+# A `difftime` knows its own unit.
+as_years <- function(x, arg, per_year = 1) {
+  if (inherits(x, "difftime")) {
+    return(as.double(x, units = "days") / days_per_year)
+  }
+  if (per_year == 1) as_number(x, arg) else as_number(x, arg) / per_year
+}
+
+# Stops unless the known values of `x` lie within `bounds`. It allocates nothing when they do.
+check_range <- function(x, bounds, kind, problem, remedy, rows = NULL, show = identity) {
+  if (
+    min(x, bounds[[1]], na.rm = TRUE) < bounds[[1]] ||
+      max(x, bounds[[2]], na.rm = TRUE) > bounds[[2]]
+  ) {
+    offending <- !is.na(x) & (x < bounds[[1]] | x > bounds[[2]])
+    x[utils::head(which(offending), 6)] <- show(x[utils::head(which(offending), 6)])
+    stop_netsurv(kind, c(problem, show_rows(offending, x, rows)), remedy)
+  }
+  x
+}
+
+as_age <- function(x, rows = NULL) {
+  age <- as_years(x, "agediag")
+  check_range(
+    age,
+    c(0, .Machine$double.xmax),
+    "age",
+    "`agediag` has negative or infinite ages.",
+    "Correct or drop them.",
+    rows
+  )
+  unit <- if (max(age, 0, na.rm = TRUE) > 12 * limits$years) "days" else "months"
+  check_range(
+    age,
+    c(0, limits$years),
+    "unit",
+    paste0("`agediag` must be in years, but looks like ", unit, "."),
+    c(
+      paste0("If so, divide it by ", if (unit == "days") days_per_year else 12, "."),
+      "If these values are codes for an unknown age, set them to NA."
+    ),
+    rows
+  )
+}
+
+as_weight <- function(x, rows = NULL) {
+  if (is.null(x)) {
+    return(NULL)
+  }
+  problem <- "`weights` must be finite and not negative."
+  weight <- check_range(
+    as_number(x, "weights"),
+    c(0, 1e100),
+    "weights",
+    problem,
+    "Correct or drop them.",
+    rows
+  )
+  if (min(weight, 1, na.rm = TRUE) < 1e-100 && any(weight > 0 & weight < 1e-100, na.rm = TRUE)) {
+    core_failure("weight_overflow")
+  }
+  weight
+}
+
+# Row numbers from a logical or index `subset`; `NULL` for all rows.
+evaluate_subset <- function(quosure, data) {
+  chosen <- if (is_given(quosure)) evaluate(quosure, data, "subset")
+  if (is.null(chosen)) {
+    return(NULL)
+  }
+  n <- nrow(data)
+  is_index <- is.numeric(chosen) &&
+    !anyNA(chosen) &&
+    all(is_whole(chosen) & chosen != 0 & abs(chosen) <= n) &&
+    !anyDuplicated(chosen) &&
+    length(unique(sign(chosen))) <= 1
+  if (!is_index && !(is.logical(chosen) && length(chosen) == n)) {
+    stop_netsurv(
+      "argument",
+      "`subset` must be TRUE or FALSE for each row, or distinct row numbers."
+    )
+  }
+  rows <- if (is_index) seq_len(n)[chosen] else which(chosen)
+  if (length(rows) == 0) {
+    stop_netsurv(
+      "empty",
+      "`subset` leaves no rows.",
+      "Compare a labelled column with its codes, not its labels."
+    )
+  }
+  rows
+}
+
+# An environment with just the functions and small constants that `expr` takes from `env`,
+# so that a saved fit neither drags data along nor depends on the session that made it.
+portable_env <- function(expr, env, columns) {
+  portable <- new.env(parent = baseenv())
+  variables <- all.vars(expr)
+  for (name in setdiff(all.names(expr), intersect(variables, columns))) {
+    value <- get0(name, env, mode = if (name %in% variables) "any" else "function")
+    is_small <- is.function(value) ||
+      (is.vector(value) || is.atomic(value)) && utils::object.size(value) < 1e5
+    if (is_small && !identical(value, get0(name, baseenv()))) portable[[name]] <- value
+  }
+  portable
+}

@@ -1,0 +1,110 @@
+#' Conditional excess hazard model
+#'
+#' Fits a flexible parametric model for each patient's excess hazard, given their covariates.
+#' [standardize_rs()] then averages its predictions into marginal measures. For that the model
+#' must describe the effects of age and of the life table's other strata well.
+#'
+#' Any R formula works, with factors, interactions and bases such as [splines::ns()]. With
+#' `weights`, `standard` or `cluster` the variance is the sandwich, and likelihood-based
+#' comparisons are refused. `standard` weights the cohort as a whole. See [models] for the
+#' splines and for convergence.
+#'
+#' @inheritParams cohort
+#' @inheritParams models
+#' @param cluster Rows with the same value count as one unit in a robust variance.
+#' @param bhazard Each row's expected rate per person-year at its exit, in place of `life_table`.
+#'   Such a fit can predict net measures, and others only for a `reference` table.
+#' @return A fit of class `netsurv_conditional`. See [model_predict], [model_methods] and [plots].
+#' @inherit models references
+#' @examples
+#' us <- life_table(survival::survexp.us)
+#' fit <- conditional_rs(Surv(years, dead) ~ splines::ns(age, 3) + sex + stage, registry, us,
+#'   age, diagnosed,
+#'   df = 4, tvc = ~stage, df_tvc = 2
+#' )
+#' summary(fit)
+#' anova(fit)
+#' @export
+conditional_rs <- function(
+  formula,
+  data,
+  life_table,
+  agediag,
+  datediag,
+  rmap = NULL,
+  weights = NULL,
+  standard = NULL,
+  time_unit = "years",
+  max_time = NULL,
+  period = NULL,
+  subset = NULL,
+  na.action = stats::na.omit,
+  df = 5,
+  knots = NULL,
+  tvc = NULL,
+  df_tvc = 3,
+  cluster = NULL,
+  bhazard = NULL
+) {
+  request <- cohort_request()
+  splines <- model_request(check_formula(request$formula), df, knots, tvc, df_tvc)
+  fit_records("netsurv_conditional", match.call(), formula, request, splines)
+}
+
+# Fits records that each have their own expected rate: patients, or rows from `mrsprep()`.
+fit_records <- function(class, call, formula, request, splines) {
+  cohort <- build_cohort(request, splines$right_side)
+  everyone <- find_groups(NULL)
+  cohort <- standardise_cohort(cohort, everyone)
+  warn_gaps(cohort, everyone, is_model = TRUE)
+  has_clusters <- !is.null(cohort$cluster)
+  if (has_clusters) {
+    cohort$cluster <- rank_codes(cohort$cluster)
+    if (max(cohort$cluster) < 2) stop_netsurv("argument", "`cluster` must have two or more values.")
+  } else if (!is.null(cohort$weight)) {
+    cohort$cluster <- seq_along(cohort$exit)
+  }
+  built <- build_design(cohort, splines)
+  design <- built$design
+  is_discrete <- length(design$continuous) == 0
+  model <- new_model(
+    class,
+    call,
+    formula,
+    cohort,
+    design,
+    splines,
+    list(
+      patterns = if (is_discrete) pattern_summary(frame_groups(cohort$frames$main), design),
+      is_robust = !is.null(cohort$cluster),
+      sources = portable_sources(cohort, request$data),
+      patients = if (class == "netsurv_marginal") max(cohort$cluster) else length(cohort$exit)
+    )
+  )
+  fit_model(model, built$x)
+}
+
+# The covariate patterns that `predict()` uses by default, and a row of the data for each.
+pattern_summary <- function(patterns, design) {
+  if (length(design$continuous) == 0) list(table = patterns$table, rows = patterns$first)
+}
+
+# The expressions that place a patient in the life table, with the columns that they use, so
+# that they can be evaluated again on new or altered data.
+portable_sources <- function(cohort, data) {
+  portable <- function(quosure) {
+    if (!is.null(quosure)) {
+      expr <- rlang::quo_squash(quosure)
+      list(expr = expr, env = portable_env(expr, rlang::quo_get_env(quosure), names(data)))
+    }
+  }
+  sources <- cohort$sources
+  names <- unlist(lapply(c(sources[c("agediag", "datediag")], sources$strata), all.vars))
+  list(
+    agediag = portable(sources$agediag),
+    datediag = portable(sources$datediag),
+    strata = lapply(sources$strata, portable),
+    variables = take(plain_columns(data, names), cohort$rows),
+    labels = labels_of(data, names)
+  )
+}

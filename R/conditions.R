@@ -1,0 +1,76 @@
+# Messages are pasted, never interpolated, so a `%` or `{` in a user's name stays as it is.
+
+stop_netsurv <- function(kind, problem, remedy = NULL, parent = NULL) {
+  rlang::abort(
+    with_remedy(problem, remedy),
+    class = c(paste0("netsurv_error_", kind), "netsurv_error"),
+    call = NULL,
+    parent = parent
+  )
+}
+
+warn_netsurv <- function(kind, problem, remedy = NULL) {
+  classes <- c(paste0("netsurv_warning_", kind), "netsurv_warning")
+  rlang::warn(with_remedy(problem, remedy), class = classes)
+}
+
+inform_netsurv <- function(kind, note) {
+  rlang::inform(note, class = c(paste0("netsurv_message_", kind), "netsurv_message"))
+}
+
+with_remedy <- function(problem, remedy) {
+  bullets <- c("", rep("x", length(problem) - 1), rep("i", length(remedy)))
+  stats::setNames(c(problem, remedy), bullets)
+}
+
+# Evaluates `code`, and reports a failure that is not netsurv's own as a problem with the input.
+blaming <- function(kind, problem, code, remedy = NULL) {
+  withCallingHandlers(code, error = function(error) {
+    if (!inherits(error, "netsurv_error")) stop_netsurv(kind, problem, remedy, parent = error)
+  })
+}
+
+code <- function(names) paste0("`", names, "`")
+
+count <- function(n) format(n, big.mark = ",", scientific = 10, trim = TRUE)
+
+count_of <- function(n, noun) paste0(count(n), " ", noun, if (n != 1) "s")
+
+listing <- function(values, most = 8) {
+  shown <- utils::head(values, most)
+  if (is.numeric(shown)) {
+    shown <- signif(shown, 7)
+  }
+  paste0(paste(shown, collapse = ", "), if (length(values) > most) ", ...")
+}
+
+# "Rows 3, 8: -1, -2." for the first of `offending`. `rows` are their numbers in the user's data.
+show_rows <- function(offending, values = NULL, rows = NULL) {
+  first <- utils::head(which(offending), 6)
+  paste0(
+    if (length(first) == 1) "Row " else "Rows ",
+    listing(if (is.null(rows)) first else rows[first], 5),
+    if (!is.null(values)) paste0(": ", listing(values[first], 5)),
+    "."
+  )
+}
+
+# "sex = 1, stage = 2" for each row of `table`.
+describe_rows <- function(table) {
+  if (ncol(table) == 0) {
+    return(rep("the cohort", nrow(table)))
+  }
+  pairs <- Map(function(name, values) paste(name, "=", values), names(table), table)
+  do.call(paste, c(unname(pairs), sep = ", "))
+}
+
+# Evaluates `code`, and lets each different message through only once.
+once_each <- function(code) {
+  said <- character()
+  withCallingHandlers(code, netsurv_message = function(note) {
+    if (conditionMessage(note) %in% said) {
+      invokeRestart("muffleMessage")
+    }
+    said <<- c(said, conditionMessage(note))
+  })
+}

@@ -1,0 +1,90 @@
+# The one door to the Rust core.
+
+process <- new.env(parent = emptyenv())
+
+.onLoad <- function(libname, pkgname) {
+  process$id <- Sys.getpid()
+}
+
+# Calls `routine` with the lists in `...` joined. `size` is roughly the patients it will visit.
+call_core <- function(routine, size, ...) {
+  frame <- environment()
+  bar <- NULL
+  progress <- function(share) {
+    bar <<- bar %||% cli::cli_progress_bar("Computing", total = 100, .envir = frame)
+    cli::cli_progress_update(set = floor(100 * share), id = bar, force = TRUE, .envir = frame)
+  }
+  response <- routine(c(..., list(threads = thread_count(size), progress = progress)))
+  if (!is.null(response$failure)) {
+    core_failure(response$failure, response$detail)
+  }
+  response$value
+}
+
+core_failure <- function(failure, detail) {
+  switch(
+    failure,
+    interrupted = rlang::interrupt(),
+    weight_overflow = stop_netsurv(
+      "overflow",
+      "The weights are too large or too small to compute with.",
+      c(
+        "Check `weights`, and that the life table holds rates per person-year.",
+        "Shorten follow-up with `max_time`, or bound the weights with `min_expected` in `stpp()`."
+      )
+    ),
+    too_few_deaths = stop_netsurv(
+      "few_deaths",
+      "A model needs deaths at two or more different times.",
+      "`stpp()` gives a non-parametric estimate for any cohort."
+    ),
+    collinear = stop_netsurv(
+      "collinear",
+      "The data cannot tell the model's spline terms apart.",
+      "Lower `df` or `df_tvc`, or take a term out of `tvc`."
+    ),
+    too_many_rows = stop_netsurv(
+      "limit",
+      "There are more covariate patterns than the limit of 125,000.",
+      "Round the continuous covariates, or use `conditional_rs()`."
+    )
+  )
+  stop_netsurv("internal", c("netsurv has a fault.", detail), "Please report it with your call.")
+}
+
+thread_count <- function(size = Inf) {
+  chosen <- getOption("netsurv.threads")
+  if (!is.null(chosen)) {
+    valid <- function(x) is_whole(x) & x >= 1 & x <= 1024
+    chosen <- check_number(chosen, "options(netsurv.threads)", "a whole number, 1 to 1024", valid)
+  }
+  if (size < 2000) {
+    return(1L)
+  }
+  threads <- chosen %||% if (is_worker()) 1L else core_count()
+  is_checked <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
+  as.integer(if (is_checked) min(threads, 2) else threads)
+}
+
+core_count <- function() {
+  process$cores <- process$cores %||% call_core(rust_core_count, 0)
+  process$cores
+}
+
+# A fork has another process id, or was loaded inside `mclapply()` or its like. Socket workers
+# start in parallel's work loop, and futures set `mc.cores` to their share.
+is_worker <- function() {
+  forks <- c(
+    "mclapply",
+    "mcparallel",
+    "mcmapply",
+    "pvec",
+    "parallel::mclapply",
+    "parallel::mcparallel"
+  )
+  is_fork_call <- function(call) !is.function(call[[1]]) && deparse(call[[1]])[[1]] %in% forks
+  process$id != Sys.getpid() ||
+    any(grepl("parallel:::\\.(work|slave)RSOCK", commandArgs())) ||
+    isTRUE(getOption("mc.cores") <= 1) ||
+    (isNamespaceLoaded("parallel") && any(vapply(sys.calls(), is_fork_call, logical(1))))
+}

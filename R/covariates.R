@@ -1,0 +1,107 @@
+# Evaluates the right side of a formula.
+
+# `by` as a one-sided formula, from a formula, bare columns, `list(a, b)` or strings.
+grouping_formula <- function(by, data) {
+  if (!is_given(by)) {
+    return(NULL)
+  }
+  expr <- rlang::quo_get_expr(by)
+  parts <- if (rlang::is_call(expr, c("list", "c"))) as.list(expr)[-1] else list(expr)
+  if (rlang::is_call(expr, "~") || !any(all.vars(expr) %in% names(data))) {
+    value <- evaluate(by, data, "by")
+    if (is.null(value) || rlang::is_formula(value, lhs = FALSE)) {
+      return(value)
+    }
+    if (is.character(value) && all(value %in% names(data))) parts <- lapply(value, as.symbol)
+  }
+  rlang::new_formula(
+    NULL,
+    Reduce(function(sum, part) call("+", sum, part), parts, 1),
+    rlang::quo_get_env(by)
+  )
+}
+
+# The model `frame` for some `rows` of `data`, with the plain `variables` that it was made from
+# and their value `labels`.
+covariate_frame <- function(formula, data, rows) {
+  if (is.null(formula)) {
+    return(NULL)
+  }
+  size <- if (is.null(rows)) nrow(data) else length(rows)
+  if (identical(formula[[2]], 1)) {
+    return(list(frame = new_data_frame(list(), size), variables = list(), labels = list()))
+  }
+  names <- all.vars(formula)
+  if (any(c(".", "offset", "cluster") %in% setdiff(all.names(formula), names(data)))) {
+    stop_netsurv(
+      "formula",
+      "`formula` cannot have `.`, `offset()` or `cluster()` terms.",
+      "Name each covariate."
+    )
+  }
+  variables <- plain_columns(data, names)
+  # As in `lm()`, a covariate may be a vector that lives outside the data.
+  outside <- mget(
+    setdiff(names, names(data)),
+    environment(formula),
+    ifnotfound = list(NULL),
+    inherits = TRUE
+  )
+  variables <- take(
+    c(variables, outside[vapply(outside, function(x) is.atomic(x) && NROW(x) == nrow(data), TRUE)]),
+    rows
+  )
+  labels <- labels_of(data, names)
+  frame <- tryCatch(
+    evaluate_terms(formula, variables, labels, size),
+    # `poly()` refuses missing values. Passing them on gets their rows dropped.
+    netsurv_error = function(error) {
+      if (any(vapply(variables, anyNA, TRUE))) variables else stop(error)
+    }
+  )
+  list(frame = frame, variables = variables, labels = labels)
+}
+
+evaluate_terms <- function(terms, variables, labels, size) {
+  frame <- blaming(
+    "formula",
+    "Cannot evaluate the formula's terms.",
+    stats::model.frame(terms, new_data_frame(variables, size), na.action = stats::na.pass)
+  )
+  if (nrow(frame) != size || any(vapply(frame, function(x) is.complex(x) || is.raw(x), TRUE))) {
+    stop_netsurv(
+      "formula",
+      "Each term of the formula must give a number or a category for each row.",
+      "Name columns bare: `sex`, not `data$sex`."
+    )
+  }
+  for (name in intersect(names(frame), names(labels))) {
+    frame[[name]] <- label_codes(frame[[name]], labels[[name]])
+  }
+  frame
+}
+
+# The groups that a frame's terms define. A basis such as `ns(age, 3)` is shown by its variables.
+frame_groups <- function(covariates) {
+  groups <- find_groups(covariates$frame)
+  if (any(vapply(groups$table, is.matrix, TRUE))) {
+    groups$table <- with_labels(take(covariates$variables, groups$first), covariates$labels)
+  }
+  groups
+}
+
+with_labels <- function(variables, labels) {
+  for (name in intersect(names(variables), names(labels))) {
+    variables[[name]] <- label_codes(variables[[name]], labels[[name]])
+  }
+  new_data_frame(variables)
+}
+
+# The names of the terms that are numbers with more than ten values.
+continuous_terms <- function(frame) {
+  has_many <- function(x) length(unique(utils::head(x, 1000))) > 10 || length(unique(x)) > 10
+  is_continuous <- function(x) {
+    !is.factor(x) && !is.character(x) && has_many(if (is.matrix(x)) x[, 1] else x)
+  }
+  names(frame)[vapply(frame, is_continuous, TRUE)]
+}

@@ -1,0 +1,84 @@
+# Every kind of date becomes a whole number of days since 1970.
+
+plausible_years <- c(1750, 2300)
+days_from_1960_to_1970 <- 3653
+
+new_year_day <- function(year) {
+  before <- year - 1
+  365 * before + before %/% 4 - before %/% 100 + before %/% 400 - 719162
+}
+
+year_of <- function(day) {
+  first <- floor(1970 + min(day) / 365.2425) - 1
+  first - 1 + findInterval(day, new_year_day(first:(ceiling(1970 + max(day) / 365.2425) + 1)))
+}
+
+format_day <- function(day) format(.Date(day))
+
+as_day <- function(x, arg, rows = NULL) {
+  day <- if (inherits(x, "Date")) {
+    floor(as.double(unclass(x)))
+  } else if (inherits(x, "POSIXt")) {
+    # The day on the clock of the value's own time zone.
+    as.double(as.Date(as.POSIXlt(x)))
+  } else if (inherits(x, "date")) {
+    floor(as.double(unclass(x))) - days_from_1960_to_1970
+  } else if (is.character(x) || is.factor(x)) {
+    day_from_text(as.character(x), arg, rows)
+  } else if (is.numeric(x) || all(is.na(x))) {
+    day_from_years(as.double(x), arg, rows)
+  } else {
+    stop_netsurv("date", paste0(code(arg), " must hold dates, not ", class(x)[[1]], " values."))
+  }
+  check_range(
+    day,
+    new_year_day(plausible_years),
+    "date",
+    paste(code(arg), "has impossible dates."),
+    "Check the origin and the century that were used to convert them.",
+    rows,
+    format_day
+  )
+}
+
+day_from_text <- function(text, arg, rows) {
+  distinct <- unique(text)
+  trimmed <- trimws(distinct)
+  is_iso <- grepl("^[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}($|[ T])", trimmed)
+  days <- as.double(as.Date(ifelse(is_iso, trimmed, NA_character_), "%Y-%m-%d"))
+  unread <- distinct[is.na(days) & !is.na(trimmed) & nzchar(trimmed)]
+  if (length(unread) > 0) {
+    stop_netsurv(
+      "date",
+      c(
+        paste(code(arg), "has text that is ambiguous or not a date."),
+        show_rows(text %in% unread, text, rows)
+      ),
+      'Write dates as 1990-04-03, or convert them, as in `as.Date(x, format = "%d/%m/%Y")`.'
+    )
+  }
+  days[match(text, distinct)]
+}
+
+day_from_years <- function(years, arg, rows) {
+  check_range(
+    years,
+    plausible_years,
+    "date",
+    paste(code(arg), "has bare numbers that are not years. A day count is ambiguous."),
+    paste(
+      'Convert it with its origin: `as.Date(x, origin = "1960-01-01")` from Stata or SAS,',
+      '"1970-01-01" from R, or "1899-12-30" from Excel.'
+    ),
+    rows
+  )
+  whole <- floor(years)
+  start <- new_year_day(whole)
+  next_start <- new_year_day(whole + 1)
+  if (!all(is.na(years)) && all(years == whole, na.rm = TRUE)) {
+    inform_netsurv("whole_years", paste(code(arg), "holds whole years, so 1 July is used."))
+    return(next_start - 184)
+  }
+  # Decimal years are made with the day's start or its middle. This margin recovers both.
+  start + floor((years - whole) * (next_start - start) + 0.26)
+}

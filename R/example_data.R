@@ -1,0 +1,95 @@
+#' Public example data
+#'
+#' Loads the registry data that the papers and Stata's tutorials use. It does not ship with
+#' netsurv. It is read from the folder in the environment variable `NETSURV_DATA` if that is
+#' set. Otherwise it is downloaded once from Paul Lambert's site, `https://pclambert.net/data/`,
+#' to `tools::R_user_dir("netsurv", "cache")`. Its SHA-256 checksum is always verified.
+#'
+#' @param name `"melanoma"` or `"colon"`, patients diagnosed in 1975-94; or `"popmort"`, their
+#'   life table.
+#' @return A data frame, with Stata's value labels. For the patients, `surv_mm` is follow-up in
+#'   months, `status` 1 or 2 is a death, `age` is age at diagnosis and `dx` its date.
+#' @source The Stata package strs: Dickman PW, Coviello E (2015). Estimating and modeling
+#'   relative survival. *Stata Journal* 15, 186-215.
+#' @examples
+#' if (nzchar(Sys.getenv("NETSURV_DATA"))) life_table(example_data("popmort"))
+#' @export
+example_data <- function(name) {
+  name <- check_choice(if (!missing(name)) name, names(example_checksums), "name")
+  require_package("haven", "read Stata files")
+  require_package("digest", "verify the data")
+  folder <- Sys.getenv("NETSURV_DATA")
+  path <- file.path(
+    if (nzchar(folder)) folder else tools::R_user_dir("netsurv", "cache"),
+    paste0(name, ".dta")
+  )
+  if (!file.exists(path)) {
+    if (nzchar(folder)) {
+      stop_netsurv(
+        "file",
+        paste0("There is no file ", code(path), "."),
+        "Correct `NETSURV_DATA`, or unset it to download the data."
+      )
+    }
+    download_verified(
+      paste0("https://pclambert.net/data/", name, ".dta"),
+      path,
+      example_checksums[[name]]
+    )
+  }
+  verify_checksum(path, example_checksums[[name]], path)
+  as.data.frame(haven::read_dta(path))
+}
+
+example_checksums <- c(
+  melanoma = "ab5631fbfdbfa4fe9c8cac3f06f9797268d7e2f99078e8d50fc48f49af625663",
+  colon = "a05649b0d0a1a4d1e0224b227c81601908d198763ac6a4287864636b2778df1e",
+  popmort = "4423e7961a6e47cdfa7d7815caf798256246ef638a79095d4b8bcc8191e4d609"
+)
+
+verify_checksum <- function(path, checksum, origin) {
+  if (digest::digest(file = path, algo = "sha256") != checksum) {
+    stop_netsurv(
+      "checksum",
+      paste(code(origin), "is not the published file: its checksum differs."),
+      "Replace it with a fresh copy, or read it yourself with `haven::read_dta()`."
+    )
+  }
+}
+
+# Only a whole, verified file reaches `path`.
+download_verified <- function(url, path, checksum) {
+  dir.create(dirname(path), recursive = TRUE, showWarnings = FALSE)
+  partial <- tempfile(tmpdir = dirname(path))
+  on.exit(unlink(partial))
+  blaming(
+    "file",
+    paste0("Cannot download ", url, "."),
+    suppressWarnings(utils::download.file(url, partial, mode = "wb", quiet = TRUE)),
+    "Fetch it some other way, and set `NETSURV_DATA` to its folder."
+  )
+  verify_checksum(partial, checksum, url)
+  file.rename(partial, path)
+}
+
+#' A simulated cancer registry
+#'
+#' 5,000 made-up patients diagnosed in 1995-2009 and followed to the end of 2014, for at most 10
+#' years. Their other-cause mortality is that of [survival::survexp.us]. Their excess hazard
+#' falls with time since diagnosis, is higher for men, the old and later stages, and improves
+#' over the calendar years.
+#'
+#' @format A data frame with these columns:
+#' \describe{
+#'   \item{id}{The patient's number.}
+#'   \item{age}{Age at diagnosis, in years.}
+#'   \item{diagnosed}{Date of diagnosis.}
+#'   \item{sex}{`male` or `female`.}
+#'   \item{stage}{`localised`, `regional` or `distant`.}
+#'   \item{years}{Follow-up, in years.}
+#'   \item{dead}{1 for a death from any cause, and 0 for censoring.}
+#' }
+#' @source Made with [simulate_cohort()] by `data-raw/registry.R` in the package's repository.
+#' @examples
+#' head(registry)
+"registry"

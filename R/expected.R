@@ -1,0 +1,141 @@
+# Places patients in a life table, and checks that it covers their follow-up.
+
+# The core's view of `table` for `patients`, who have `age`, `day`, `strata`, `entry` and `exit`.
+expected_for <- function(table, patients, is_reference = FALSE) {
+  arg <- if (is_reference) "reference" else "life_table"
+  applies_always <- applies_to_all_years(table, is_reference)
+  check_range(
+    patients$age,
+    c(table$ages[[1]], Inf),
+    "coverage",
+    paste0(
+      "Some patients are younger than the first age in ",
+      code(arg),
+      ", ",
+      table$ages[[1]],
+      "."
+    ),
+    "Add the younger ages, or leave these patients out with `subset`.",
+    patients$rows
+  )
+  if (!applies_always) {
+    check_years(table, patients, arg)
+  }
+  day <- if (applies_always) patients$age else patients$day
+  if (table$year_turns_on_birthday && !applies_always) {
+    birth <- day - patients$age * days_per_year
+    day <- day - (birth - new_year_day(year_of(birth)))
+  }
+  expected <- list(
+    ages = table$ages,
+    period_starts = period_starts(table),
+    rates = table$rates,
+    # With one period the day is never compared with anything, so any numbers serve.
+    age = patients$age,
+    day = day,
+    stratum = match_strata(table, patients, is_reference)
+  )
+  if (anyNA(table$rates)) {
+    check_rates_known(table, expected, patients, arg)
+  }
+  expected
+}
+
+applies_to_all_years <- function(table, is_reference) {
+  !has_years(table) || (is_reference && length(table$period_edges) == 2)
+}
+
+follow_up_of <- function(patients) {
+  list(
+    entry = patients$entry,
+    exit = patients$exit,
+    dead = patients$dead %||% integer(),
+    weight = patients$weight
+  )
+}
+
+reach_of <- function(patients, table_days = c(-Inf, Inf)) {
+  unknown <- if (is.null(patients$age) || is.null(patients$day)) numeric(length(patients$exit))
+  places <- list(
+    age = patients$age %||% unknown,
+    day = patients$day %||% unknown,
+    table_days = table_days
+  )
+  call_core(rust_reach, 0, follow_up_of(patients), places)
+}
+
+check_years <- function(table, patients, arg) {
+  if (is.null(patients$day)) {
+    stop_netsurv(
+      "argument",
+      paste0("`datediag` is needed, because ", code(arg), " is by calendar year.")
+    )
+  }
+  edges <- range(table$period_edges)
+  years <- year_of(edges - 0:1)
+  if (table$extend != "both") {
+    check_range(
+      patients$day,
+      c(edges[[1]], Inf),
+      "coverage",
+      paste0("Some diagnoses are before ", code(arg), " starts, in ", years[[1]], "."),
+      'Check the dates. To use the first year\'s rates for them, make the table with `life_table(x, extend = "both")`.',
+      patients$rows,
+      format_day
+    )
+  }
+  reach <- reach_of(patients, edges)
+  share <- function(years) {
+    paste0(format(signif(100 * years / reach$person_years, 2), scientific = FALSE), "%")
+  }
+  # A year of 365.241 days can run a day past the calendar's.
+  if (reach$last_day > edges[[2]] + 1) {
+    beyond <- paste0(
+      share(reach$years_after_table),
+      " of the person-time is after ",
+      code(arg),
+      " ends, in ",
+      years[[2]],
+      "."
+    )
+    if (table$extend == "none") {
+      stop_netsurv("coverage", beyond, 'Use `max_time`, or a table with `extend = "forward"`.')
+    }
+    inform_netsurv("carried_forward", paste(beyond, "That year's rates are carried forward."))
+  }
+  if (reach$years_before_table > 0) {
+    inform_netsurv(
+      "carried_back",
+      paste0(
+        share(reach$years_before_table),
+        " of the person-time is before ",
+        code(arg),
+        " starts, in ",
+        years[[1]],
+        ". That year's rates are carried back."
+      )
+    )
+  }
+}
+
+check_rates_known <- function(table, expected, patients, arg) {
+  found <- call_core(
+    rust_first_missing_rate,
+    length(patients$exit),
+    list(expected = expected, exit = patients$exit)
+  )
+  if (!is.null(found)) {
+    first_missing <- which(apply(is.na(table$rates), 1, any))[[1]]
+    safe_age <- if (first_missing > 1) {
+      paste0(": `life_table(x, max_age = ", table$ages[[first_missing - 1]], ")`")
+    }
+    stop_netsurv(
+      "missing_rate",
+      c(
+        paste0(code(arg), " has no rate for ", describe_rows(table_cells(table, found[[2]])), "."),
+        paste0("The patient in row ", patients$rows[found[[1]]] %||% found[[1]], " reaches it.")
+      ),
+      paste0("Fill it in, or set `max_age` to use a younger age's rate", safe_age, ".")
+    )
+  }
+}

@@ -1,0 +1,81 @@
+# Groups of patients: the distinct rows of some columns, in the order of their levels.
+
+# `code` is each row's group, or `NULL` if there are no columns; `table` has a row for each group.
+find_groups <- function(columns) {
+  if (length(columns) == 0) {
+    return(list(code = NULL, table = new_data_frame(list(), 1L), first = 1L))
+  }
+  vectors <- unlist(lapply(columns, function(x) if (is.matrix(x)) asplit(x, 2) else list(x)), FALSE)
+  code <- Reduce(cross_codes, lapply(vectors, rank_codes))
+  first <- integer(max(code))
+  first[code] <- seq_along(code)
+  table <- lapply(take(as.list(columns), first), function(x) if (is.factor(x)) droplevels(x) else x)
+  list(code = code, table = new_data_frame(table, length(first)), first = first)
+}
+
+# 1, 2, ... for the distinct values of `x`, in order.
+rank_codes <- function(x) {
+  if (is.factor(x) || is.logical(x)) {
+    x <- as.integer(x) + is.logical(x)
+  }
+  if (rlang::is_bare_integer(x) && !anyNA(x) && min(x) >= 1 && max(x) <= max(length(x), 1000)) {
+    is_used <- tabulate(x, max(x)) > 0
+    return(if (all(is_used)) as.vector(x) else cumsum(is_used)[x])
+  }
+  x <- as.vector(if (is.character(x)) x else unclass(x))
+  match(x, sort(unique(x), na.last = TRUE))
+}
+
+cross_codes <- function(outer, inner) {
+  if (is.null(outer) || is.null(inner)) {
+    return(outer %||% inner)
+  }
+  size <- max(inner)
+  if (as.double(max(outer)) * size > .Machine$integer.max) {
+    size <- as.double(size)
+  }
+  rank_codes((outer - 1L) * size + inner)
+}
+
+# The sum of `weights`, or the count, for each of the codes 1 to `size`.
+totals_by <- function(code, weights, size) {
+  if (is.null(weights)) {
+    return(as.double(tabulate(code, size)))
+  }
+  sums <- rowsum(weights, code)
+  replace(numeric(size), as.integer(rownames(sums)), sums)
+}
+
+# One label for each group: its values, with the column's name where they are not words.
+group_labels <- function(table) {
+  if (ncol(table) == 0) {
+    return(rep("All", nrow(table)))
+  }
+  label <- function(name, x) {
+    is_word <- (is.factor(x) || is.character(x)) && !any(grepl("^[[(0-9]", x))
+    if (is_word) as.character(x) else paste(name, "=", x)
+  }
+  make.unique(do.call(paste, c(unname(Map(label, names(table), table)), sep = ", ")), " ")
+}
+
+# The row of `table` that `choice` names: by its values, its label, or else its number.
+pick_group <- function(choice, table, arg) {
+  if (is.list(choice) && length(choice) > 0 && all(rlang::names2(choice) %in% names(table))) {
+    found <- which(row_keys(table[names(choice)]) %in% row_keys(choice))
+  } else if (is.atomic(choice) && length(choice) == 1 && ncol(table) > 0) {
+    found <- which(
+      row_keys(table) == as.character(choice) | group_labels(table) == as.character(choice)
+    )
+    if (length(found) == 0 && is.numeric(choice)) found <- intersect(choice, seq_len(nrow(table)))
+  } else {
+    found <- NULL
+  }
+  if (length(found) != 1) {
+    stop_netsurv(
+      "argument",
+      paste(code(arg), "must name one group."),
+      paste0("The groups are ", listing(group_labels(table)), ".")
+    )
+  }
+  found
+}

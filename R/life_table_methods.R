@@ -1,0 +1,145 @@
+#' Look at a life table, or narrow it
+#'
+#' `subset()` narrows a table to some strata or one year, which is how to make a `reference`
+#' population. A reference with one year applies to all years, and a reference with one value
+#' of a stratum applies to all patients.
+#'
+#' @param x,object A [life_table()].
+#' @param subset A condition on `age`, `year` and the strata.
+#' @param years The years to draw. By default, the first and the last.
+#' @param row.names,optional Ignored.
+#' @param ... Not used.
+#' @return `as.data.frame()` gives the strata, `year`, `age` and `rate` of each cell.
+#'   `summary()` gives a data frame with each stratum's missing cells and its life expectancy at
+#'   the table's first age, in the first and last year. `subset()` gives a life table, and
+#'   `plot()` and `autoplot()` a ggplot.
+#' @examples
+#' us <- life_table(survival::survexp.us)
+#' summary(us)
+#' subset(us, sex == "male" & year == 2010)
+#' plot(us)
+#' @name life_table_methods
+NULL
+
+#' @export
+print.netsurv_life_table <- function(x, ...) {
+  check_life_table(x)
+  years <- if (has_years(x)) {
+    paste(unique(year_of(range(x$period_edges) - 0:1)), collapse = " to ")
+  } else {
+    "all"
+  }
+  strata <- vapply(x$strata, function(values) listing(unique(values), 6), "")
+  cat(
+    paste("Life table from", x$source),
+    paste0("  Ages:   ", paste(unique(signif(range(x$ages), 4)), collapse = " to "), "+"),
+    paste0("  Years:  ", years, if (has_years(x)) paste0(' (extend = "', x$extend, '")')),
+    paste0(
+      "  Strata: ",
+      if (length(strata) > 0) paste0(names(strata), " (", strata, ")", collapse = "; ") else "none"
+    ),
+    if (anyNA(x$rates)) paste("  No rate in", count_of(sum(is.na(x$rates)), "cell")),
+    sep = "\n"
+  )
+  invisible(x)
+}
+
+# The strata, year and age of the cells with these indices.
+table_cells <- function(table, cells) {
+  place <- arrayInd(cells, dim(table$rates))
+  columns <- as.list(take(table$strata, place[, 3]))
+  if (has_years(table)) {
+    columns$year <- year_of(period_starts(table))[place[, 2]]
+  }
+  columns$age <- table$ages[place[, 1]]
+  new_data_frame(columns)
+}
+
+#' @rdname life_table_methods
+#' @export
+as.data.frame.netsurv_life_table <- function(x, row.names = NULL, optional = FALSE, ...) {
+  # nolint: object_name_linter.
+  cells <- table_cells(check_life_table(x), seq_along(x$rates))
+  cells$rate <- as.vector(x$rates)
+  cells
+}
+
+#' @rdname life_table_methods
+#' @export
+summary.netsurv_life_table <- function(object, ...) {
+  check_life_table(object)
+  # Missing rates at the oldest ages are passed over: the last known rate holds from there.
+  expectancy <- function(rates) {
+    known <- seq_len(sum(cumsum(is.na(rates)) == 0))
+    if (length(known) == 0) {
+      return(NA_real_)
+    }
+    widths <- c(diff(object$ages[known]), Inf)
+    rates <- pmax(rates[known], 1e-300)
+    sum(exp(-cumsum(c(0, utils::head(rates * widths, -1)))) * -expm1(-rates * widths) / rates)
+  }
+  result <- object$strata
+  result$missing_cells <- apply(is.na(object$rates), 3, sum)
+  for (period in unique(c(1, dim(object$rates)[[2]]))) {
+    name <- paste(
+      c("life_expectancy", if (has_years(object)) year_of(object$period_edges[[period]])),
+      collapse = "_"
+    )
+    result[[name]] <- apply(object$rates[, period, , drop = FALSE], 3, expectancy)
+  }
+  result
+}
+
+#' @rdname life_table_methods
+#' @export
+subset.netsurv_life_table <- function(x, subset, ...) {
+  check_no_dots(...)
+  chosen <- evaluate_subset(rlang::enquo(subset), as.data.frame(x)) %||% seq_along(x$rates)
+  place <- arrayInd(chosen, dim(x$rates))
+  # Cells between the chosen ages or years stay, with no rate, so that none is used by mistake.
+  ages <- seq(min(place[, 1]), max(place[, 1]))
+  periods <- seq(min(place[, 2]), max(place[, 2]))
+  strata <- sort(unique(place[, 3]))
+  x$rates[-chosen] <- NA
+  x$rates <- x$rates[ages, periods, strata, drop = FALSE]
+  x$ages <- x$ages[ages]
+  x$period_edges <- x$period_edges[c(periods, max(periods) + 1)]
+  x$strata <- take(x$strata, strata)
+  x
+}
+
+#' @rdname life_table_methods
+#' @export
+autoplot.netsurv_life_table <- function(object, years = NULL, ...) {
+  check_no_dots(...)
+  cells <- as.data.frame(object)
+  lines <- data.frame(age = cells$age, rate = cells$rate, year = factor(cells[["year"]] %||% "All"))
+  lines$group <- rep(
+    as_ordered_factor(group_labels(object$strata)),
+    each = prod(dim(object$rates)[1:2])
+  )
+  if (has_years(object)) {
+    years <- check_numbers(
+      years %||% range(cells$year),
+      "years",
+      "years of the table",
+      function(x) x %in% cells$year
+    )
+    lines <- lines[cells$year %in% years, ]
+  }
+  lines <- lines[which(lines$rate > 0), ]
+  ggplot2::ggplot(
+    lines,
+    ggplot2::aes(.data$age, .data$rate, colour = .data$group, linetype = .data$year)
+  ) +
+    ggplot2::geom_line() +
+    ggplot2::scale_y_log10(labels = function(x) {
+      format(x, scientific = FALSE, drop0trailing = TRUE)
+    }) +
+    ggplot2::labs(x = "Age", y = "Deaths per person-year", linetype = "Year") +
+    house_style(levels(lines$group))
+}
+
+#' @rdname life_table_methods
+#' @export
+plot.netsurv_life_table <- function(x, ...) draw(autoplot(x, ...))

@@ -1,0 +1,166 @@
+#' Marginal relative survival model
+#'
+#' Models marginal net survival directly, without modelling age or the life table's other
+#' strata. Each patient is weighted by the inverse of their expected survival, and each death
+#' is set against its group's weighted mean expected hazard. It is the smooth counterpart of the
+#' Pohar Perme estimate. With inverse probability `weights` it adjusts for confounders.
+#'
+#' By default the weights change continuously and the likelihood's integral is exact. With
+#' `breaks` they are held over each interval, as in the paper. The variance is the sandwich,
+#' clustered on the patient. See [models] for the splines and for convergence.
+#'
+#' `marginal_rs(~ sex, rows)`, with a one-sided formula, fits rows from [mrsprep()]. Their
+#' weights and groups are already fixed, and must suit the covariates.
+#'
+#' @inheritParams cohort
+#' @inheritParams models
+#' @inheritParams mrsprep
+#' @param breaks `NULL` for the exact fit. Otherwise the times at which to split, in years, or
+#'   one number for equal widths. Follow-up past the last break is censored there.
+#' @return A fit of class `netsurv_marginal`. See [model_predict], [model_methods] and [plots].
+#' @references Lambert PC, Syriopoulou E, Rutherford MJ (2021). Direct modelling of age
+#'   standardized marginal relative survival through incorporation of time-dependent weights.
+#'   *BMC Medical Research Methodology* 21, 84.
+#' @examples
+#' us <- life_table(survival::survexp.us)
+#' fit <- marginal_rs(Surv(years, dead) ~ sex, registry, us, age, diagnosed, standard = icss(1))
+#' summary(fit)
+#' predict(fit, times = c(1, 5, 10), contrast = "difference")
+#' @export
+marginal_rs <- function(
+  formula,
+  data,
+  life_table,
+  agediag,
+  datediag,
+  rmap = NULL,
+  weights = NULL,
+  standard = NULL,
+  time_unit = "years",
+  max_time = NULL,
+  period = NULL,
+  subset = NULL,
+  na.action = stats::na.omit,
+  df = 5,
+  knots = NULL,
+  tvc = NULL,
+  df_tvc = 3,
+  breaks = NULL,
+  by = NULL
+) {
+  request <- cohort_request()
+  call <- match.call()
+  if (rlang::is_formula(request$formula, lhs = FALSE)) {
+    request <- rows_request(request, call)
+    splines <- model_request(request$formula, df, knots, tvc, df_tvc)
+    return(fit_records("netsurv_marginal", call, formula, request, splines))
+  }
+  splines <- model_request(check_formula(request$formula), df, knots, tvc, df_tvc)
+  if (!is.null(breaks)) {
+    breaks <- check_breaks(breaks)
+    request$max_time <- last_break(breaks, request$max_time)
+  }
+  cohort <- build_cohort(request, splines$right_side)
+  groups <- marginal_groups(cohort)
+  cohort <- standardise_cohort(cohort, groups)
+  warn_gaps(cohort, groups, is_model = TRUE)
+  # Patients in one cell share a covariate pattern and a group, and so one row of the design.
+  patterns <- if (is.null(cohort$frames$by)) groups else frame_groups(cohort$frames$main)
+  cells <- if (is.null(cohort$frames$by)) {
+    groups
+  } else {
+    find_groups(Filter(length, list(patterns$code, groups$code)))
+  }
+  cohort[c("group", "cell")] <- list(groups$code, cells$code)
+  built <- build_design(cohort, splines, cells$first)
+  model <- new_model(
+    "netsurv_marginal",
+    call,
+    formula,
+    cohort,
+    built$design,
+    splines,
+    list(
+      patterns = pattern_summary(patterns, built$design),
+      is_robust = TRUE,
+      patients = length(cohort$exit),
+      cell_rows = cells$first,
+      cell_groups = groups$code[cells$first] %||% rep(1L, length(cells$first))
+    )
+  )
+  fit_model(with_breaks(model, breaks), built$x)
+}
+
+with_breaks <- function(model, breaks) {
+  if (!is.null(breaks)) {
+    breaks <- break_times(breaks, model$cohort)
+    count_rows(model$cohort, breaks)
+  }
+  model["breaks"] <- list(breaks)
+  model
+}
+
+# The groups of Eq. 4 and Eq. 7.
+marginal_groups <- function(cohort) {
+  continuous <- if (is.null(cohort$frames$by)) continuous_terms(cohort$frames$main$frame)
+  if (length(continuous) > 0) {
+    stop_netsurv(
+      "continuous",
+      paste0(
+        code(continuous[[1]]),
+        " is continuous, but the marginal model needs groups for its mean expected hazard."
+      ),
+      c(
+        "Use `conditional_rs()` for continuous covariates.",
+        "Or name the groups with `by`. If the values are categories, use `factor()`."
+      )
+    )
+  }
+  frame_groups(cohort$frames$by %||% cohort$frames$main)
+}
+
+# Describes rows from `mrsprep()` as weighted records with their own expected rates.
+rows_request <- function(request, call) {
+  absent <- setdiff(split_columns, names(check_data(request$data, "data")))
+  if (length(absent) > 0) {
+    stop_netsurv(
+      "formula",
+      paste0(
+        "A one-sided `formula` is for rows from `mrsprep()`, but `data` lacks ",
+        listing(code(absent)),
+        "."
+      ),
+      "For one row per patient, write `Surv(time, dead) ~ ...`."
+    )
+  }
+  fixed <- c(
+    "life_table",
+    "agediag",
+    "datediag",
+    "rmap",
+    "weights",
+    "standard",
+    "time_unit",
+    "period",
+    "breaks",
+    "by"
+  )
+  for (name in intersect(fixed, names(call))) {
+    stop_netsurv(
+      "argument",
+      paste(code(name), "has no effect on rows that are already split."),
+      "Give it to `mrsprep()`."
+    )
+  }
+  request$formula <- rlang::new_formula(
+    quote(Surv(tstart, tstop, event)),
+    request$formula[[2]],
+    environment(request$formula)
+  )
+  request[c("weights", "bhazard", "cluster")] <- lapply(
+    rlang::syms(c("wt", "meanhazard_wt", "id")),
+    rlang::new_quosure,
+    baseenv()
+  )
+  request
+}

@@ -1,0 +1,252 @@
+#' Summaries and tests of a model
+#'
+#' `summary()` leads with net survival and excess hazard ratios. `tidy()` and `coef()` give
+#' every coefficient, on the scale of the log cumulative excess hazard.
+#'
+#' `anova(fit)` gives a Wald test of each term, and of its variation with time. `anova(smaller,
+#' larger)` compares nested fits to the same patients: by a likelihood ratio test if both are
+#' conditional and unweighted, and otherwise by a Wald test of the larger fit's extra terms.
+#'
+#' A marginal, weighted or clustered fit has a pseudolikelihood. `logLik()` returns it, but
+#' `AIC()` and `BIC()` refuse it. `BIC()` counts patients, as Stata does. The log-likelihood
+#' leaves out the expected cumulative hazard, which has no parameters.
+#'
+#' @inheritParams stpp_methods
+#' @param object,x A fit from [marginal_rs()] or [conditional_rs()].
+#' @param parm The names or numbers of some coefficients.
+#' @param level,conf.level Other names for `conf_level`, as the generics have them.
+#' @param conf.int Whether to add intervals.
+#' @param exponentiate Whether to give `exp()` of the estimates and their limits.
+#' @param formula. Changes to the formula, as in [update.formula()].
+#' @param evaluate `FALSE` returns the new call.
+#' @param ... For `anova()`, larger fits. For `update()`, arguments to change.
+#' @return `summary()` gives a list with the data frames `survival`, `hazard_ratios` and
+#'   `varying_ratios`. `tidy()`, `glance()` and `anova()` give data frames.
+#' @examples
+#' us <- life_table(survival::survexp.us)
+#' fit <- conditional_rs(Surv(years, dead) ~ age + stage, registry, us, age, diagnosed)
+#' tidy(fit, exponentiate = TRUE)
+#' anova(fit, update(fit, . ~ . + sex))
+#' @name model_methods
+NULL
+
+describe_model <- function(fit) {
+  kind <- if (inherits(fit, "netsurv_conditional")) {
+    "Conditional excess hazard model"
+  } else {
+    paste0(
+      "Marginal relative survival model, ",
+      if (is.null(fit$cell_groups) || !is.null(fit$breaks)) "split" else "exact"
+    )
+  }
+  varying <- unique(fit$design$term_labels[fit$design$varying_columns])
+  c(
+    paste0(kind, ", df = ", length(fit$knots) - 1),
+    paste0(
+      deparse1(fit$formula),
+      if (length(varying) > 0) paste0(", time-varying: ", listing(varying))
+    ),
+    describe_cohort(fit$cohort, fit$patients),
+    paste0(
+      if (fit$is_robust) "Log pseudolikelihood " else "Log-likelihood ",
+      sprintf("%.4f", fit$log_likelihood),
+      if (fit$is_robust) ", robust variance",
+      "."
+    ),
+    if (!fit$converged) paste("WARNING:", unconverged_note),
+    if (!is.null(fit$negative_hazard)) negative_hazard_note(fit)
+  )
+}
+
+# The curves that stand for a fit: one for each pattern, or else the standardised one.
+typical_curves <- function(fit, times, type = "survival", ...) {
+  is_standardised <- inherits(fit, "netsurv_conditional") &&
+    (is.null(fit$patterns) || !type %in% net_types)
+  if (is_standardised) standardize_rs(fit, times, type, ...) else predict(fit, times, type, ...)
+}
+
+#' @rdname model_methods
+#' @export
+summary.netsurv_model <- function(object, times = NULL, conf_level = 0.95, ...) {
+  check_no_dots(...)
+  design <- check_format(object)$design
+  parameters <- parameters_of(object)
+  # One coefficient of a basis, or of a time-varying effect, is not a hazard ratio.
+  is_basis <- vapply(
+    parameters$term,
+    function(term) any(vapply(design$bases, grepl, TRUE, term, fixed = TRUE)),
+    TRUE
+  )
+  is_ratio <- parameters$column > 0 & !parameters$column %in% design$varying_columns & !is_basis
+  has_curves <- !is.null(object$patterns) || inherits(object, "netsurv_conditional")
+  has_varying <- length(design$varying_columns) > 0 && !is.null(object$patterns)
+  # The heading says so if the fit has not converged.
+  suppressWarnings(
+    classes = "netsurv_warning_convergence",
+    structure(
+      list(
+        heading = describe_model(object),
+        conf_level = conf_level,
+        is_standardised = is.null(object$patterns),
+        survival = if (has_curves) typical_curves(object, times, conf_level = conf_level),
+        hazard_ratios = tidy(object, exponentiate = TRUE, conf_level = conf_level)[
+          is_ratio,
+          c("term", "estimate", "conf.low", "conf.high", "p.value")
+        ],
+        varying_ratios = if (has_varying) {
+          predict(object, times, "hazard", contrast = "ratio", conf_level = conf_level)
+        },
+        unlisted = unique(parameters$term[parameters$column > 0 & !is_ratio & !has_varying])
+      ),
+      class = "netsurv_model_summary"
+    )
+  )
+}
+
+#' @export
+print.netsurv_model_summary <- function(x, digits = 3, ...) {
+  writeLines(x$heading)
+  section <- function(title, table) {
+    if (NROW(table) > 0) {
+      writeLines(c("", paste0(title, ", with ", percent(x$conf_level), " intervals:")))
+      if (!is.null(table[["p.value"]])) {
+        table$p.value <- format.pval(table$p.value, digits = 2, eps = 1e-4)
+      }
+      print_table(table, digits)
+    }
+  }
+  section(
+    if (x$is_standardised) "Net survival, averaged over the patients" else "Net survival",
+    x$survival
+  )
+  section("Excess hazard ratios", x$hazard_ratios)
+  section(gsub("\n", " ", attr(x$varying_ratios, "measure")), x$varying_ratios)
+  if (length(x$unlisted) > 0) {
+    writeLines(c(
+      "",
+      paste0(
+        "For the effect of ",
+        listing(x$unlisted),
+        ', use `predict()` with `contrast = "ratio"`.'
+      )
+    ))
+  }
+  invisible(x)
+}
+
+#' @export
+print.netsurv_model <- function(x, ...) {
+  print(summary(x), ...)
+  invisible(x)
+}
+
+#' @export
+vcov.netsurv_model <- function(object, ...) object$vcov
+
+#' @export
+nobs.netsurv_model <- function(object, ...) object$patients
+
+#' @export
+logLik.netsurv_model <- function(object, ...) {
+  structure(
+    object$log_likelihood,
+    df = length(object$coefficients),
+    nobs = nobs(object),
+    class = "logLik"
+  )
+}
+
+check_true_likelihood <- function(...) {
+  if (any(vapply(list(...), function(fit) isTRUE(fit$is_robust), TRUE))) {
+    stop_netsurv(
+      "pseudolikelihood",
+      "AIC and BIC are not valid for a marginal, weighted or clustered fit.",
+      "Compare fits with `anova()`, which uses Wald tests, or with `sensitivity()`."
+    )
+  }
+}
+
+#' @importFrom stats AIC
+#' @export
+AIC.netsurv_model <- function(object, ..., k = 2) {
+  check_true_likelihood(object, ...)
+  NextMethod()
+}
+
+#' @importFrom stats BIC
+#' @export
+BIC.netsurv_model <- function(object, ...) {
+  check_true_likelihood(object, ...)
+  NextMethod()
+}
+
+#' @rdname model_methods
+#' @export
+confint.netsurv_model <- function(object, parm, level = conf_level, conf_level = 0.95, ...) {
+  check_no_dots(...)
+  warn_unconverged(object)
+  stats::confint.default(object, parm, check_share(level, "level"))
+}
+
+#' @rdname model_methods
+#' @export
+tidy.netsurv_model <- function(
+  x,
+  conf.int = TRUE,
+  conf.level = conf_level,
+  exponentiate = FALSE,
+  conf_level = 0.95,
+  ...
+) {
+  check_no_dots(...)
+  scale <- if (check_flag(exponentiate, "exponentiate")) exp else identity
+  bounds <- unname(scale(stats::confint(x, level = conf.level)))
+  estimate <- unname(x$coefficients)
+  error <- unname(sqrt(diag(x$vcov)))
+  table <- data.frame(
+    term = names(x$coefficients),
+    estimate = scale(estimate),
+    std.error = error,
+    statistic = estimate / error,
+    p.value = 2 * stats::pnorm(-abs(estimate / error))
+  )
+  if (check_flag(conf.int, "conf.int")) {
+    table[c("conf.low", "conf.high")] <- list(bounds[, 1], bounds[, 2])
+  }
+  table
+}
+
+#' @rdname model_methods
+#' @export
+glance.netsurv_model <- function(x, ...) {
+  data.frame(
+    nobs = nobs(x),
+    n.event = sum(x$cohort$dead),
+    n.dropped = sum(x$cohort$dropped),
+    df = length(x$coefficients),
+    logLik = x$log_likelihood,
+    AIC = if (x$is_robust) NA_real_ else AIC(x),
+    BIC = if (x$is_robust) NA_real_ else BIC(x),
+    converged = x$converged,
+    iterations = x$iterations,
+    gradient = x$decrement,
+    negative_hazard = !is.null(x$negative_hazard)
+  )
+}
+
+#' @rdname model_methods
+#' @export
+update.netsurv_model <- function(object, formula., ..., evaluate = TRUE) {
+  # nolint: object_name_linter.
+  call <- object$call
+  # As a bare expression, the formula takes the caller's environment, not the fit's small one.
+  if (!missing(formula.)) {
+    call$formula <- as.call(as.list(stats::update(object$formula, formula.)))
+  }
+  changes <- match.call(expand.dots = FALSE)$...
+  if (!all(nzchar(rlang::names2(changes)))) {
+    stop_netsurv("argument", "Name each argument that `update()` should change.")
+  }
+  call <- as.call(utils::modifyList(as.list(call), as.list(changes)))
+  if (evaluate) eval(call, parent.frame()) else call
+}

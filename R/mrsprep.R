@@ -1,0 +1,159 @@
+#' Split follow-up into weighted rows for a marginal model
+#'
+#' Prepares data as Stata's mrsprep does: each patient's follow-up is split at `breaks`, and each
+#' row is weighted by the inverse of expected survival at its midpoint. Any software that fits a
+#' weighted relative survival model can then fit the marginal model. [marginal_rs()] needs no
+#' such rows, and is exact without them, but accepts them.
+#'
+#' @inheritParams cohort
+#' @param breaks The times at which to split, in years, or one number for equal widths.
+#'   Follow-up past the last break is censored there.
+#' @param id The patients' identifiers. By default a column `id`, or else the row numbers.
+#' @param keep Names of other columns to carry along.
+#' @param by The groups within which the mean expected hazard and the age standard apply: bare
+#'   columns, or a formula such as `~ sex + region`. By default, each covariate pattern.
+#' @return A plain data frame: `id`, `tstart`, `tstop`, `event`, the weight `wt`, the group's
+#'   weighted mean expected hazard `meanhazard_wt` (0 on rows without a death), and the
+#'   formula's variables.
+#' @inherit marginal_rs references
+#' @examples
+#' us <- life_table(survival::survexp.us)
+#' rows <- mrsprep(Surv(years, dead) ~ sex, registry, us, age, diagnosed, breaks = seq(0, 10, 0.5))
+#' head(rows)
+#' marginal_rs(~sex, rows)
+#' @export
+mrsprep <- function(
+  formula,
+  data,
+  life_table,
+  agediag,
+  datediag,
+  rmap = NULL,
+  weights = NULL,
+  standard = NULL,
+  time_unit = "years",
+  max_time = NULL,
+  period = NULL,
+  subset = NULL,
+  na.action = stats::na.omit,
+  breaks,
+  id = NULL,
+  keep = NULL,
+  by = NULL
+) {
+  request <- cohort_request()
+  breaks <- check_breaks(if (!missing(breaks)) breaks)
+  request$max_time <- last_break(breaks, request$max_time)
+  if (!is_given(request$id) && "id" %in% names(request$data)) {
+    request$id <- rlang::quo(id)
+  }
+  cohort <- build_cohort(request)
+  groups <- marginal_groups(cohort)
+  cohort <- standardise_cohort(cohort, groups)
+  ids <- patient_ids(cohort)
+  carried <- carried_columns(cohort, data, keep)
+  breaks <- break_times(breaks, cohort)
+  sizes <- count_rows(cohort, breaks)
+  warn_gaps(cohort, groups, is_model = TRUE)
+
+  rows <- call_core(
+    rust_split_rows,
+    length(sizes),
+    follow_up_of(cohort),
+    list(
+      expected = cohort$expected,
+      group = groups$code,
+      breaks = breaks,
+      rows = sum(sizes)
+    )
+  )
+  warn_dominant(rows$dominant, "a group")
+  patient <- rep.int(seq_along(sizes), sizes)
+  on_last_rows <- function(values) {
+    replace(vector(typeof(values), length(patient)), cumsum(sizes), values)
+  }
+  columns <- list(
+    ids[patient],
+    rows$start,
+    rows$stop,
+    on_last_rows(cohort$dead),
+    rows$weight,
+    on_last_rows(rows$mean_hazard)
+  )
+  new_data_frame(c(stats::setNames(columns, split_columns), take(carried, patient)))
+}
+
+split_columns <- c("id", "tstart", "tstop", "event", "wt", "meanhazard_wt")
+
+check_breaks <- function(breaks) {
+  valid <- function(x) x >= 0 & all(diff(x) > 1e-8) & max(x) > 1e-8
+  check_numbers(breaks, "breaks", "increasing times in years, or one width", valid)
+}
+
+last_break <- function(breaks, max_time) {
+  min(check_max_time(max_time), if (length(breaks) > 1) max(breaks))
+}
+
+# The breaks from 0 to the end of follow-up.
+break_times <- function(breaks, cohort) {
+  if (length(breaks) > 1) {
+    return(c(0, breaks[breaks > shortest_follow_up]))
+  }
+  intervals <- ceiling(max(cohort$exit) / breaks)
+  check_limit(
+    max(intervals, floor((sum(cohort$exit) - sum(cohort$entry)) / breaks)),
+    limits$split_rows,
+    "split rows",
+    wider_breaks
+  )
+  breaks * seq(0, intervals)
+}
+
+wider_breaks <- "Use wider `breaks`, or `marginal_rs()` without any, which is exact."
+
+count_rows <- function(cohort, breaks) {
+  sizes <- call_core(rust_count_rows, 0, follow_up_of(cohort), list(breaks = breaks))
+  check_limit(sum(as.double(sizes)), limits$split_rows, "split rows", wider_breaks)
+  sizes
+}
+
+patient_ids <- function(cohort) {
+  if (anyDuplicated(cohort$id)) {
+    stop_netsurv(
+      "id",
+      c(
+        "`id` must be different for each patient.",
+        show_rows(duplicated(cohort$id), cohort$id, cohort$rows)
+      ),
+      "Name another column, or give the row numbers: `id = seq_len(nrow(data))`."
+    )
+  }
+  cohort$id %||% cohort$rows %||% seq_along(cohort$exit)
+}
+
+# The formula's variables and the columns in `keep`, as the user has them.
+carried_columns <- function(cohort, data, keep) {
+  if (!is.null(keep) && !(is.character(keep) && all(keep %in% names(data)))) {
+    stop_netsurv(
+      "argument",
+      "`keep` must be names of columns of `data`.",
+      paste0("Its columns are ", listing(names(data), 20), ".")
+    )
+  }
+  carried <- c(cohort$frames$main$variables, cohort$frames$by$variables)
+  carried <- carried[!duplicated(names(carried))]
+  for (name in intersect(c(names(carried), keep), names(data))) {
+    carried[[name]] <- take(data[[name]], cohort$rows)
+  }
+  if (identical(plain_column(carried[["id"]]), cohort$id)) {
+    carried[["id"]] <- NULL
+  }
+  for (name in intersect(names(carried), split_columns)) {
+    stop_netsurv(
+      "column",
+      paste0("The result has its own column ", code(name), "."),
+      "Rename yours."
+    )
+  }
+  carried
+}

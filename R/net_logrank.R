@@ -1,0 +1,82 @@
+#' Log-rank-type test for net survival
+#'
+#' Tests whether the groups on the right of the formula have the same excess hazard. It compares
+#' their excess deaths, with Pohar Perme weights and exact integration. `strata()` terms
+#' compare the groups within each stratum and add the results.
+#'
+#' @inheritParams stpp
+#' @return An object of class `htest`. `scores` holds each group's weighted excess deaths less
+#'   its share of everyone's; a positive score means worse survival.
+#' @references Grafféo N, Castell F, Belot A, Giorgi R (2016). A log-rank-type test to compare
+#'   net survival distributions. *Biometrics* 72, 760-769.
+#' @examples
+#' us <- life_table(survival::survexp.us)
+#' net_logrank(Surv(years, dead) ~ sex + strata(stage), registry, us, age, diagnosed)
+#' @export
+net_logrank <- function(
+  formula,
+  data,
+  life_table,
+  agediag,
+  datediag,
+  rmap = NULL,
+  weights = NULL,
+  standard = NULL,
+  time_unit = "years",
+  max_time = NULL,
+  period = NULL,
+  subset = NULL,
+  na.action = stats::na.omit,
+  min_expected = NULL
+) {
+  request <- cohort_request()
+  rules <- list(min_expected = check_min_expected(min_expected))
+  right_side <- check_formula(request$formula)[-2]
+  # The user need not have attached the survival package.
+  environment(right_side) <- list2env(
+    list(strata = survival::strata),
+    parent = environment(formula)
+  )
+  cohort <- build_cohort(request, right_side)
+  frame <- cohort$frames$main$frame
+  is_stratum <- grepl("^(survival::)?strata\\(", names(frame))
+  groups <- find_groups(frame[!is_stratum])
+  if (nrow(groups$table) < 2) {
+    stop_netsurv("formula", "The test needs two or more groups on the right of `formula`.")
+  }
+  check_limit(
+    nrow(groups$table),
+    limits$test_groups,
+    "groups",
+    "Put a continuous covariate into bands, or use `conditional_rs()`."
+  )
+  cohort <- standardise_cohort(cohort, groups)
+  warn_gaps(cohort, groups)
+  test <- call_core(
+    rust_logrank,
+    length(cohort$exit),
+    core_patients(cohort, find_groups(frame[is_stratum])$code, rules),
+    list(group = groups$code, groups = nrow(groups$table))
+  )
+  if (test$df == 0) {
+    stop_netsurv(
+      "few_deaths",
+      "Nobody dies while two groups are at risk together, so there is nothing to test."
+    )
+  }
+  warn_dominant(test$dominant, "a group")
+  structure(
+    list(
+      statistic = c("X-squared" = test$statistic),
+      parameter = c(df = test$df),
+      p.value = stats::pchisq(test$statistic, test$df, lower.tail = FALSE),
+      method = paste(
+        if (any(is_stratum)) "Stratified log-rank-type" else "Log-rank-type",
+        "test for net survival"
+      ),
+      data.name = paste(c(deparse1(formula), describe_cohort(cohort)), collapse = "\n       "),
+      scores = stats::setNames(test$scores, group_labels(groups$table))
+    ),
+    class = "htest"
+  )
+}

@@ -1,0 +1,74 @@
+#' netsurv: net survival and excess mortality from cancer registry data
+#'
+#' Start with [life_table()] and [stpp()], or with `vignette("melanoma")`. [cohort] describes
+#' the arguments that all the estimators share.
+#'
+#' @section Threads:
+#' `options(netsurv.threads = n)` sets the number of threads. It never changes a result, not
+#' even in the last bit. The default is every core; one in a forked, socket-cluster or future
+#' worker; and at most two under `R CMD check`. Ctrl-C stops any computation, and one that
+#' lasts over two seconds shows a progress bar.
+#'
+#' @section Limits:
+#' A larger request is refused before any memory is set aside for it.
+#'
+#' | What | At most |
+#' |---|---|
+#' | Rows made by [mrsprep()], or visited by a split fit | 100 million |
+#' | Cells in a life table (ages by periods by strata) | 20 million |
+#' | Parameters of a model | 500 |
+#' | Degrees of freedom of one spline | 20 |
+#' | Covariate patterns in [marginal_rs()] | 125,000 |
+#' | Groups in [net_logrank()] | 100 |
+#' | Numbers in one prediction (curves by times, by parameters for a model) | 100 million |
+#' | Distinct times in one prediction from a model | 10,000 |
+#' | Patients from [simulate_cohort()] | 100 million |
+#'
+#' @section Errors:
+#' Errors have class `netsurv_error`, warnings `netsurv_warning` and messages `netsurv_message`.
+#' Each also has a narrower class, such as `netsurv_error_limit`.
+#'
+#' @section Saving fits:
+#' Fits and life tables are plain lists with a `format_version`. Save them with [saveRDS()];
+#' every later release will open them. A fit holds the patient-level columns that it used, so
+#' guard it as you do the data.
+#'
+#' @useDynLib netsurv, .registration = TRUE
+#' @importFrom rlang %||% .data
+#' @importFrom stats nobs predict
+#' @keywords internal
+"_PACKAGE"
+
+format_version <- 1L
+days_per_year <- 365.241
+
+# Times closer than this, in years, are the same time. The Rust core uses the same value.
+time_tolerance <- 1e-10
+
+limits <- list(
+  split_rows = 1e8,
+  table_cells = 2e7,
+  parameters = 500,
+  df = 20,
+  test_groups = 100,
+  predictions = 1e8,
+  model_times = 1e4,
+  simulated = 1e8,
+  years = 130
+)
+
+#' @importFrom survival Surv
+#' @export
+survival::Surv
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @importFrom ggplot2 autoplot
+#' @export
+ggplot2::autoplot

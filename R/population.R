@@ -1,0 +1,134 @@
+# The patients over whom a model predicts: the fit's own, or new ones, perhaps under a scenario.
+#
+# A population has `size`, plain `variables` with their value `labels`, and, if they are the
+# fit's own and unaltered, `places`: each patient's age, day and strata.
+
+# Everything that the fit kept of its data, in the form that `conform_variables()` takes.
+known_columns <- function(fit) {
+  merge <- function(first, second) c(first, second[setdiff(names(second), names(first))])
+  list(
+    variables = merge(fit$design$variables, fit$sources$variables),
+    labels = merge(fit$design$labels, fit$sources$labels)
+  )
+}
+
+own_population <- function(fit, rows = NULL) {
+  known <- known_columns(fit)
+  list(
+    size = if (is.null(rows)) length(fit$cohort$exit) else length(rows),
+    variables = take(known$variables, rows),
+    labels = known$labels,
+    places = take(fit$cohort[c("age", "day", "strata")], rows)
+  )
+}
+
+new_population <- function(fit, data, arg, rows = NULL) {
+  data <- take(new_data_frame(as.list(data), nrow(data)), rows)
+  modelled <- names(fit$design$variables)
+  others <- setdiff(
+    names(data)[vapply(data, is.atomic, TRUE) | names(data) %in% names(fit$sources$variables)],
+    modelled
+  )
+  list(
+    size = nrow(data),
+    variables = c(conform_variables(fit$design, data, arg), as.list(data)[others]),
+    labels = fit$design$labels
+  )
+}
+
+# Sets everyone's variables to the one row of `scenario`.
+apply_scenario <- function(population, fit, scenario) {
+  modelled <- intersect(names(scenario), names(fit$design$variables))
+  values <- c(
+    conform_variables(fit$design, scenario, "at", modelled),
+    as.list(scenario)[setdiff(names(scenario), modelled)]
+  )
+  for (name in setdiff(names(values), modelled)) {
+    # Codes keep the fit's labels. Words speak for themselves.
+    if (!is.numeric(values[[name]]) || is_labelled(values[[name]])) {
+      population$labels[[name]] <- NULL
+    }
+  }
+  population$variables[names(values)] <- take(values, rep(1L, population$size))
+  population$altered <- names(values)
+  population
+}
+
+source_quosure <- function(source) if (!is.null(source)) rlang::new_quosure(source$expr, source$env)
+
+# Each patient's age, day and `strata` of `table`. The fit's own values serve unless a scenario
+# has altered what they were made from.
+population_places <- function(population, fit, table = NULL, is_reference = FALSE) {
+  if (is.null(fit$sources$agediag)) {
+    stop_netsurv(
+      "argument",
+      "This needs the patients' ages, but the model was fitted without `agediag`.",
+      "Fit it with `agediag` and `datediag`."
+    )
+  }
+  data <- new_data_frame(population$variables, population$size)
+  rmap <- lapply(fit$sources$strata, source_quosure)
+  strata <- lapply(
+    stats::setNames(nm = as.character(needed_strata(table, is_reference))),
+    stratum_quosure,
+    rmap,
+    data
+  )
+  is_stale <- function(quosure, value) {
+    is.null(value) || any(all.vars(quosure) %in% population$altered)
+  }
+  refresh <- function(quosure, value) if (!is.null(quosure) && is_stale(quosure, value)) quosure
+  own <- population$places
+  needs_day <- !is.null(table) && !applies_to_all_years(table, is_reference)
+  stale <- list(
+    agediag = refresh(source_quosure(fit$sources$agediag), own$age),
+    datediag = if (needs_day) refresh(source_quosure(fit$sources$datediag), own$day),
+    strata = strata[vapply(
+      names(strata),
+      function(name) is_stale(strata[[name]], own$strata[[name]]),
+      TRUE
+    )]
+  )
+  fresh <- read_places(stale, data)
+  label <- function(quosure) {
+    if (rlang::quo_is_symbol(quosure)) {
+      population$labels[[rlang::as_name(quosure)]] %||% stratum_labels(quosure, data)
+    }
+  }
+  places <- list(
+    age = fresh$age %||% own$age,
+    day = fresh$day %||% own$day,
+    rows = NULL,
+    strata = lapply(stats::setNames(nm = names(strata)), function(name) {
+      fresh$strata[[name]] %||% own$strata[[name]]
+    }),
+    strata_labels = lapply(strata, label)
+  )
+  missing_rows(
+    c(list(agediag = places$age, datediag = places$day), places$strata),
+    stats::na.fail,
+    NULL,
+    "Fill them in, or leave those rows out."
+  )
+  places
+}
+
+# The fit's kept columns, and any others that `quosures` name from the data that it was fitted
+# to, if that is still to be found in `env` unchanged.
+own_data <- function(fit, quosures, env) {
+  kept <- known_columns(fit)$variables
+  size <- length(fit$cohort$exit)
+  if (!all(unlist(lapply(quosures, all.vars)) %in% names(kept))) {
+    data <- tryCatch(
+      if (is.symbol(fit$call$data)) eval(fit$call$data, env),
+      error = function(error) NULL
+    )
+    if (is.data.frame(data) && nrow(data) == size + sum(fit$cohort$dropped)) {
+      data <- take(new_data_frame(as.list(data)), fit$cohort$rows)
+      if (length(kept) > 0 && identical(plain_columns(data, names(kept)), kept)) {
+        return(data)
+      }
+    }
+  }
+  new_data_frame(kept, size)
+}

@@ -1,0 +1,167 @@
+#' Non-parametric net survival, all-cause survival and crude probabilities
+#'
+#' Estimates marginal net survival for each group on the right of the formula. The same fit
+#' gives all-cause survival and the crude probabilities of death from the disease and from other
+#' causes. With a `reference` table those three are reference-adjusted: they show what the
+#' patients would face if their other-cause mortality were the reference population's.
+#'
+#' `vignette("validation")` defines each estimator and its variance, and
+#' `vignette("fair-comparisons")` says which answers which question.
+#'
+#' @inheritParams cohort
+#' @param estimator The estimator of net survival. `"sasieni_brentnall"` needs a `reference`.
+#' @param reference A [life_table()] for the reference population. It may have fewer strata than
+#'   `life_table`, or a single year; see [life_table_methods] to narrow one.
+#' @param integration `"event_times"`, the rule of Stata's stpp, holds each expected rate from one
+#'   death time to the next. `"exact"` integrates in continuous time, so the curve also rises
+#'   between deaths. Prefer it when deaths are few or far apart.
+#' @param transform How hazard increments become survival: the product of one minus each, or
+#'   `exp()` of minus their sum.
+#' @param standardize How to apply `standard`. `"weights"` weights each patient. `"strata"`
+#'   estimates within each age band and averages, and so ends with the shortest band's follow-up.
+#' @param min_expected A floor on expected survival in the weights, such as 0.05. It trades a
+#'   little bias for stability when a few very old survivors dominate.
+#' @return A fit of class `netsurv_stpp`. See [stpp_methods] and [plots].
+#' @references
+#' Pohar Perme M, Stare J, Estève J (2012). On estimation in relative survival. *Biometrics* 68,
+#' 113-120.
+#'
+#' Sasieni P, Brentnall AR (2017). On standardized relative survival. *Biometrics* 73, 473-482.
+#'
+#' Lambert PC, Andersson TML, Rutherford MJ, Myklebust TÅ, Møller B (2020). Reference-adjusted
+#' and standardized all-cause and crude probabilities as an alternative to net survival in
+#' population-based cancer studies. *International Journal of Epidemiology* 49, 1614-1623.
+#' @examples
+#' us <- life_table(survival::survexp.us)
+#' fit <- stpp(Surv(years, dead) ~ sex, registry, us, age, diagnosed, standard = icss(1))
+#' summary(fit)
+#' predict(fit, times = 5, contrast = "difference")
+#' predict(fit, times = 5, type = "crude_disease")
+#' @export
+stpp <- function(
+  formula,
+  data,
+  life_table,
+  agediag,
+  datediag,
+  rmap = NULL,
+  weights = NULL,
+  standard = NULL,
+  time_unit = "years",
+  max_time = NULL,
+  period = NULL,
+  subset = NULL,
+  na.action = stats::na.omit,
+  estimator = c("pohar_perme", "ederer2", "sasieni_brentnall"),
+  reference = NULL,
+  integration = c("event_times", "exact"),
+  transform = c("product_limit", "fleming_harrington"),
+  standardize = c("weights", "strata"),
+  min_expected = NULL
+) {
+  request <- cohort_request()
+  rules <- list(
+    estimator = check_choice(estimator, names(estimator_names), "estimator"),
+    integration = check_choice(integration, c("event_times", "exact"), "integration"),
+    transform = check_choice(transform, c("product_limit", "fleming_harrington"), "transform"),
+    standardize = check_choice(standardize, c("weights", "strata"), "standardize"),
+    min_expected = check_min_expected(min_expected)
+  )
+  if (rules$estimator == "sasieni_brentnall" && is.null(reference)) {
+    stop_netsurv("argument", "The Sasieni-Brentnall estimator needs a `reference` life table.")
+  }
+  if (rules$standardize == "strata" && is.null(standard)) {
+    stop_netsurv("argument", '`standardize = "strata"` needs a `standard`, such as `icss(1)`.')
+  }
+  cohort <- build_cohort(request)
+  groups <- frame_groups(cohort$frames$main)
+  cohort <- standardise_cohort(cohort, groups)
+  cohort["group"] <- list(groups$code)
+  cells <- if (rules$standardize == "strata") bands_within(groups, cohort) else groups
+  cohort["cell"] <- list(cells$code)
+  kept <- c(
+    "entry",
+    "exit",
+    "dead",
+    "weight",
+    "expected",
+    "reference",
+    "group",
+    "cell",
+    "band",
+    "dropped",
+    "standard",
+    "period"
+  )
+  structure(
+    list(
+      format_version = format_version,
+      call = portable_call(match.call()),
+      rules = rules,
+      groups = groups$table,
+      curves = sweep_cells(cohort, cells, rules),
+      cohort = cohort[intersect(kept, names(cohort))]
+    ),
+    class = c("netsurv_stpp", "netsurv_fit")
+  )
+}
+
+estimator_names <- c(
+  pohar_perme = "Pohar Perme",
+  ederer2 = "Ederer II",
+  sasieni_brentnall = "Sasieni-Brentnall"
+)
+
+check_min_expected <- function(min_expected) {
+  if (!is.null(min_expected)) {
+    check_number(min_expected, "min_expected", "a number from 0 to 1", function(x) x >= 0 & x <= 1)
+  }
+}
+
+# A formula passed as a value would bring its environment, and all the data in it.
+portable_call <- function(call) {
+  as.call(lapply(call, function(part) {
+    if (inherits(part, "formula") && !rlang::is_quosure(part)) as.call(as.list(part)) else part
+  }))
+}
+
+# Each group's age bands. None is empty, since the standardised weights exist.
+bands_within <- function(groups, cohort) {
+  labels <- band_labels(cohort$standard$breaks)
+  table <- bind_groups(
+    groups$table,
+    rep(seq_len(nrow(groups$table)), each = length(labels)),
+    list(age = rep(labels, nrow(groups$table)))
+  )
+  list(code = cross_codes(groups$code, cohort$band), table = table)
+}
+
+# The patients as the core's non-parametric routines take them.
+core_patients <- function(cohort, cell, rules) {
+  c(
+    follow_up_of(cohort),
+    list(
+      expected = cohort$expected,
+      reference = cohort$reference,
+      cell = cell,
+      min_expected = rules$min_expected
+    )
+  )
+}
+
+# Each cell's hazard increments.
+sweep_cells <- function(cohort, cells, rules) {
+  warn_gaps(cohort, cells)
+  curves <- call_core(
+    rust_increments,
+    length(cohort$exit),
+    core_patients(cohort, cells$code, rules),
+    rules[c("estimator", "integration")]
+  )
+  shares <- vapply(curves, function(curve) curve$dominant[2] %||% 0, 1)
+  warn_dominant(
+    curves[[which.max(shares)]]$dominant,
+    describe_rows(cells$table)[[which.max(shares)]]
+  )
+  curves
+}

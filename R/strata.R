@@ -1,0 +1,203 @@
+# Matches patients to a life table's strata.
+
+# Where each stratum's values come from: the expression in `rmap`, or the column of that name.
+rmap_quosures <- function(rmap, data) {
+  if (!is_given(rmap)) {
+    return(list())
+  }
+  parts <- if (rlang::quo_is_call(rmap, "list")) {
+    rlang::call_args(rlang::quo_get_expr(rmap))
+  } else {
+    evaluate(rmap, data, "rmap")
+  }
+  if (
+    length(parts) > 0 && (!is.list(parts) || !rlang::is_named(parts) || anyDuplicated(names(parts)))
+  ) {
+    stop_netsurv("argument", "`rmap` must be a list with names, such as `list(sex = gender)`.")
+  }
+  lapply(parts, rlang::as_quosure, rlang::quo_get_env(rmap))
+}
+
+# The one of `names` that is `name`, exactly or else apart from case and punctuation.
+same_name <- function(name, names) {
+  found <- if (name %in% names) name else names[canonical(names) == canonical(name)]
+  if (length(found) == 1) found
+}
+
+# A reference table's stratum with one value applies to everyone, so it needs no column.
+needed_strata <- function(table, is_reference) {
+  names(table$strata)[!is_reference | vapply(table$strata, function(x) length(unique(x)) > 1, TRUE)]
+}
+
+stratum_quosure <- function(name, rmap, data) {
+  mapped <- same_name(name, names(rmap))
+  if (!is.null(mapped)) {
+    return(resolve_name(rmap[[mapped]], data, "rmap"))
+  }
+  column <- same_name(name, names(data))
+  if (is.null(column)) {
+    stop_netsurv(
+      "stratum",
+      paste0("The life table is by ", code(name), ", but the data has no such column."),
+      paste0(
+        "Say where it is with `rmap = list(",
+        name,
+        " = your_column)`, or give one value for everyone."
+      )
+    )
+  }
+  rlang::new_quosure(as.symbol(column), baseenv())
+}
+
+# The value labels of a stratum that is a column given by name.
+stratum_labels <- function(quosure, data) {
+  if (rlang::quo_is_symbol(quosure)) value_labels(data[[rlang::as_name(quosure)]])
+}
+
+# Each patient's row of `table$strata`; `NULL` if all have the first.
+match_strata <- function(table, patients, is_reference) {
+  names <- needed_strata(table, is_reference)
+  for (name in setdiff(names(table$strata), names)) {
+    inform_netsurv(
+      "reference",
+      paste0(
+        "The reference rates for ",
+        describe_rows(table$strata[1, name, drop = FALSE]),
+        " are used for all patients."
+      )
+    )
+  }
+  if (length(names) == 0) {
+    return(NULL)
+  }
+  key <- table_key <- 1L
+  for (name in names) {
+    levels <- unique(table$strata[[name]])
+    index <- match_stratum(
+      patients$strata[[name]],
+      patients$strata_labels[[name]],
+      levels,
+      table$codes[[name]],
+      name
+    )
+    key <- if (identical(key, 1L)) index else (key - 1) * length(levels) + index
+    table_key <- (table_key - 1) * length(levels) + match(table$strata[[name]], levels)
+  }
+  stratum <- if (length(names) == 1) key else match(key, table_key)
+  if (anyNA(stratum)) {
+    first <- new_data_frame(take(patients$strata[names], which(is.na(stratum))[[1]]))
+    stop_netsurv(
+      "stratum",
+      c(
+        paste0("The life table has no rows for ", describe_rows(first), "."),
+        show_rows(is.na(stratum), rows = patients$rows)
+      ),
+      "Check these patients' strata, or add the combination to the table."
+    )
+  }
+  stratum
+}
+
+# The place of each of `values` among the table's `levels`.
+match_stratum <- function(values, labels, levels, codes, name) {
+  if (is.null(labels) && !is.factor(values) && is.numeric(values) == is.numeric(levels)) {
+    index <- match(values, levels)
+    if (!anyNA(index)) {
+      return(index)
+    }
+  }
+  groups <- find_groups(list(value = values))
+  distinct <- groups$table$value
+  words <- if (is.null(labels)) {
+    trimws(as.character(distinct))
+  } else {
+    names(labels)[match(distinct, labels)]
+  }
+  numbers <- if (is.logical(distinct)) {
+    as.double(distinct)
+  } else {
+    parse_numbers(trimws(as.character(distinct)))
+  }
+  has_words <- anyNA(parse_numbers(words)) && !is.logical(distinct)
+  index <- if (is.character(levels) && has_words) {
+    match_words(words, levels)
+  } else if (is.character(levels)) {
+    match_codes_to_words(numbers, levels, codes, name) %||% match(words, levels)
+  } else {
+    match_words_to_codes(words, numbers, levels, name) %||% match(numbers, levels)
+  }
+  if (anyNA(index)) {
+    stop_unmatched(name, words, levels)
+  }
+  index[groups$code]
+}
+
+match_words <- function(words, levels) {
+  index <- match(words, levels)
+  for (simplify in list(tolower, sex_of)) {
+    if (!anyDuplicated(simplify(levels))) {
+      index[is.na(index)] <- match(simplify(words), simplify(levels), incomparables = NA)[is.na(
+        index
+      )]
+    }
+  }
+  index
+}
+
+sex_convention <- c("male", "female")
+
+note_sex_convention <- function(name, where) {
+  inform_netsurv(
+    "sex_codes",
+    paste0(code(name), " in ", where, " is read as 1 = male and 2 = female.")
+  )
+}
+
+match_codes_to_words <- function(numbers, levels, codes, name) {
+  if (anyNA(sex_of(levels))) {
+    return(if (!is.null(codes)) match(names(codes)[match(numbers, codes)], levels))
+  }
+  # A table whose own codes defy the convention makes plain numbers ambiguous.
+  if (all(numbers %in% 1:2) && identical(sex_of(names(codes)), sex_convention[match(codes, 1:2)])) {
+    note_sex_convention(name, "the data")
+    match(sex_convention[numbers], sex_of(levels))
+  }
+}
+
+match_words_to_codes <- function(words, numbers, levels, name) {
+  if (anyNA(sex_of(words)) || !all(levels %in% 1:2)) {
+    return(NULL)
+  }
+  conventional <- match(sex_of(words), sex_convention)
+  if (!isTRUE(all(conventional == numbers))) {
+    note_sex_convention(name, "the life table")
+  }
+  match(conventional, levels)
+}
+
+stop_unmatched <- function(name, words, levels) {
+  example <- if (is_sex_name(name) && length(levels) == 2) {
+    paste0(
+      ", as in `rmap = list(",
+      name,
+      " = ifelse(",
+      name,
+      " == ",
+      deparse(words[[1]]),
+      ", ",
+      deparse(levels[[1]]),
+      ", ",
+      deparse(levels[[2]]),
+      "))`, once you have checked which is which"
+    )
+  }
+  stop_netsurv(
+    "stratum",
+    c(
+      paste0("Some values of ", code(name), " are not in the life table."),
+      paste0("The data has ", listing(words, 12), "."),
+      paste0("The table has ", listing(levels, 12), ".")
+    ),
+    paste0("Recode them with `rmap`", example, ". Or leave those patients out with `subset`.")
+  )
+}

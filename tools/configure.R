@@ -1,0 +1,100 @@
+# Checks for a recent enough Rust, and writes src/Makevars for this system.
+
+minimum_rust <- sub(
+  ".*rustc \\(>= ([0-9.]+)\\).*",
+  "\\1",
+  read.dcf("DESCRIPTION", "SystemRequirements")[[1]]
+)
+is_windows <- .Platform$OS.type == "windows"
+
+stop_for_rust <- function(problem) {
+  message(
+    "\n",
+    problem,
+    "\n",
+    "netsurv needs cargo and rustc ",
+    minimum_rust,
+    " or later to build.\n",
+    "Install them from https://rustup.rs, or run `rustup update` if you have rustup.\n",
+    "On macOS `brew install rust` also works.\n"
+  )
+  quit(status = 1)
+}
+
+# rustup installs to a folder that is often missing from R's PATH.
+find_tool <- function(name) {
+  home <- Sys.getenv(if (is_windows) "USERPROFILE" else "HOME")
+  installed <- file.path(home, ".cargo", "bin", paste0(name, if (is_windows) ".exe"))
+  found <- c(Sys.which(name), installed)
+  found <- found[nzchar(found) & file.exists(found)]
+  if (length(found) == 0) {
+    stop_for_rust(paste0("`", name, "` was not found."))
+  }
+  gsub("\\", "/", found[[1]], fixed = TRUE)
+}
+
+report_version <- function(tool) {
+  line <- suppressWarnings(system2(tool, "--version", stdout = TRUE))[1]
+  if (!grepl("^[a-z]+ [0-9]+\\.[0-9]+", line)) {
+    stop_for_rust(paste0("`", tool, "` does not run."))
+  }
+  message("Using ", line)
+  version <- sub("^[a-z]+ ([0-9.]+).*", "\\1", line)
+  if (numeric_version(version) < minimum_rust) stop_for_rust(paste0(line, " is too old."))
+}
+
+cargo <- find_tool("cargo")
+rustc <- find_tool("rustc")
+report_version(cargo)
+report_version(rustc)
+
+# Developers keep compiled crates between builds. Everyone else builds inside src/.
+kept_target <- Sys.getenv("NETSURV_TARGET_DIR")
+is_vendored <- file.exists("src/rust/vendor.tar.xz")
+target <- if (!is_windows) {
+  NULL
+} else if (R.version$arch == "aarch64") {
+  "aarch64-pc-windows-gnullvm"
+} else {
+  "x86_64-pc-windows-gnu"
+}
+
+prepare <- c(
+  "true",
+  if (is_vendored) "tar -xJf rust/vendor.tar.xz -C rust",
+  # Rust's GNU target asks for a library that Rtools does not ship and nothing uses.
+  if (is_windows) "mkdir -p rust/target/stub && touch rust/target/stub/libgcc_eh.a"
+)
+environment <- c(
+  sprintf('RUSTC="%s"', rustc),
+  if (is_vendored) 'CARGO_HOME="`pwd`/rust/target/cargo-home"',
+  if (is_windows) 'LIBRARY_PATH="$${LIBRARY_PATH};`pwd`/rust/target/stub"'
+)
+flags <- c(
+  if (is_vendored) {
+    c(
+      "--offline",
+      "--config 'source.crates-io.replace-with=\"vendored\"'",
+      "--config 'source.vendored.directory=\"rust/vendor\"'"
+    )
+  },
+  if (is_windows) c("--target", target)
+)
+settings <- c(
+  TARGET_DIR = if (nzchar(kept_target)) kept_target else "rust/target",
+  TARGET_SUBDIR = paste(c(target, "release"), collapse = "/"),
+  SYSTEM_LIBS = if (is_windows) "-lws2_32 -ladvapi32 -luserenv -lbcrypt -lntdll" else "-pthread",
+  PREPARE = paste(prepare, collapse = " && "),
+  ENVIRONMENT = paste(environment, collapse = " "),
+  CARGO_FLAGS = paste(flags, collapse = " "),
+  CARGO = cargo,
+  TIDY = "rm -rf rust/target rust/vendor"
+)
+
+makevars <- readLines("src/Makevars.in")
+for (name in names(settings)) {
+  makevars <- gsub(paste0("@", name, "@"), settings[[name]], makevars, fixed = TRUE)
+}
+output <- file(if (is_windows) "src/Makevars.win" else "src/Makevars", "wb")
+writeLines(makevars, output)
+close(output)
