@@ -25,7 +25,7 @@ as_day <- function(x, arg, rows = NULL) {
     floor(as.double(unclass(x))) - days_from_1960_to_1970
   } else if (is.character(x) || is.factor(x)) {
     day_from_text(as.character(x), arg, rows)
-  } else if (is.numeric(x) || all(is.na(x))) {
+  } else if (is.numeric(x) || (is.atomic(x) && all(is.na(x)))) {
     day_from_years(as.double(x), arg, rows)
   } else {
     stop_netsurv("date", paste0(code(arg), " must hold dates, not ", class(x)[[1]], " values."))

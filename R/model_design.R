@@ -240,6 +240,8 @@ conform_column <- function(x, known, labels, name, arg) {
     NULL
   } else if (is.logical(known)) {
     as.logical(x)
+  } else if (is.matrix(x) && !is.matrix(known)) {
+    x[, 1]
   } else {
     x
   }

@@ -1,0 +1,78 @@
+# The safety of the R process, and work in other processes.
+
+# Large enough to be given threads.
+registry_survival <- function(...) {
+  formula <- survival::Surv(years, dead) ~ 1
+  fit <- netsurv::marginal_rs(formula, netsurv::registry, survival::survexp.us, "age", "diagnosed")
+  list(estimate = predict(fit, 5)$estimate, threads = asNamespace("netsurv")$thread_count())
+}
+environment(registry_survival) <- globalenv()
+
+test_that("a Rust panic becomes an R error, and R goes on", {
+  expected <- on_toy(stpp)$cohort$expected
+  expected$age <- 50
+  request <- list(expected = expected, times = c(1, 2))
+  expect_refused(call_core(rust_expected_cumhaz, 1e4, request), "internal", "out of bounds")
+  expect_equal(nobs(on_toy(stpp)), 300)
+})
+
+test_that("forks work after a threaded call in the parent, each with one thread", {
+  skip_on_os("windows")
+  expected <- registry_survival()
+  expect_equal(expected$threads, 2)
+  expect_identical(parallel::mclapply(1:2, registry_survival, mc.cores = 2), list(expected, expected))
+  withr::local_options(netsurv.threads = NULL)
+  expected$threads <- 1L
+  expect_identical(parallel::mclapply(1:2, registry_survival, mc.cores = 2), list(expected, expected))
+})
+
+test_that("socket workers and futures take one thread each, and fits travel to them", {
+  skip_on_cran()
+  skip_if_not_installed("future.apply")
+  expected <- list(estimate = registry_survival()$estimate, threads = 1L)
+  cluster <- parallel::makeCluster(2)
+  withr::defer(parallel::stopCluster(cluster))
+  expect_identical(parallel::parLapply(cluster, 1:2, registry_survival), list(expected, expected))
+  fit <- quietly(on_toy(conditional_rs))
+  expect_identical(parallel::clusterCall(cluster, standardize_rs, fit, 5)[[1]], standardize_rs(fit, 5))
+
+  previous <- future::plan(future::cluster, workers = cluster)
+  withr::defer(future::plan(previous))
+  expect_identical(future.apply::future_lapply(1:2, registry_survival), list(expected, expected))
+})
+
+test_that("an interrupt stops the core, and leaves R usable", {
+  skip_on_cran()
+  skip_on_os("windows")
+  skip_if_not_installed("callr")
+  work <- function() {
+    library(netsurv)
+    fit <- conditional_rs(Surv(years, dead) ~ age, registry, survival::survexp.us, "age", "diagnosed")
+    before <- standardize_rs(fit, 5)
+    crowd <- data.frame(lapply(registry, rep, 400))
+    # The core reports progress after two seconds of this, which would take many minutes.
+    options(cli.progress_show_after = 0, cli.progress_handlers_only = "logger")
+    outcome <- tryCatch(
+      standardize_rs(fit, 1:5000 / 500, "crude_other", data = crowd),
+      interrupt = function(condition) "interrupted"
+    )
+    list(outcome, identical(standardize_rs(fit, 5), before))
+  }
+  process <- callr::r_bg(work, stderr = NULL, poll_connection = FALSE)
+  withr::defer(process$kill())
+  process$poll_io(60000)
+  expect_true(nzchar(process$read_output()))
+  process$interrupt()
+  process$wait(30000)
+  expect_equal(process$get_result(), list("interrupted", TRUE))
+})
+
+test_that("oversized requests are refused under a memory cap of 2 GB", {
+  skip_on_cran()
+  skip_if_not(Sys.info()[["sysname"]] == "Linux")
+  script <- test_path("fixtures", "oversized.R")
+  command <- paste("ulimit -v 2000000 &&", shQuote(file.path(R.home("bin"), "Rscript")), script)
+  libraries <- paste(.libPaths(), collapse = ":")
+  output <- withr::with_envvar(c(R_LIBS = libraries, OPENBLAS_NUM_THREADS = 1), system(command, TRUE))
+  expect_equal(sub(" .*", "", output), rep("netsurv_error_limit", 6))
+})

@@ -1,0 +1,150 @@
+# Damaged input must give a valid result or a netsurv_error.
+
+withr::local_pdf(NULL)
+
+oddities <- list(
+  NULL,
+  NA,
+  NaN,
+  Inf,
+  -Inf,
+  -1,
+  0,
+  1e-300,
+  1e300,
+  2^31,
+  numeric(),
+  c(2, 1),
+  "",
+  "%s {x}",
+  TRUE,
+  1i,
+  as.raw(1),
+  factor("a"),
+  list(),
+  list(1, "a"),
+  matrix(1:4, 2),
+  data.frame(),
+  as.Date("9999-01-01"),
+  mean,
+  ~x
+)
+pick <- function(choices) choices[[sample.int(length(choices), 1)]]
+
+damage_frame <- function(data) {
+  column <- pick(names(data))
+  rows <- sample(nrow(data), pick(c(1, min(3, nrow(data)), nrow(data))))
+  switch(
+    sample.int(6, 1, prob = c(5, 1, 1, 1, 1, 1)),
+    data[[column]] <- replace(as.vector(data[[column]]), rows, pick(oddities[2:10])),
+    data[[column]] <- pick(list(as.character, factor, as.list, cbind, is.na))(data[[column]]),
+    data[[column]] <- data[[column]][rep(1, nrow(data))],
+    data[[column]] <- NULL,
+    data <- data[seq_len(pick(0:3)), , drop = FALSE],
+    data <- rbind(data, data)
+  )
+  data
+}
+
+damage <- function(value) {
+  if (is.data.frame(value) && runif(1) < 0.9) damage_frame(value) else pick(oddities)
+}
+
+fuzz_calls <- function() {
+  cohort <- toy_cohort(80)[-1]
+  rates <- toy_rates(years = 2000:2001)
+  shared <- list(
+    formula = Surv(entry, time, dead) ~ sex,
+    data = cohort,
+    life_table = rates,
+    agediag = "age",
+    datediag = "dx",
+    weights = "w"
+  )
+  pp <- quietly(do.call(stpp, shared))
+  marginal <- quietly(do.call(marginal_rs, c(shared, df = 2)))
+  conditional <- quietly(on_toy(conditional_rs, cohort, Surv(time, dead) ~ age + sex, df = 2))
+  file <- tempfile(fileext = ".csv")
+  write.csv(rates, file)
+  patients <- cohort[1:3, c("age", "sex", "dx")]
+  list(
+    stpp = shared,
+    stpp = c(shared, list(reference = rates, integration = "exact", standard = age_standard(60, 1:2))),
+    net_logrank = shared,
+    check_cohort = shared,
+    mrsprep = c(shared, breaks = 1),
+    marginal_rs = c(shared, df = 2),
+    marginal_rs = list(formula = ~sex, data = quietly(do.call(mrsprep, c(shared, breaks = 4)))),
+    conditional_rs = c(list(formula = Surv(time, dead) ~ age + sex, df = 2), shared[-1]),
+    standardize_rs = list(fit = conditional, times = 2, type = "life_lost", data = patients),
+    standardize_rs = list(fit = conditional, at = patients["sex"], contrast = "ratio"),
+    sensitivity = list(fit = marginal, times = 1, df = 2, split = 1),
+    life_table = list(x = rates),
+    read_life_table = list(file = file),
+    icss = list(standard = 1),
+    age_standard = list(breaks = 60, from = cohort$age),
+    standard_weights = list(strata = cohort["stage"], by = cohort["sex"]),
+    simulate_cohort = list(n = 20, life_table = rates, age = 60, covariates = cohort[1:20, 3:4]),
+    example_data = list(name = "none"),
+    predict.netsurv_stpp = list(object = pp, times = 1, newdata = patients[1, ]),
+    predict.netsurv_model = list(object = conditional, type = "crude_other", newdata = patients),
+    summary.netsurv_stpp = list(object = pp),
+    summary.netsurv_model = list(object = marginal),
+    tidy.netsurv_model = list(x = marginal),
+    autoplot.netsurv_fit = list(object = pp)
+  )
+}
+
+has_nan <- function(x) {
+  if (is.list(x)) any(vapply(unclass(x), has_nan, TRUE)) else is.double(x) && any(is.nan(x))
+}
+
+# The numbers that a user would go on to read.
+shown_numbers <- function(result) {
+  if (inherits(result, "netsurv_stpp")) {
+    lapply(stpp_types, function(type) summary(result, type = type))
+  } else if (inherits(result, "netsurv_model")) {
+    # An unconverged fit has warned, so nothing that it gives is silent.
+    if (result$converged) list(summary(result), tidy(result), glance(result))
+  } else if (inherits(result, "netsurv_life_table")) {
+    summary(result)
+  } else if (inherits(result, "ggplot")) {
+    result$data
+  } else {
+    result
+  }
+}
+
+test_that("damaged input gives a valid result or a netsurv_error", {
+  withr::local_seed(as.integer(Sys.getenv("NETSURV_FUZZ_SEED", "1")))
+  calls <- fuzz_calls()
+  reexported <- c("Surv", "tidy", "glance", "autoplot")
+  expect_true(all(getNamespaceExports("netsurv") %in% c(names(calls), reexported)))
+  faults <- character()
+  results <- 0
+  for (index in rep(seq_along(calls), 50)) {
+    name <- names(calls)[[index]]
+    arguments <- calls[[index]]
+    # A method is reached only through an object of its class.
+    open <- setdiff(names(formals(get(name))), c("...", if (grepl(".", name, fixed = TRUE)) c("x", "object")))
+    target <- pick(c(open, rep(intersect(names(Filter(is.data.frame, arguments)), open), 8)))
+    arguments[target] <- list(damage(arguments[[target]]))
+    fault <- tryCatch(
+      {
+        shown <- quietly(shown_numbers(do.call(name, arguments)))
+        results <- results + 1
+        if (has_nan(shown)) "NaN"
+      },
+      error = function(error) {
+        is_proper <- inherits(error, "netsurv_error") && !inherits(error, "netsurv_error_internal")
+        if (!is_proper) conditionMessage(error)
+      },
+      warning = conditionMessage
+    )
+    if (!is.null(fault)) {
+      faults <- c(faults, paste(name, target, substr(deparse1(arguments[[target]]), 1, 40), fault))
+    }
+  }
+  expect_equal(unique(faults), character())
+  expect_gt(results, 100)
+})

@@ -1,0 +1,39 @@
+test_that("the statistic agrees with relsurv on colrec", {
+  data <- colrec_cohort()
+  data$stat[data$time > 3652] <- 0
+  data$time <- pmin(data$time, 3652)
+  strata <- survival::strata
+  formulas <- list(
+    Surv(time, stat) ~ sex,
+    Surv(time, stat) ~ stage,
+    Surv(time, stat) ~ sex + strata(site)
+  )
+  for (formula in formulas) {
+    invisible(capture.output(peer <- suppressWarnings(relsurv::rs.diff(
+      formula,
+      data,
+      relsurv::slopop,
+      rmap = list(age = age, sex = sex, year = diag)
+    ))))
+    ours <- on_colrec(net_logrank, formula, data)
+    expect_within(ours$statistic / c(peer$test.stat), 1, 0.01)
+    expect_equal(unname(ours$parameter), peer$df)
+  }
+})
+
+test_that("with a zero life table the scores are the log-rank test's", {
+  cohort <- toy_cohort(tied = FALSE)
+  strata <- survival::strata
+  formula <- Surv(time, dead) ~ stage + strata(sex)
+  peer <- survival::survdiff(formula, cohort)
+  test <- on_toy(net_logrank, cohort, formula, life_table = zero_table)
+  expect_s3_class(test, "htest")
+  expect_equal(unname(test$scores), unname(rowSums(peer$obs - peer$exp)))
+  expect_equal(test$p.value, pchisq(unname(test$statistic), 2, lower.tail = FALSE))
+})
+
+test_that("a test needs two groups and some deaths", {
+  expect_refused(on_toy(net_logrank, formula = Surv(time, dead) ~ 1), "formula", "two or more")
+  expect_refused(on_toy(net_logrank, formula = Surv(time, 0 * dead) ~ sex), "few_deaths")
+  expect_refused(on_toy(net_logrank, formula = Surv(time, dead) ~ age), "limit", "groups")
+})
