@@ -11,8 +11,10 @@ call_core <- function(routine, size, ...) {
   frame <- environment()
   bar <- NULL
   progress <- function(share) {
+    # The core has already waited, so the bar shows at once. After that cli sets the pace.
+    is_first <- is.null(bar)
     bar <<- bar %||% cli::cli_progress_bar("Computing", total = 100, .envir = frame)
-    cli::cli_progress_update(set = floor(100 * share), id = bar, force = TRUE, .envir = frame)
+    cli::cli_progress_update(set = floor(100 * share), id = bar, force = is_first, .envir = frame)
   }
   response <- routine(c(..., list(threads = thread_count(size), progress = progress)))
   if (!is.null(response$failure)) {

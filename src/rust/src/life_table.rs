@@ -32,16 +32,26 @@ impl<'a> LifeTable<'a> {
         self.rates.iter().any(|rate| rate.is_nan())
     }
 
-    /// The highest rate that anyone up to `age` can have.
-    pub fn highest_rate(&self, age: f64) -> f64 {
-        let reached = self.age_ends.first_after(age) + 1;
-        let rates = self.rates.chunks(self.ages).flat_map(|rates| &rates[..reached]);
-        rates.fold(0.0, |highest, &rate| if rate > highest { rate } else { highest })
+    /// The start of each age up to `oldest`, and its highest rate in any period or stratum.
+    pub fn highest_rates(&self, oldest: f64) -> impl Iterator<Item = (f64, f64)> + '_ {
+        let mut highest = vec![0.0; self.age_ends.first_after(oldest) + 1];
+        for rates in self.rates.chunks(self.ages) {
+            for (highest, &rate) in highest.iter_mut().zip(rates) {
+                *highest = if rate > *highest { rate } else { *highest };
+            }
+        }
+        [0.0].into_iter().chain(self.age_ends.points().iter().copied()).zip(highest)
     }
 
     #[inline(always)]
     pub fn rate(&self, position: &Position) -> f64 {
-        self.rates[position.cell as usize]
+        self.rates[self.cell(position)]
+    }
+
+    #[inline(always)]
+    fn cell(&self, position: &Position) -> usize {
+        let period = position.first_period as usize + usize::from(position.period_index);
+        usize::from(position.age_index) + self.ages * period
     }
 
     #[inline(always)]
@@ -63,20 +73,18 @@ impl<'a> LifeTable<'a> {
     #[inline(always)]
     pub fn cross(&self, position: &mut Position, time: f64) {
         let (birthday, new_year) = self.changes(position);
-        let older = u16::from(birthday <= time + TOLERANCE);
-        let later = u16::from(new_year <= time + TOLERANCE);
-        position.age_index += older;
-        position.period_index += later;
-        position.cell += u32::from(older) + u32::from(later) * self.ages as u32;
+        position.age_index += u16::from(birthday <= time + TOLERANCE);
+        position.period_index += u16::from(new_year <= time + TOLERANCE);
     }
 }
 
 /// Where a patient stands in a life table.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Position {
     age_at_diagnosis: f64,
     date_of_diagnosis: f64,
-    cell: u32,
+    /// The periods of all earlier strata.
+    first_period: u32,
     age_index: u16,
     period_index: u16,
 }
@@ -103,7 +111,7 @@ impl Expected<'_> {
         Position {
             age_at_diagnosis: age,
             date_of_diagnosis: date,
-            cell: (age_index + table.ages * (period_index + table.periods * stratum)) as u32,
+            first_period: (table.periods * stratum) as u32,
             age_index: age_index as u16,
             period_index: period_index as u16,
         }
@@ -156,7 +164,7 @@ impl Path<'_> {
 
     /// The index of the current cell among the table's rates.
     pub fn cell(&self) -> usize {
-        self.position.cell as usize
+        self.table.cell(&self.position)
     }
 }
 

@@ -73,6 +73,25 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
+/// The same in four running sums, which need not wait on each other. For lengths that the
+/// compiler knows; `right` may be the longer.
+#[inline(always)]
+pub fn short_dot(left: &[f64], right: &[f64]) -> f64 {
+    let mut sums = [0.0; 4];
+    for (k, value) in left.iter().enumerate() {
+        sums[k % 4] += value * right[k];
+    }
+    (sums[0] + sums[2]) + (sums[1] + sums[3])
+}
+
+/// `e^x` for `x` within 1/8 of 0, at half the cost of `exp`.
+#[inline(always)]
+pub fn small_exp(x: f64) -> f64 {
+    let (c, x2) = (&INVERSE_FACTORIALS, x * x);
+    let cubic = |k: usize| (c[k] + c[k + 1] * x) + (c[k + 2] + c[k + 3] * x) * x2;
+    1.0 + x * (cubic(1) + x2 * x2 * cubic(5))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -84,6 +103,7 @@ mod tests {
             assert!((exp(x) / x.exp() - 1.0).abs() < 1e-15, "at {x}");
         }
         assert_eq!(exp(0.0), 1.0);
+        assert!([-0.125, 0.01, 0.125_f64].iter().all(|&x| (small_exp(x) - x.exp()).abs() < 3e-14));
         assert!(exp(f64::NAN).is_nan());
     }
 

@@ -7,9 +7,9 @@
 //! (`Exposure`), and applied to the gradient of `F` for each patient's score (`Antiderivatives`).
 
 use super::panels::{NODES, Panels};
-use crate::cohort::Cohort;
+use crate::cohort::{Cohort, indices};
 use crate::life_table::Expected;
-use crate::simd::{add_scaled, exp, powers};
+use crate::simd::{add_scaled, exp, powers, small_exp};
 use crate::split::Split;
 
 /// Room for the third antiderivative of a polynomial through the nodes.
@@ -17,17 +17,60 @@ const POWERS: usize = 12;
 /// The most that a log weight may grow over a piece that is taken as a quadratic.
 const MAX_GROWTH: f64 = 0.25;
 
-/// Receives a patient's integral, term by term.
-pub trait Terms {
-    /// `weight * F(time)`
-    fn mass(&mut self, time: f64, weight: f64);
-    /// `weights` times the first three antiderivatives of `F` at `time`.
-    fn kink(&mut self, time: f64, weights: [f64; 3]);
+/// `weights` times some of `F` and its antiderivatives, at one time.
+#[derive(Clone, Copy)]
+struct Term<const WEIGHTS: usize> {
+    weights: [f64; WEIGHTS],
+    time: f64,
+    /// The patient's place in the batch.
+    owner: u32,
+    panel: u32,
+}
+
+/// A batch of patients' integrals, term by term. Finding the terms, placing them and using them
+/// are separate loops, so that the processor can overlap the steps of each.
+#[derive(Default)]
+pub struct Terms {
+    /// Weights on `F`.
+    masses: Vec<Term<1>>,
+    /// Weights on the first three antiderivatives of `F`.
+    kinks: Vec<Term<3>>,
+    patients: u32,
+}
+
+impl Terms {
+    /// Collects the terms that `add` gives for each of `patients`.
+    #[inline(always)]
+    pub fn gather(&mut self, panels: &Panels, patients: &[u32], add: impl Fn(usize, &mut Self)) {
+        self.masses.clear();
+        self.kinks.clear();
+        self.patients = 0;
+        for patient in indices(patients) {
+            add(patient, self);
+            self.patients += 1;
+        }
+        for mass in &mut self.masses {
+            mass.panel = panels.holding(mass.time) as u32;
+        }
+        for kink in &mut self.kinks {
+            kink.panel = panels.holding(kink.time) as u32;
+        }
+    }
+
+    #[inline(always)]
+    fn mass(&mut self, time: f64, weight: f64) {
+        self.masses.push(Term { weights: [weight], time, owner: self.patients, panel: 0 });
+    }
+
+    #[inline(always)]
+    fn kink(&mut self, time: f64, weights: [f64; 3]) {
+        self.kinks.push(Term { weights, time, owner: self.patients, panel: 0 });
+    }
 }
 
 /// Eq. 5: the weight `b / S*(t)` in continuous time.
 #[inline(always)]
-pub fn exact_terms(cohort: &Cohort, expected: &Expected, patient: usize, terms: &mut impl Terms) {
+pub fn exact_terms(cohort: &Cohort, expected: &Expected, patient: usize, terms: &mut Terms) {
     let (mut time, exit) = (cohort.entry(patient), cohort.exit[patient]);
     let mut path = expected.path(patient);
     let mut weight = cohort.weight(patient);
@@ -43,30 +86,31 @@ pub fn exact_terms(cohort: &Cohort, expected: &Expected, patient: usize, terms: 
             end = end.min(time + MAX_GROWTH / rate);
         }
         let z = rate * (end - time) / 2.0;
-        let growth = exp(z);
+        let growth = small_exp(z);
         let density = weight * growth * rate;
         // The least-squares quadratic to exp(z x) on -1..1 is `level + z tilt x + z^2 bend x^2 / 2`.
-        let (level, tilt, bend) = (1.0 - z.powi(4) / 280.0, 1.0 + z * z / 10.0, 1.0 + z * z / 14.0);
-        let ends = |z: f64| {
-            [level + z * (tilt + z * bend / 2.0), -rate * (tilt + z * bend), rate * rate * bend]
-                .map(|v| density * v)
-        };
+        let level = density * (1.0 - z * z * z * z * (1.0 / 280.0));
+        let (tilt, bend) = (density * (1.0 + z * z * 0.1), density * (1.0 + z * z * (1.0 / 14.0)));
+        // Its value and derivatives are the even parts, plus or minus the odd, at the two ends.
+        let even = [level + z * z * bend / 2.0, -rate * tilt, rate * rate * bend];
+        let odd = [z * tilt, -rate * z * bend];
         if time > 0.0 {
-            let ahead = ends(-z);
-            terms.kink(time, std::array::from_fn(|k| ahead[k] - behind[k]));
+            let ahead = [even[0] - odd[0], even[1] - odd[1], even[2]];
+            terms.kink(time, [ahead[0] - behind[0], ahead[1] - behind[1], ahead[2] - behind[2]]);
         }
-        (behind, weight, time) = (ends(z), weight * growth * growth, end);
+        behind = [even[0] + odd[0], even[1] + odd[1], even[2]];
+        (weight, time) = (weight * growth * growth, end);
         if end == path.end {
             path.step();
         }
     }
     terms.mass(exit, weight);
-    terms.kink(exit, behind.map(|value| -value));
+    terms.kink(exit, [-behind[0], -behind[1], -behind[2]]);
 }
 
 /// Eq. 6: the weight is constant over each row.
 #[inline(always)]
-pub fn split_terms(split: &Split, patient: usize, terms: &mut impl Terms) {
+pub fn split_terms(split: &Split, patient: usize, terms: &mut Terms) {
     let mut behind = 0.0;
     for row in split.rows(patient) {
         if row.start > 0.0 {
@@ -77,31 +121,42 @@ pub fn split_terms(split: &Split, patient: usize, terms: &mut impl Terms) {
     terms.mass(split.cohort.exit[patient], behind);
 }
 
+/// A mass's weights on the powers of `x` in its panel.
+#[inline(always)]
+fn mass_moments(panels: &Panels, mass: &Term<1>) -> [f64; NODES] {
+    powers(mass.weights[0], panels.local(mass.panel as usize, mass.time))
+}
+
+/// A kink's weights on the powers of `x` in the third antiderivative. The other two
+/// antiderivatives are that polynomial's derivatives.
+#[inline(always)]
+fn kink_moments(panels: &Panels, kink: &Term<3>) -> [f64; POWERS] {
+    let (panel, weights) = (kink.panel as usize, kink.weights);
+    let (x, scale) = (panels.local(panel, kink.time), panels.scale(panel));
+    let (second, first) = (weights[0] * scale * scale, weights[1] * scale);
+    let (x2, x3) = (x * x, x * x * x);
+    let mut lowered = [[1.0, x, x2, x3], [0.0, 1.0, x, x2], [0.0, 0.0, 1.0, x]];
+    let mut moments = [0.0; POWERS];
+    for (four, moments) in moments.chunks_exact_mut(4).enumerate() {
+        for (lane, moment) in moments.iter_mut().enumerate() {
+            let k = (4 * four + lane) as f64;
+            *moment = weights[2] * lowered[0][lane]
+                + first * k * lowered[1][lane]
+                + second * (k * (k - 1.0)) * lowered[2][lane];
+        }
+        let [plain, ..] = lowered;
+        for lane in 0..4 {
+            (lowered[0][lane], lowered[1][lane], lowered[2][lane]) =
+                (plain[lane] * (x2 * x2), plain[lane] * x3, plain[lane] * x2);
+        }
+    }
+    moments
+}
+
 /// For each panel and each of `F` and its antiderivatives, the weights on the powers of `x`.
 pub struct Exposure<'a> {
     panels: &'a Panels,
     moments: Vec<[[f64; POWERS]; 4]>,
-}
-
-impl Terms for Exposure<'_> {
-    #[inline(always)]
-    fn mass(&mut self, time: f64, weight: f64) {
-        let panel = self.panels.holding(time);
-        add_scaled(
-            &mut self.moments[panel][0],
-            weight,
-            &powers::<NODES>(1.0, self.panels.local(panel, time)),
-        );
-    }
-
-    #[inline(always)]
-    fn kink(&mut self, time: f64, weights: [f64; 3]) {
-        let panel = self.panels.holding(time);
-        let powers = powers::<POWERS>(1.0, self.panels.local(panel, time));
-        for (moments, weight) in self.moments[panel][1..].iter_mut().zip(weights) {
-            add_scaled(moments, weight, &powers);
-        }
-    }
 }
 
 fn sign(power: usize) -> f64 {
@@ -111,6 +166,17 @@ fn sign(power: usize) -> f64 {
 impl<'a> Exposure<'a> {
     pub fn new(panels: &'a Panels) -> Self {
         Self { panels, moments: vec![[[0.0; POWERS]; 4]; panels.count()] }
+    }
+
+    #[inline(always)]
+    pub fn add_terms(&mut self, terms: &Terms) {
+        let (panels, moments) = (self.panels, &mut self.moments[..]);
+        for mass in &terms.masses {
+            add_scaled(&mut moments[mass.panel as usize][0], 1.0, &mass_moments(panels, mass));
+        }
+        for kink in &terms.kinks {
+            add_scaled(&mut moments[kink.panel as usize][3], 1.0, &kink_moments(panels, kink));
+        }
     }
 
     pub fn add(mut self, other: Self) -> Self {
@@ -194,44 +260,30 @@ impl<'a> Antiderivatives<'a> {
         }
         Self { panels, fours, coefficients }
     }
-}
 
-/// Adds a patient's integral of each function to `sums`.
-pub struct Integrals<'a> {
-    pub functions: &'a Antiderivatives<'a>,
-    pub sums: &'a mut [Four],
-}
-
-impl Integrals<'_> {
-    /// Adds `weights` times the antiderivatives of orders `FIRST..`.
+    /// Adds each patient's integral of each function to their run of `sums`.
     #[inline(always)]
-    fn add<const FIRST: usize, const ORDERS: usize>(&mut self, time: f64, weights: [f64; ORDERS]) {
-        let Antiderivatives { panels, fours, coefficients } = self.functions;
-        let panel = panels.holding(time);
-        let x = panels.local(panel, time);
-        for (sum, polynomials) in self.sums.iter_mut().zip(&coefficients[panel * fours..]) {
-            for (order, weight) in (FIRST..).zip(weights) {
-                let horner =
-                    |value: Four, next: &Four| std::array::from_fn(|k| value[k] * x + next[k]);
-                add_scaled(
-                    sum,
-                    weight,
-                    &polynomials[order][..NODES + order].iter().rev().fold([0.0; 4], horner),
-                );
-            }
+    pub fn integrate(&self, terms: &Terms, sums: &mut [Four]) {
+        for mass in &terms.masses {
+            self.add(mass, 0, &mass_moments(self.panels, mass), sums);
+        }
+        for kink in &terms.kinks {
+            self.add(kink, 3, &kink_moments(self.panels, kink)[..NODES + 3], sums);
         }
     }
-}
 
-impl Terms for Integrals<'_> {
+    /// Adds `moments` times the coefficients of the antiderivatives of one `order`.
     #[inline(always)]
-    fn mass(&mut self, time: f64, weight: f64) {
-        self.add::<0, 1>(time, [weight]);
-    }
-
-    #[inline(always)]
-    fn kink(&mut self, time: f64, weights: [f64; 3]) {
-        self.add::<1, 3>(time, weights);
+    fn add<const N: usize>(&self, term: &Term<N>, order: usize, moments: &[f64], sums: &mut [Four]) {
+        let polynomials = &self.coefficients[term.panel as usize * self.fours..][..self.fours];
+        let sums = &mut sums[term.owner as usize * self.fours..];
+        for (sum, polynomials) in sums.iter_mut().zip(polynomials) {
+            let mut halves = [[0.0; 4]; 2];
+            for (k, &moment) in moments.iter().enumerate() {
+                add_scaled(&mut halves[k % 2], moment, &polynomials[order][k]);
+            }
+            (0..4).for_each(|lane| sum[lane] += halves[0][lane] + halves[1][lane]);
+        }
     }
 }
 
@@ -255,7 +307,9 @@ mod tests {
 
         let panels = Panels::new(4.0, std::iter::empty());
         let mut exposure = Exposure::new(&panels);
-        exact_terms(&cohort, &expected, 0, &mut exposure);
+        let mut terms = Terms::default();
+        terms.gather(&panels, &[0], |i, terms| exact_terms(&cohort, &expected, i, terms));
+        exposure.add_terms(&terms);
         let by_nodes: f64 =
             exposure.node_weights().iter().map(|(time, weight)| weight * time.sqrt()).sum();
         assert!((by_nodes / plain - 1.0).abs() < 1e-7, "{by_nodes} against {plain}");
@@ -263,8 +317,7 @@ mod tests {
         let roots =
             (0..panels.count()).flat_map(|panel| panels.nodes(panel).map(f64::sqrt)).collect();
         let mut sums = [[0.0; 4]];
-        let functions = &Antiderivatives::new(&panels, &[roots]);
-        exact_terms(&cohort, &expected, 0, &mut Integrals { functions, sums: &mut sums });
+        Antiderivatives::new(&panels, &[roots]).integrate(&terms, &mut sums);
         assert!((sums[0][0] / by_nodes - 1.0).abs() < 1e-11);
     }
 }

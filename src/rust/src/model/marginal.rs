@@ -5,7 +5,7 @@
 
 use super::design::{Covariates, Design, Request};
 use super::exposure::{
-    Antiderivatives, Exposure, Four, Integrals, Terms, exact_terms, split_terms,
+    Antiderivatives, Exposure, Four, Terms, exact_terms, split_terms,
 };
 use super::likelihood::{BLOCK, Likelihood, Row, Workspace};
 use super::panels::{NODES, Panels};
@@ -93,12 +93,26 @@ impl Marginal<'_> {
         })
     }
 
-    #[inline(always)]
-    fn terms(&self, patient: usize, terms: &mut impl Terms) {
-        match self.split() {
-            Some(split) => split_terms(&split, patient, terms),
-            None => exact_terms(self.cohort, self.expected, patient, terms),
-        }
+    #[inline(never)]
+    fn gather(&self, panels: &Panels, patients: &[u32], terms: &mut Terms) {
+        let Self { cohort, expected, .. } = self;
+        vectorised(
+            #[inline(always)]
+            || match self.split() {
+                Some(split) => terms.gather(panels, patients, |i, to| split_terms(&split, i, to)),
+                None => terms.gather(
+                    panels,
+                    patients,
+                    #[inline(always)]
+                    |patient, terms| exact_terms(cohort, expected, patient, terms),
+                ),
+            },
+        );
+    }
+
+    /// Patients whose terms are gathered at once. Fine breaks give each patient very many.
+    fn batch(&self) -> usize {
+        self.breaks.as_ref().map_or(BLOCK, |breaks| (8192 / breaks.points().len()).clamp(1, BLOCK))
     }
 
     fn death_weight(&self, patient: usize) -> f64 {
@@ -121,16 +135,19 @@ impl Marginal<'_> {
     /// A row for each death, or for each death time where that is fewer.
     fn death_rows(&self, cell: usize, deaths: &Deaths) -> Vec<Row> {
         let (patients, hazard) = (self.cells.members(cell), self.hazard(cell, deaths));
-        let each = indices(patients)
-            .map(|patient| (hazard.point_of(self.cohort.exit[patient]), deaths.weights[patient]));
+        let locate = |i: usize| (hazard.point_of(self.cohort.exit[i]), deaths.weights[i]);
         let row = |(point, weight): (usize, f64)| {
-            (weight > 0.0).then(|| death_row(cell, hazard, point, weight))
+            (weight > 0.0).then(|| death_row(cell, hazard.death_times.at(point), weight, hazard.rates[point]))
         };
         if patients.len() < hazard.rates.len() / 2 {
-            return each.filter_map(row).collect();
+            return indices(patients).map(locate).filter_map(row).collect();
         }
         let mut totals = vec![0.0; hazard.rates.len()];
-        each.for_each(|(point, weight)| totals[point] += weight);
+        // Looking up a batch before adding any lets the cache misses overlap.
+        for batch in patients.chunks(BLOCK) {
+            let found: Vec<_> = indices(batch).map(locate).collect();
+            found.into_iter().for_each(|(point, weight)| totals[point] += weight);
+        }
         totals.into_iter().enumerate().filter_map(row).collect()
     }
 
@@ -148,15 +165,12 @@ impl Marginal<'_> {
 
     fn node_rows(&self, cell: usize, panels: &Panels, monitor: &Monitor) -> Result<Vec<Row>> {
         let task = |patients: &[u32]| {
-            let mut exposure = Exposure::new(panels);
-            for patients in patients.chunks(BLOCK) {
+            let (mut exposure, mut terms) = (Exposure::new(panels), Terms::default());
+            for patients in patients.chunks(self.batch()) {
+                self.gather(panels, patients, &mut terms);
                 vectorised(
                     #[inline(always)]
-                    || {
-                        for patient in indices(patients) {
-                            self.terms(patient, &mut exposure);
-                        }
-                    },
+                    || exposure.add_terms(&terms),
                 );
                 monitor.check()?;
             }
@@ -181,14 +195,8 @@ fn concatenate(parts: Vec<Vec<Row>>) -> Vec<Row> {
 }
 
 #[inline(always)]
-fn death_row(cell: usize, hazard: &MeanHazard, point: usize, deaths: f64) -> Row {
-    Row {
-        unit: cell as u32,
-        log_time: hazard.death_times.at(point).ln(),
-        deaths,
-        rate: hazard.rates[point],
-        exposure: 0.0,
-    }
+fn death_row(cell: usize, time: f64, deaths: f64, rate: f64) -> Row {
+    Row { unit: cell as u32, log_time: time.ln(), deaths, rate, exposure: 0.0 }
 }
 
 fn node_row(cell: usize, time: f64, exposure: f64) -> Row {
@@ -222,12 +230,20 @@ impl Scores<'_> {
         let run = |task: &Vec<(usize, &[u32])>| {
             let mut meat = Meat::new(self.design.size());
             let mut workspace = Workspace::new(self.design, self.marginal.covariates);
+            let mut terms = Terms::default();
             for &(cell, patients) in task {
                 let gradients = self.cumhaz_gradients(cell, &mut workspace);
-                for block in patients.chunks(BLOCK) {
+                for batch in patients.chunks(self.marginal.batch()) {
+                    self.marginal.gather(self.panels, batch, &mut terms);
                     vectorised(
                         #[inline(always)]
-                        || self.add_block(cell, block, &gradients, &mut workspace, &mut meat),
+                        || {
+                            let mut scores = self.death_scores(cell, batch, &mut workspace);
+                            gradients.integrate(&terms, &mut scores);
+                            for score in scores.chunks(self.design.size().div_ceil(4)) {
+                                meat.add(score.as_flattened());
+                            }
+                        },
                     );
                     monitor.check()?;
                 }
@@ -253,39 +269,31 @@ impl Scores<'_> {
         Antiderivatives::new(self.panels, &values)
     }
 
+    /// The gradient of each patient's death term, as a run of fours.
     #[inline(always)]
-    fn add_block(
-        &self,
-        cell: usize,
-        patients: &[u32],
-        functions: &Antiderivatives,
-        workspace: &mut Workspace,
-        meat: &mut Meat,
-    ) {
+    fn death_scores(&self, cell: usize, patients: &[u32], workspace: &mut Workspace) -> Vec<Four> {
         let Self { marginal, deaths, .. } = self;
-        let hazard = marginal.hazard(cell, deaths);
-        let dead = indices(patients).filter(|&patient| deaths.weights[patient] > 0.0);
-        let row = |i: usize| {
-            death_row(cell, hazard, hazard.point_of(marginal.cohort.exit[i]), deaths.weights[i])
-        };
-        let rows: Vec<_> = dead.map(row).collect();
-        let death_scores =
-            if rows.is_empty() { &[] } else { workspace.scores(&rows, self.coefficients) };
-        let mut score: Vec<Four> = vec![[0.0; 4]; self.design.size().div_ceil(4)];
-        let mut death = 0;
-        for patient in indices(patients) {
-            score.fill([0.0; 4]);
-            if deaths.weights[patient] > 0.0 {
-                let columns = death_scores.chunks(rows.len());
-                score
-                    .as_flattened_mut()
-                    .iter_mut()
-                    .zip(columns)
-                    .for_each(|(score, column)| *score = column[death]);
-                death += 1;
-            }
-            marginal.terms(patient, &mut Integrals { functions, sums: &mut score });
-            meat.add(score.as_flattened());
+        let (mut members, mut count) = ([0; BLOCK], 0);
+        for (member, patient) in indices(patients).enumerate() {
+            members[count % BLOCK] = member;
+            count += usize::from(deaths.weights[patient] > 0.0);
         }
+        let hazard = marginal.hazard(cell, deaths);
+        let dead = members[..count].iter().map(|&member| patients[member] as usize);
+        let points: Vec<_> = dead.clone().map(|i| hazard.point_of(marginal.cohort.exit[i])).collect();
+        let rates: Vec<_> = points.iter().map(|&point| hazard.rates[point]).collect();
+        let row = |(i, rate): (usize, f64)| death_row(cell, marginal.cohort.exit[i], deaths.weights[i], rate);
+        let rows: Vec<_> = dead.zip(rates).map(row).collect();
+        let width = self.design.size().div_ceil(4);
+        let mut scores = vec![[0.0; 4]; patients.len() * width];
+        if count > 0 {
+            let flat = scores.as_flattened_mut();
+            for (parameter, column) in workspace.scores(&rows, self.coefficients).chunks(count).enumerate() {
+                for (member, &score) in members.iter().zip(column) {
+                    flat[4 * width * member + parameter] = score;
+                }
+            }
+        }
+        scores
     }
 }

@@ -71,6 +71,12 @@ impl Panels {
         1.0 / self.scales[panel].1
     }
 
+    /// The slope of `local`.
+    #[inline(always)]
+    pub fn scale(&self, panel: usize) -> f64 {
+        self.scales[panel].1
+    }
+
     pub fn nodes(&self, panel: usize) -> [f64; NODES] {
         ABSCISSAS.map(|x| self.scales[panel].0 + x * self.half_width(panel))
     }

@@ -3,20 +3,27 @@
 //! While a patient stays in one life-table cell their weight is `w exp(growth * u)`. Over a
 //! short block of time that is a short power series, so each sum is a polynomial whose
 //! coefficients change only where such a piece starts or ends. `walker` finds the pieces,
-//! `block` keeps the coefficients, and this module drives both, one block after another.
+//! and `ledger` keeps the coefficients. Each `lane` does both for a share of the patients.
+//! This module takes the lanes through one stage of time after another, and adds their `totals`.
 
-mod block;
+mod lane;
+mod ledger;
+mod totals;
 mod walker;
 
 use crate::cohort::{Cohort, indices};
 use crate::error::Result;
-use crate::grid::Grid;
+use crate::grid::{Grid, TOLERANCE};
 use crate::life_table::Expected;
 use crate::monitor::Monitor;
-use block::Block;
+use lane::Lane;
+use ledger::{Block, MAX_GROWTH};
 use rayon::prelude::*;
 use std::ops::Range;
-use walker::Lane;
+use totals::Totals;
+
+/// The longest stage, which is one block for all but the very old.
+const STAGE_YEARS: f64 = 2.0;
 
 /// How expected mortality enters each step of the grid.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,7 +32,7 @@ pub enum Rule {
     EventTimes,
     /// True weights, and the integral over each step. The grid must hold every entry and exit.
     Integrated,
-    /// True weights, and the mean rate at each point in place of an increment.
+    /// True weights. It gives only those at risk, their weight and their mean expected rate.
     Instant,
 }
 
@@ -37,7 +44,9 @@ pub struct Weighting<'a> {
     pub reference: Option<&'a Expected<'a>>,
     /// Minus the log of the floor on `S*`; infinite without one.
     pub max_cumhaz: f64,
-    highest_rate: f64,
+    /// The first age whose rates may need blocks shorter than a stage, and their length.
+    steep_age: f64,
+    steep_width: f64,
 }
 
 impl<'a> Weighting<'a> {
@@ -50,8 +59,18 @@ impl<'a> Weighting<'a> {
         let attained = expected.age.iter().zip(cohort.exit).map(|(age, exit)| age + exit);
         let oldest = attained.fold(0.0, |oldest, age| if age > oldest { age } else { oldest });
         let tables = reference.into_iter().chain([expected]);
-        let highest_rate = tables.map(|e| e.table.highest_rate(oldest)).fold(0.0, f64::max);
-        Self { expected, reference, max_cumhaz: -min_expected.ln(), highest_rate }
+        let rates = tables.flat_map(|expected| expected.table.highest_rates(oldest));
+        let (mut steep_age, mut steep_width) = (f64::INFINITY, STAGE_YEARS);
+        for (age, rate) in rates.filter(|&(_, rate)| rate * STAGE_YEARS > MAX_GROWTH) {
+            (steep_age, steep_width) = (steep_age.min(age), steep_width.min(MAX_GROWTH / rate));
+        }
+        Self { expected, reference, max_cumhaz: -min_expected.ln(), steep_age, steep_width }
+    }
+
+    /// The life table, then the reference table or else the life table again.
+    #[inline(always)]
+    fn tables(&self) -> [&'a Expected<'a>; 2] {
+        [self.expected, self.reference.unwrap_or(self.expected)]
     }
 
     pub fn without_reference(self) -> Self {
@@ -170,51 +189,56 @@ impl Sweep<'_> {
         range: Range<usize>,
         sets: &mut RiskSets,
     ) -> Result<Vec<Range<usize>>> {
-        let blocks = self.blocks(range, patients.len());
-        let Some(longest) = blocks.iter().map(|block| block.points.len()).max() else {
+        let most_points = (patients.len() / 24).max(4096);
+        let stages = Block::cover(self.grid, range, STAGE_YEARS, most_points);
+        let Some(longest) = stages.iter().map(|stage| stage.points.len()).max() else {
             return Ok(Vec::new());
         };
-        let mut lanes: Vec<Lane<TABLES, SERIES>> = patients
-            .par_chunks(self.lane_size(patients.len()))
-            .map(|patients| Lane::new(self, indices(patients), longest))
+        let (gentle, steep) = self.split_by_rates(patients);
+        let shares = [(&gentle, STAGE_YEARS), (&steep, self.weighting.steep_width)];
+        let shares = shares.iter().flat_map(|&(patients, width)| {
+            patients.chunks(self.lane_size(patients.len())).map(move |patients| (patients, width))
+        });
+        let mut lanes: Vec<Lane<TABLES, SERIES>> = shares
+            .collect::<Vec<_>>()
+            .into_par_iter()
+            .map(|(patients, width)| Lane::new(self, patients, width, longest))
             .collect::<Result<_>>()?;
+        drop((gentle, steep));
         let mut imprecise = Vec::new();
-        for block in &blocks {
-            lanes.par_iter_mut().try_for_each(|lane| lane.walk(self, block))?;
-            let mut ledgers: Vec<_> = lanes.iter_mut().map(|lane| &mut lane.ledger).collect();
-            imprecise.extend(block.settle(self, &mut ledgers, sets));
-            self.monitor.advance(patients.len() / blocks.len())?;
+        for stage in &stages {
+            let ends = lanes.par_iter_mut().with_max_len(1).map(|lane| lane.advance(self, stage));
+            let end = ends.try_reduce(|| 0, |a, b| Ok(a.max(b)))?;
+            imprecise.extend((end > 0).then_some(stage.points.start..end));
+            for (row, point) in stage.points.clone().enumerate() {
+                let parts = lanes.iter_mut().map(|lane| std::mem::take(&mut lane.totals[row]));
+                parts.fold(Totals::default(), Totals::add).record(self.rule, point, sets);
+            }
+            self.monitor.advance(patients.len() / stages.len())?;
         }
         sets.heavy.extend(lanes.iter().flat_map(|lane| &lane.heavy));
         Ok(imprecise)
     }
 
-    /// Each lane keeps its own coefficients for every point, so a fine grid gets few lanes.
-    fn lane_size(&self, patients: usize) -> usize {
-        if patients < 4096 {
-            return patients.max(1);
+    /// Sets apart the few who reach the highest rates, so that only they need short blocks.
+    fn split_by_rates(&self, patients: &[u32]) -> (Vec<u32>, Vec<u32>) {
+        let (ages, exits) = (self.weighting.expected.age, self.cohort.exit);
+        let (mut gentle, mut steep) = (Vec::with_capacity(patients.len()), Vec::new());
+        for (&patient, i) in patients.iter().zip(indices(patients)) {
+            let is_gentle = ages[i] + exits[i] + 2.0 * TOLERANCE < self.weighting.steep_age;
+            (if is_gentle { &mut gentle } else { &mut steep }).push(patient);
         }
-        let lanes = (patients / (4 * self.grid.points().len()).max(8192)).clamp(2, 32);
-        patients.div_ceil(1 << lanes.ilog2())
+        (gentle, steep)
     }
 
-    fn blocks(&self, range: Range<usize>, patients: usize) -> Vec<Block> {
-        // Whole years where the rates allow: everyone then changes cell equally often in a
-        // block, which the processor can predict.
-        let width =
-            (block::MAX_GROWTH / self.weighting.highest_rate).min(4.0).log2().floor().exp2();
-        let most_points = (patients / 32).max(4096);
-        let mut blocks = Vec::new();
-        let mut start = range.start;
-        while start < range.end {
-            let edge = (self.grid.at(start) / width).ceil() * width;
-            let left = self.grid.first_after(edge).clamp(start + 1, range.end) - start;
-            let end = start + left.div_ceil(left.div_ceil(most_points));
-            let centre = (self.grid.at(start) + self.grid.at(end - 1)) / 2.0;
-            blocks.push(Block { points: start..end, centre });
-            start = end;
+    /// Each lane keeps its own coefficients for every point, so a fine grid gets few lanes.
+    fn lane_size(&self, patients: usize) -> usize {
+        let points = self.grid.points().len();
+        if patients < (points / 4).max(4096) {
+            return patients.max(1);
         }
-        blocks
+        let lanes = (patients / (4 * points).max(8192)).clamp(2, 32);
+        patients.div_ceil(1 << lanes.ilog2())
     }
 }
 

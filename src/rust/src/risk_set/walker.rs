@@ -1,200 +1,235 @@
 //! Walks patients through one block of time, and books each piece of their follow-up.
 
-use super::block::{Block, Ledger, Line};
-use super::{HeavyPatient, Rule, Sweep};
-use crate::error::Result;
+use super::ledger::{Block, Ledger, Line};
+use super::totals::Totals;
+use super::{Rule, Sweep};
+use crate::grid::Grid;
 use crate::life_table::{LifeTable, Position};
-use crate::simd::vectorised;
+
+/// Patients who walk together, a piece each in turn. One patient's steps wait on each other and
+/// end unpredictably, but the processor can overlap those of different patients.
+pub const PARTY: usize = 128;
 
 /// A patient's place in one table. Their cumulative hazard is `intercept + rate * time`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Track {
     position: Position,
     intercept: f64,
 }
 
 #[derive(Clone, Copy)]
-struct Walker<const TABLES: usize> {
+pub struct Walker<const TABLES: usize> {
     /// The life table, then the reference table.
     tracks: [Track; TABLES],
-    fixed_weight: f64,
+    pub fixed_weight: f64,
     /// The first grid point at which the patient is at risk.
     first: u32,
     /// Twice the point after their last, plus 1 if they die. Packing saves a sixth of the size.
     end_and_death: u32,
 }
 
-/// A share of the patients, with its own ledger, so that threads never write to one place.
-pub struct Lane<const TABLES: usize, const SERIES: usize> {
-    walkers: Vec<Walker<TABLES>>,
-    pub ledger: Ledger<SERIES>,
-    pub heavy: Vec<HeavyPatient>,
-}
-
-/// Patients between two looks at the interrupt flag.
-const STRIDE: usize = 1 << 14;
-
-impl<const TABLES: usize, const SERIES: usize> Lane<TABLES, SERIES> {
-    pub fn new(
-        sweep: &Sweep,
-        patients: impl Iterator<Item = usize>,
-        points: usize,
-    ) -> Result<Self> {
-        let Sweep { cohort, grid, weighting, .. } = sweep;
-        let tables = [weighting.expected, weighting.reference.unwrap_or(weighting.expected)];
-        let mut walkers = Vec::with_capacity(patients.size_hint().0);
-        for (seen, patient) in patients.enumerate() {
-            if seen % STRIDE == 0 {
-                sweep.monitor.check()?;
-            }
-            let first = cohort.entry.map_or(1, |entry| grid.first_after(entry[patient]));
-            let end = grid.first_after(cohort.exit[patient]);
-            if first < end {
-                walkers.push(Walker {
-                    tracks: std::array::from_fn(|table| Track {
-                        position: tables[table].start(patient),
-                        intercept: 0.0,
-                    }),
-                    fixed_weight: cohort.weight(patient),
-                    first: first as u32,
-                    end_and_death: 2 * end as u32 + u32::from(cohort.died(patient)),
-                });
-            }
-        }
-        Ok(Self { walkers, ledger: Ledger::new(points, sweep.rule), heavy: Vec::new() })
-    }
-
-    /// Books the block's pieces, and lets go of the patients whose follow-up ends in it.
-    pub fn walk(&mut self, sweep: &Sweep, block: &Block) -> Result<()> {
-        let weighting = &sweep.weighting;
-        let tables = [weighting.expected, weighting.reference.unwrap_or(weighting.expected)];
-        let tables: [&LifeTable; TABLES] = std::array::from_fn(|table| &tables[table].table);
-        vectorised(
-            #[inline(always)]
-            || {
-                let mut kept = 0;
-                for index in 0..self.walkers.len() {
-                    if index % STRIDE == 0 {
-                        sweep.monitor.check()?;
-                    }
-                    let mut walker = self.walkers[index];
-                    let line = walker.cross(sweep, block, &tables, &mut self.ledger);
-                    let end = walker.end();
-                    self.walkers[kept] = walker;
-                    kept += usize::from(end > block.points.end);
-                    if block.points.contains(&(end - 1)) {
-                        self.book_exit(&walker, &line, sweep, block);
-                    }
-                }
-                self.walkers.truncate(kept);
-                self.ledger.flush();
-                Ok(())
-            },
-        )
-    }
-
-    #[inline(always)]
-    fn book_exit(&mut self, walker: &Walker<TABLES>, line: &Line, sweep: &Sweep, block: &Block) {
-        let last_point = walker.end() - 1;
-        let log_factor = line.log_factor(sweep.grid.at(last_point));
-        let died = walker.end_and_death % 2 == 1;
-        self.ledger.book_exit(last_point - block.points.start, died, line.fixed, log_factor);
-        if log_factor >= std::f64::consts::LN_10 {
-            self.heavy.push(HeavyPatient { last_point, weight: line.fixed * log_factor.exp() });
-        }
-    }
-}
-
 impl<const TABLES: usize> Walker<TABLES> {
     #[inline(always)]
-    fn end(&self) -> usize {
+    pub fn new(sweep: &Sweep, patient: usize) -> Self {
+        let Sweep { cohort, grid, weighting, .. } = sweep;
+        let first = cohort.entry.map_or(1, |entry| grid.first_after(entry[patient]));
+        let end = grid.first_after(cohort.exit[patient]);
+        let mut tracks = [Track::default(); TABLES];
+        for (track, table) in tracks.iter_mut().zip(weighting.tables()) {
+            track.position = table.start(patient);
+        }
+        Self {
+            tracks,
+            fixed_weight: cohort.weight(patient),
+            first: first as u32,
+            end_and_death: if first < end { 2 * end as u32 + u32::from(cohort.died(patient)) } else { 2 },
+        }
+    }
+
+    /// The point after the last at which the patient is at risk; 1 if there is none.
+    #[inline(always)]
+    pub fn end(&self) -> usize {
         self.end_and_death as usize / 2
+    }
+
+    #[inline(always)]
+    pub fn dies(&self) -> bool {
+        self.end_and_death % 2 == 1
+    }
+}
+
+/// A patient's next change of cell.
+#[derive(Clone, Copy, Default)]
+struct Turn {
+    member: usize,
+    /// The first point in the new cell.
+    point: usize,
+    /// When the cell ends, and when the rule lets the rate change.
+    change: f64,
+    time: f64,
+    /// Whether the patient is still at risk in the block after it.
+    goes_on: bool,
+}
+
+/// What a walk through one block reads.
+#[derive(Clone, Copy)]
+pub struct Route<'a, const TABLES: usize, const SERIES: usize> {
+    tables: [&'a LifeTable<'a>; TABLES],
+    grid: &'a Grid,
+    block: &'a Block,
+    rule: Rule,
+    max_cumhaz: f64,
+}
+
+impl<'a, const TABLES: usize, const SERIES: usize> Route<'a, TABLES, SERIES> {
+    /// Only a floor on expected survival needs the third series.
+    const HAS_FLOOR: bool = SERIES == 3;
+
+    pub fn new(sweep: &'a Sweep, block: &'a Block) -> Self {
+        let Sweep { weighting, grid, rule, .. } = sweep;
+        let tables = std::array::from_fn(|table| &weighting.tables()[table].table);
+        Self { tables, grid, block, rule: *rule, max_cumhaz: weighting.max_cumhaz }
+    }
+
+    /// Takes at most `PARTY` patients to the end of the block or of their follow-up.
+    #[inline(never)]
+    pub fn walk(
+        &self,
+        party: &mut [Walker<TABLES>],
+        ledger: &mut Ledger<SERIES>,
+        totals: &mut [Totals],
+    ) {
+        let mut starts = [Turn::default(); PARTY];
+        let mut ends = starts;
+        for (member, (end, walker)) in ends.iter_mut().zip(&*party).enumerate() {
+            starts[member].time = f64::NEG_INFINITY;
+            (end.member, end.change) = (member, self.next_change(walker));
+        }
+        let mut walking = party.len();
+        // Separate loops, so that no store's address waits on a look-up and holds up the rest.
+        while walking > 0 {
+            for end in &mut ends[..walking] {
+                let next = self.grid.first_from(end.change);
+                (end.point, end.time) = match self.rule {
+                    Rule::EventTimes => (next + 1, self.grid.at(next)),
+                    _ => (next, end.change),
+                };
+            }
+            for (start, end) in starts.iter().zip(&mut ends[..walking]) {
+                let walker = &party[end.member];
+                self.book_piece(walker, start, end, ledger, totals);
+                end.goes_on = end.point < self.end(walker);
+            }
+            for end in &ends[..std::mem::take(&mut walking)] {
+                starts[walking % PARTY] = *end;
+                walking += usize::from(end.goes_on);
+            }
+            for (start, end) in starts[..walking].iter().zip(&mut ends) {
+                let mut walker = party[start.member];
+                self.cross(&mut walker, start, totals);
+                (end.member, end.change) = (start.member, self.next_change(&walker));
+                party[start.member].tracks = walker.tracks;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn next_change(&self, walker: &Walker<TABLES>) -> f64 {
+        let changes = self.tables.iter().zip(&walker.tracks);
+        let changes = changes.map(|(table, track)| table.next_change(&track.position));
+        changes.reduce(|a, b| if a < b { a } else { b }).unwrap_or(f64::INFINITY)
     }
 
     /// The weight in the current cells, before any floor on expected survival.
     #[inline(always)]
-    fn line(&self, tables: &[&LifeTable; TABLES]) -> Line {
-        let expected = tables[0].rate(&self.tracks[0].position);
-        let (reference, reference_intercept) = match self.tracks.get(1) {
-            Some(track) => (tables[TABLES - 1].rate(&track.position), track.intercept),
+    fn line(&self, walker: &Walker<TABLES>) -> Line {
+        let expected = self.tables[0].rate(&walker.tracks[0].position);
+        let (reference, reference_intercept) = match walker.tracks.get(1) {
+            Some(track) => (self.tables[TABLES - 1].rate(&track.position), track.intercept),
             None => (0.0, 0.0),
         };
         Line {
-            fixed: self.fixed_weight,
-            intercept: self.tracks[0].intercept - reference_intercept,
+            fixed: walker.fixed_weight,
+            intercept: walker.tracks[0].intercept - reference_intercept,
             growth: expected - reference,
             expected,
             reference,
         }
     }
 
-    /// The same once `S*` has met its floor.
+    /// When the current rate takes `S*` to its floor, perhaps long ago, and the weight after that.
     #[inline(always)]
-    fn floored(&self, line: Line, max_cumhaz: f64) -> Line {
-        let intercept = line.intercept - self.tracks[0].intercept + max_cumhaz;
-        Line { intercept, growth: -line.reference, ..line }
+    fn floor(&self, walker: &Walker<TABLES>, line: Line) -> (f64, Line) {
+        let room = self.max_cumhaz - walker.tracks[0].intercept;
+        let time = if room <= 0.0 { f64::NEG_INFINITY } else { room / line.expected };
+        (time, Line { intercept: line.intercept + room, growth: -line.reference, ..line })
     }
 
-    /// Walks to the end of the block or of follow-up, and returns the line that holds there.
+    /// The weight that holds at `time` in the current cells.
     #[inline(always)]
-    fn cross<const SERIES: usize>(
-        &mut self,
-        sweep: &Sweep,
-        block: &Block,
-        tables: &[&LifeTable; TABLES],
+    pub fn line_at(&self, walker: &Walker<TABLES>, time: f64) -> Line {
+        let line = self.line(walker);
+        let floor = Self::HAS_FLOOR.then(|| self.floor(walker, line));
+        floor.filter(|floor| floor.0 <= time).map_or(line, |floor| floor.1)
+    }
+
+    #[inline(always)]
+    fn book_piece(
+        &self,
+        walker: &Walker<TABLES>,
+        start: &Turn,
+        end: &Turn,
         ledger: &mut Ledger<SERIES>,
-    ) -> Line {
-        let grid = sweep.grid;
-        let max_cumhaz = sweep.weighting.max_cumhaz;
-        let first = block.points.start.max(self.first as usize);
-        let end = block.points.end.min(self.end());
-        let mut from = first;
-        let mut line = self.line(tables);
-        let mut is_floored = false;
-        // Books `old` up to `point`, where `new` takes over; they meet at `time`.
-        let mut hand_over = |old: &Line, new: &Line, point: usize, time: f64| {
-            ledger.book_piece(block, from..point, old);
-            from = from.max(point);
-            if sweep.rule == Rule::Integrated && point >= first {
-                ledger.book_change(point - block.points.start, grid.at(point - 1), time, old, new);
+        totals: &mut [Totals],
+    ) {
+        let (from, to) = (self.first(walker).max(start.point), self.end(walker).min(end.point));
+        let line = self.line(walker);
+        if Self::HAS_FLOOR {
+            let (floor_time, floored) = self.floor(walker, line);
+            let floor_point = self.grid.first_from(floor_time);
+            ledger.book(self.block, from..to.min(floor_point), &line);
+            ledger.book(self.block, from.max(floor_point)..to, &floored);
+            let is_met_here = start.time < floor_time && floor_time <= end.time;
+            if is_met_here && floor_point < self.end(walker) && self.integrates(walker, floor_point) {
+                self.hand_over([line, floored], floor_point, floor_time, totals);
             }
-        };
-        loop {
-            let mut change = tables[0].next_change(&self.tracks[0].position);
-            if TABLES == 2 {
-                change =
-                    change.min(tables[TABLES - 1].next_change(&self.tracks[TABLES - 1].position));
-            }
-            let next = grid.first_from(change);
-            let (point, time) = match sweep.rule {
-                Rule::EventTimes => (next + 1, grid.at(next)),
-                _ => (next, change),
-            };
-            if SERIES == 3 && !is_floored {
-                // A floor met in an earlier block is found again here, at a time long past.
-                let floor_time = (max_cumhaz - self.tracks[0].intercept) / line.expected;
-                let floor_point = grid.first_from(floor_time);
-                if floor_time < time && floor_point < end {
-                    let floored = self.floored(line, max_cumhaz);
-                    hand_over(&line, &floored, floor_point, floor_time);
-                    (line, is_floored) = (floored, true);
-                }
-            }
-            if point >= end {
-                ledger.book_piece(block, from..end, &line);
-                return line;
-            }
-            for (track, table) in self.tracks.iter_mut().zip(tables) {
-                let old_rate = table.rate(&track.position);
-                table.cross(&mut track.position, change);
-                track.intercept += (old_rate - table.rate(&track.position)) * time;
-            }
-            let mut new = self.line(tables);
-            if is_floored {
-                new = self.floored(new, max_cumhaz);
-            }
-            hand_over(&line, &new, point, time);
-            line = new;
+        } else {
+            ledger.book(self.block, from..to, &line);
         }
+    }
+
+    #[inline(always)]
+    fn cross(&self, walker: &mut Walker<TABLES>, turn: &Turn, totals: &mut [Totals]) {
+        let old = self.line_at(walker, turn.time);
+        for (track, table) in walker.tracks.iter_mut().zip(self.tables) {
+            let old_rate = table.rate(&track.position);
+            table.cross(&mut track.position, turn.change);
+            track.intercept += (old_rate - table.rate(&track.position)) * turn.time;
+        }
+        if self.integrates(walker, turn.point) {
+            self.hand_over([old, self.line_at(walker, turn.time)], turn.point, turn.time, totals);
+        }
+    }
+
+    #[inline(always)]
+    fn first(&self, walker: &Walker<TABLES>) -> usize {
+        self.block.points.start.max(walker.first as usize)
+    }
+
+    #[inline(always)]
+    fn end(&self, walker: &Walker<TABLES>) -> usize {
+        self.block.points.end.min(walker.end())
+    }
+
+    /// Whether a change within the step that ends at `point` matters.
+    #[inline(always)]
+    fn integrates(&self, walker: &Walker<TABLES>, point: usize) -> bool {
+        self.rule == Rule::Integrated && point >= self.first(walker)
+    }
+
+    #[inline(always)]
+    fn hand_over(&self, [old, new]: [Line; 2], point: usize, time: f64, totals: &mut [Totals]) {
+        let totals = &mut totals[point - self.block.points.start];
+        old.hand_over(&new, time, time - self.grid.at(point - 1), totals);
     }
 }

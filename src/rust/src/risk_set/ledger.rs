@@ -1,0 +1,236 @@
+//! The polynomials of one block of time: booking their changes, and evaluating them.
+
+use super::totals::Totals;
+use super::{Rule, Sweep};
+use crate::grid::Grid;
+use crate::simd::{INVERSE_FACTORIALS, add_scaled, exp, mean_exp, powers, short_dot, vectorised};
+use std::ops::Range;
+
+/// Terms of the power series. The three spare places of a row hold plain sums.
+const TERMS: usize = 13;
+const AT_RISK: usize = 13;
+const FIXED_WEIGHT: usize = 14;
+const FIXED_EXPECTED: usize = 15;
+
+/// The most that a log weight may grow over a block. It keeps the series' error below 1e-11.
+pub const MAX_GROWTH: f64 = 1.2;
+
+/// A sum that falls to this share of its peak has lost four digits, and is rebuilt.
+const CANCELLATION: f64 = 1e-4;
+
+/// Pieces are booked in batches, so that `exp` is vectorised and cache misses overlap.
+const BATCH: usize = 128;
+
+pub struct Block {
+    pub points: Range<usize>,
+    pub centre: f64,
+}
+
+impl Block {
+    /// Cuts `range` at each multiple of `width`, and into parts of at most `most_points`.
+    pub fn cover(grid: &Grid, range: Range<usize>, width: f64, most_points: usize) -> Vec<Self> {
+        let mut blocks = Vec::new();
+        let mut start = range.start;
+        while start < range.end {
+            let edge = (grid.at(start) / width).ceil() * width;
+            let left = grid.first_after(edge).clamp(start + 1, range.end) - start;
+            let end = start + left.div_ceil(left.div_ceil(most_points));
+            let centre = (grid.at(start) + grid.at(end - 1)) / 2.0;
+            blocks.push(Self { points: start..end, centre });
+            start = end;
+        }
+        blocks
+    }
+
+    /// `x^k / k!`, with `x` measured from the block's centre.
+    #[inline(always)]
+    fn taylor_terms(&self, time: f64) -> [f64; 16] {
+        let mut terms: [f64; 16] = powers(1.0, time - self.centre);
+        terms.iter_mut().zip(INVERSE_FACTORIALS).for_each(|(term, inverse)| *term *= inverse);
+        terms
+    }
+}
+
+/// A patient's weight, `fixed * exp(intercept + growth * time)`, and their two rates.
+#[derive(Clone, Copy, Default)]
+pub struct Line {
+    pub fixed: f64,
+    pub intercept: f64,
+    pub growth: f64,
+    pub expected: f64,
+    pub reference: f64,
+}
+
+impl Line {
+    #[inline(always)]
+    pub fn log_factor(&self, time: f64) -> f64 {
+        self.intercept + self.growth * time
+    }
+
+    /// The polynomials count `new` over a whole step, but over the `length` of it up to `time`
+    /// it was `self` that held. Adds the difference to that step's `totals`.
+    #[inline(always)]
+    pub fn hand_over(&self, new: &Self, time: f64, length: f64, totals: &mut Totals) {
+        let weight = self.fixed * exp(self.log_factor(time));
+        for (sign, line) in [(1.0, self), (-1.0, new)] {
+            let area = weight * mean_exp(-line.growth * length);
+            let rates = [line.growth, line.expected, line.reference].map(|rate| area * rate);
+            let sums = [rates[0], rates[1], rates[2], line.fixed * line.expected];
+            add_scaled(&mut totals.step, sign * length, &sums);
+        }
+    }
+}
+
+/// Sums of `w growth^k`, then of `w h** growth^k`, then of `w h* growth^k`. A series that is
+/// left out follows from the derivative of the first, since `growth = h* - h**`.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Moments<const SERIES: usize>([[f64; 16]; SERIES]);
+
+impl<const SERIES: usize> Moments<SERIES> {
+    const ZERO: Self = Self([[0.0; 16]; SERIES]);
+
+    #[inline(always)]
+    fn add(&mut self, sign: f64, other: &Self) {
+        add_scaled(self.0.as_flattened_mut(), sign, other.0.as_flattened());
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Piece {
+    start: u32,
+    end: u32,
+    fixed: f64,
+    growth: f64,
+    expected: f64,
+    reference: f64,
+}
+
+/// The changes that one lane's patients make to a block's sums, point by point.
+pub struct Ledger<const SERIES: usize> {
+    /// Row `k + 1` is what changes on stepping back to point `k`. Row 0 is never read.
+    changes: Vec<Moments<SERIES>>,
+    pieces: [Piece; BATCH],
+    log_factors: [f64; BATCH],
+    waiting: usize,
+}
+
+impl<const SERIES: usize> Ledger<SERIES> {
+    pub fn new() -> Self {
+        Self {
+            changes: Vec::new(),
+            pieces: [Piece::default(); BATCH],
+            log_factors: [0.0; BATCH],
+            waiting: 0,
+        }
+    }
+
+    pub fn open(&mut self, block: &Block) {
+        let rows = self.changes.len().max(block.points.len() + 1);
+        self.changes.reserve_exact(rows - self.changes.len());
+        self.changes.resize(rows, Moments::ZERO);
+    }
+
+    /// Books `line` at `points`, which may be empty.
+    #[inline(always)]
+    pub fn book(&mut self, block: &Block, points: Range<usize>, line: &Line) {
+        let place = self.waiting % BATCH;
+        // An empty piece goes to row 0, which costs less than a branch that cannot be predicted.
+        let row = |point: usize| point.wrapping_sub(block.points.start) as u32;
+        let mask = u32::from(points.start < points.end).wrapping_neg();
+        self.pieces[place] = Piece {
+            start: row(points.start) & mask,
+            end: row(points.end) & mask,
+            fixed: line.fixed,
+            growth: line.growth,
+            expected: line.expected,
+            reference: line.reference,
+        };
+        self.log_factors[place] = line.log_factor(block.centre);
+        self.waiting += 1;
+        if self.waiting == BATCH {
+            self.flush();
+        }
+    }
+
+    #[inline(never)]
+    fn flush(&mut self) {
+        let waiting = std::mem::take(&mut self.waiting);
+        vectorised(
+            #[inline(always)]
+            || {
+                let (factors, changes) = (&mut self.log_factors[..waiting], &mut self.changes[..]);
+                factors.iter_mut().for_each(|factor| *factor = exp(*factor));
+                for (piece, factor) in self.pieces.iter().zip(factors) {
+                    let weight = piece.fixed * *factor;
+                    let scales = [weight, weight * piece.reference, weight * piece.expected];
+                    let mut moments = Moments::ZERO;
+                    for (series, scale) in moments.0.iter_mut().zip(scales) {
+                        *series = powers(scale, piece.growth);
+                    }
+                    moments.0[0][AT_RISK] = 1.0;
+                    moments.0[0][FIXED_WEIGHT] = piece.fixed;
+                    moments.0[0][FIXED_EXPECTED] = piece.fixed * piece.expected;
+                    changes[piece.end as usize].add(1.0, &moments);
+                    changes[piece.start as usize].add(-1.0, &moments);
+                }
+            },
+        );
+    }
+
+    /// Adds the sums at each of the block's points to its `totals`, and clears the ledger.
+    /// Returns the end of the points that lost too many digits, or 0.
+    ///
+    /// It runs backwards in time, so that a patient who leaves is an addition. Only delayed
+    /// entry takes weight away, and so only that can cancel digits.
+    pub fn settle(&mut self, sweep: &Sweep, block: &Block, totals: &mut [Totals]) -> usize {
+        self.flush();
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut sums = Moments::<SERIES>::ZERO;
+                let mut peaks = [0.0; 2];
+                let mut imprecise = 0;
+                for (row, point) in block.points.clone().enumerate().rev() {
+                    sums.add(1.0, &std::mem::replace(&mut self.changes[row + 1], Moments::ZERO));
+                    if sums.0[0][AT_RISK] == 0.0 {
+                        (sums, peaks) = (Moments::ZERO, [0.0; 2]);
+                        continue;
+                    }
+                    let weights = [sums.0[0][0], sums.0[0][FIXED_WEIGHT]];
+                    for (peak, weight) in peaks.iter_mut().zip(weights) {
+                        *peak = if weight > *peak { weight } else { *peak };
+                        if weight < CANCELLATION * *peak {
+                            imprecise = imprecise.max(point + 1);
+                        }
+                    }
+                    sums.evaluate(sweep, block, point, &mut totals[row]);
+                }
+                imprecise
+            },
+        )
+    }
+}
+
+impl<const SERIES: usize> Moments<SERIES> {
+    #[inline(always)]
+    fn evaluate(&self, sweep: &Sweep, block: &Block, point: usize, totals: &mut Totals) {
+        let (start, time) = (sweep.grid.at(point - 1), sweep.grid.at(point));
+        let plain = &self.0[0];
+        let terms = block.taylor_terms(time);
+        let step = if sweep.rule == Rule::Instant { 1.0 } else { time - start };
+        // A series' dot product with this is its integral over the step, as the rule has it.
+        let mut kernel = [0.0; TERMS];
+        if sweep.rule == Rule::Integrated {
+            add_scaled(&mut kernel, 1.0, &terms[1..]);
+            add_scaled(&mut kernel, -1.0, &block.taylor_terms(start)[1..]);
+        } else {
+            add_scaled(&mut kernel, step, &terms);
+        }
+        let growth = short_dot(&plain[1..TERMS], &kernel);
+        let reference = if SERIES > 1 { short_dot(&kernel, &self.0[1]) } else { 0.0 };
+        let expected = if SERIES > 2 { short_dot(&kernel, &self.0[2]) } else { growth + reference };
+        add_scaled(&mut totals.step, 1.0, &[growth, expected, reference, plain[FIXED_EXPECTED] * step]);
+        totals.at_risk = [plain[AT_RISK], short_dot(&plain[..TERMS], &terms), plain[FIXED_WEIGHT]];
+    }
+}
