@@ -51,7 +51,7 @@ show_rows <- function(offending, values = NULL, rows = NULL) {
     if (length(first) == 1) "Row " else "Rows ",
     listing(if (is.null(rows)) first else rows[first], 5),
     if (!is.null(values)) paste0(": ", listing(values[first], 5)),
-    "."
+    if (length(first) <= 5) "."
   )
 }
 

@@ -120,7 +120,7 @@ print.netsurv_model_summary <- function(x, digits = 3, ...) {
     x$survival
   )
   section("Excess hazard ratios", x$hazard_ratios)
-  section(gsub("\n", " ", attr(x$varying_ratios, "measure")), x$varying_ratios)
+  section(attr(x$varying_ratios, "measure"), x$varying_ratios)
   if (length(x$unlisted) > 0) {
     writeLines(c(
       "",

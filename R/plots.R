@@ -42,7 +42,8 @@ autoplot.netsurv_fit <- function(
     times <- check_times(times)
   }
   if (identical(type, "stacked")) {
-    return(stacked_plot(lapply(stacked_types, function(type) fit_curves(object, times, type, ...))))
+    parts <- once_each(lapply(stacked_types, function(type) fit_curves(object, times, type, ...)))
+    return(stacked_plot(parts))
   }
   estimates <- fit_curves(object, times, type, ...)
   lines <- plot_lines(estimates, object)
@@ -52,7 +53,7 @@ autoplot.netsurv_fit <- function(
       do.call(fit_curves, c(list(overlay, times %||% plot_times(object), type), shared)),
       overlay
     )
-    methods <- make.unique(c(method_name(object), method_name(overlay)), " ")
+    methods <- method_names(list(object, overlay))
     lines <- rbind(cbind(lines, method = methods[[1]]), cbind(other, method = methods[[2]]))
     lines$method <- as_ordered_factor(lines$method)
   }
@@ -185,6 +186,19 @@ method_name <- function(fit) {
   if (inherits(fit, "netsurv_marginal")) "Marginal model" else "Conditional model"
 }
 
+# Legend entries that tell two fits apart.
+method_names <- function(fits) {
+  names <- vapply(fits, method_name, "")
+  varies <- vapply(fits, function(fit) length(fit$design$varying_columns) > 0, TRUE)
+  if (names[[1]] != names[[2]]) {
+    names
+  } else if (varies[[1]] != varies[[2]]) {
+    ifelse(varies, "Time-varying", "Proportional")
+  } else {
+    c(names[[1]], "Overlay")
+  }
+}
+
 # Crowded towards 0, where curves bend most.
 plot_times <- function(fit) max(fit$cohort$exit) * seq(0, 1, length.out = 101)^2
 
@@ -257,7 +271,7 @@ curve_plot <- function(lines, estimates, conf_int) {
         linewidth = 0.6
       ),
       if (has_overlay) ggplot2::scale_linetype_manual(NULL, values = c("solid", "21")),
-      ggplot2::labs(y = attr(estimates, "measure") %||% "Estimate")
+      ggplot2::labs(y = paste(strwrap(attr(estimates, "measure") %||% "Estimate", 40), collapse = "\n"))
     ) +
     time_axis(max(lines$time, 0)) +
     house_style(levels(lines$group))

@@ -106,20 +106,20 @@ result_table <- function(curves, how) {
 
 measure_label <- function(how) {
   label <- type_labels[[how$type]]
-  lower <- paste0(tolower(substring(label, 1, 1)), substring(label, 2))
   if (isTRUE(how$is_reference_adjusted)) {
-    label <- paste0(label, ",\nreference-adjusted")
+    label <- paste0(label, ", reference-adjusted")
   }
   if (is.null(how$contrast)) {
     return(label)
   }
+  lower <- paste0(tolower(substring(label, 1, 1)), substring(label, 2))
   if (how$contrast == "ratio") {
     lower <- if (how$type == "hazard") "excess hazards" else sub(" \\(years\\)", "", lower)
   }
   paste0(
     if (how$contrast == "ratio") "Ratio of " else "Difference in ",
     lower,
-    ",\nagainst ",
+    ", against ",
     group_labels(how$groups)[[how$baseline]]
   )
 }

@@ -155,6 +155,9 @@ stpp_curves <- function(fit, type, times) {
     estimate = combine("estimate", shares),
     variance = combine("variance", shares^2)
   )
+  if (type == "crude_other") {
+    curves$variance <- curves$variance + combine("uncounted", shares)^2
+  }
   is_past <- curves$time > last_exits(fit)[curves$group] + time_tolerance
   if (any(is_past)) {
     curves$estimate[is_past] <- curves$variance[is_past] <- NA
@@ -261,7 +264,7 @@ summary.netsurv_stpp <- function(
       describe_stpp(object),
       "",
       paste0(
-        gsub("\n", " ", attr(estimates, "measure")),
+        attr(estimates, "measure"),
         ", with ",
         percent(conf_level),
         " intervals:"

@@ -5,8 +5,11 @@ use rayon::slice::ParallelSliceMut;
 /// Times closer than this, in years, are the same time.
 pub const TOLERANCE: f64 = 1e-10;
 
+/// A look-up reads this many points at once.
+const SENTINELS: usize = 3;
+
 pub struct Grid {
-    /// Ascending, then an infinite sentinel.
+    /// Ascending, then `SENTINELS` infinities.
     points: Vec<f64>,
     origin: f64,
     buckets_per_unit: f64,
@@ -19,8 +22,8 @@ impl Grid {
     pub fn new(mut points: Vec<f64>) -> Self {
         let origin = points.first().copied().unwrap_or(0.0);
         let span = points.last().map_or(0.0, |last| last - origin);
-        // Spare buckets make a second comparison rare, while they fit in the cache.
-        let buckets = (4 * points.len()).min(points.len().max(1 << 14)) + 1;
+        // Spare buckets make a search within one rare.
+        let buckets = 2 * points.len() + 1;
         let mut grid = Self {
             points: Vec::new(),
             origin,
@@ -34,7 +37,7 @@ impl Grid {
         for bucket in 0..buckets {
             grid.bucket_starts[bucket + 1] += grid.bucket_starts[bucket];
         }
-        points.push(f64::INFINITY);
+        points.extend([f64::INFINITY; SENTINELS]);
         grid.points = points;
         grid
     }
@@ -58,11 +61,11 @@ impl Grid {
 
     #[inline(always)]
     pub fn points(&self) -> &[f64] {
-        &self.points[..self.points.len() - 1]
+        &self.points[..self.points.len() - SENTINELS]
     }
 
     pub fn into_points(mut self) -> Vec<f64> {
-        self.points.pop();
+        self.points.truncate(self.points().len());
         self.points
     }
 
@@ -81,13 +84,13 @@ impl Grid {
     #[inline(always)]
     fn count_below(&self, x: f64) -> usize {
         let bucket = self.bucket(x);
-        let mut count = self.bucket_starts[bucket] as usize;
-        count += usize::from(self.points[count] < x);
-        if self.points[count] < x {
+        let start = self.bucket_starts[bucket] as usize;
+        let near = &self.points[start..start + SENTINELS];
+        if near[2] < x {
             let end = self.bucket_starts[bucket + 1] as usize;
-            count += self.points[count..end].partition_point(|&point| point < x);
+            return start + self.points[start..end].partition_point(|&point| point < x);
         }
-        count
+        start + usize::from(near[0] < x) + usize::from(near[1] < x)
     }
 
     /// The index of the first point at or after `x`.

@@ -32,7 +32,9 @@ impl Input {
     }
 
     pub fn optional_list(&self, name: &str) -> Option<Self> {
-        Some(self.field(name)).filter(|field| !field.is_null()).and_then(|list| Self::new(list).ok())
+        Some(self.field(name))
+            .filter(|field| !field.is_null())
+            .and_then(|list| Self::new(list).ok())
     }
 
     pub fn list(&self, name: &str) -> Result<Self> {

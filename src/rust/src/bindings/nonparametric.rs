@@ -107,11 +107,13 @@ fn rust_measure(input: Robj) -> Robj {
         let patients =
             (measure == Measure::CrudeOther).then(|| Patients::new(input)).transpose()?;
         let bands = input.optional_integers("band")?;
-        let results: Vec<(Vec<f64>, Vec<f64>)> = compute(input, |monitor| {
+        let results: Vec<[Vec<f64>; 3]> = compute(input, |monitor| {
             let patients = patients.as_ref().map(|patients| (patients, patients.weighting()));
             let evaluate = |(cell, (curve, times)): (usize, &(Curve, &[f64]))| {
                 let (estimates, mut variances): (Vec<_>, Vec<_>) = curve.at(times).unzip();
+                let mut uncounted = Vec::new();
                 if let Some((patients, weighting)) = patients {
+                    uncounted = variances;
                     let bands = split_by(patients.cells.members(cell), bands);
                     let bands: Vec<_> = bands.iter().map(Vec::as_slice).collect();
                     let error =
@@ -122,15 +124,13 @@ fn rust_measure(input: Robj) -> Robj {
                         .map(|(estimate, &time)| (estimate * error.at(time)).powi(2))
                         .collect();
                 }
-                monitor.check().map(|()| (estimates, variances))
+                monitor.check().map(|()| [estimates, variances, uncounted])
             };
             curves.par_iter().enumerate().map(evaluate).collect()
         })?;
-        Ok(List::from_values(
-            results
-                .into_iter()
-                .map(|(estimate, variance)| list!(estimate = estimate, variance = variance)),
-        ))
+        Ok(List::from_values(results.into_iter().map(|[estimate, variance, uncounted]| {
+            list!(estimate = estimate, variance = variance, uncounted = uncounted)
+        })))
     })
 }
 

@@ -274,7 +274,13 @@ impl<'a> Antiderivatives<'a> {
 
     /// Adds `moments` times the coefficients of the antiderivatives of one `order`.
     #[inline(always)]
-    fn add<const N: usize>(&self, term: &Term<N>, order: usize, moments: &[f64], sums: &mut [Four]) {
+    fn add<const N: usize>(
+        &self,
+        term: &Term<N>,
+        order: usize,
+        moments: &[f64],
+        sums: &mut [Four],
+    ) {
         let polynomials = &self.coefficients[term.panel as usize * self.fours..][..self.fours];
         let sums = &mut sums[term.owner as usize * self.fours..];
         for (sum, polynomials) in sums.iter_mut().zip(polynomials) {

@@ -4,9 +4,7 @@
 //! cost of a Newton step does not grow with the patients who survive.
 
 use super::design::{Covariates, Design, Request};
-use super::exposure::{
-    Antiderivatives, Exposure, Four, Terms, exact_terms, split_terms,
-};
+use super::exposure::{Antiderivatives, Exposure, Four, Terms, exact_terms, split_terms};
 use super::likelihood::{BLOCK, Likelihood, Row, Workspace};
 use super::panels::{NODES, Panels};
 use super::sandwich::{Meat, sandwich};
@@ -137,7 +135,8 @@ impl Marginal<'_> {
         let (patients, hazard) = (self.cells.members(cell), self.hazard(cell, deaths));
         let locate = |i: usize| (hazard.point_of(self.cohort.exit[i]), deaths.weights[i]);
         let row = |(point, weight): (usize, f64)| {
-            (weight > 0.0).then(|| death_row(cell, hazard.death_times.at(point), weight, hazard.rates[point]))
+            (weight > 0.0)
+                .then(|| death_row(cell, hazard.death_times.at(point), weight, hazard.rates[point]))
         };
         if patients.len() < hazard.rates.len() / 2 {
             return indices(patients).map(locate).filter_map(row).collect();
@@ -280,15 +279,20 @@ impl Scores<'_> {
         }
         let hazard = marginal.hazard(cell, deaths);
         let dead = members[..count].iter().map(|&member| patients[member] as usize);
-        let points: Vec<_> = dead.clone().map(|i| hazard.point_of(marginal.cohort.exit[i])).collect();
+        let points: Vec<_> =
+            dead.clone().map(|i| hazard.point_of(marginal.cohort.exit[i])).collect();
         let rates: Vec<_> = points.iter().map(|&point| hazard.rates[point]).collect();
-        let row = |(i, rate): (usize, f64)| death_row(cell, marginal.cohort.exit[i], deaths.weights[i], rate);
+        let row = |(i, rate): (usize, f64)| {
+            death_row(cell, marginal.cohort.exit[i], deaths.weights[i], rate)
+        };
         let rows: Vec<_> = dead.zip(rates).map(row).collect();
         let width = self.design.size().div_ceil(4);
         let mut scores = vec![[0.0; 4]; patients.len() * width];
         if count > 0 {
             let flat = scores.as_flattened_mut();
-            for (parameter, column) in workspace.scores(&rows, self.coefficients).chunks(count).enumerate() {
+            for (parameter, column) in
+                workspace.scores(&rows, self.coefficients).chunks(count).enumerate()
+            {
                 for (member, &score) in members.iter().zip(column) {
                     flat[4 * width * member + parameter] = score;
                 }

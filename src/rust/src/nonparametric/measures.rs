@@ -134,8 +134,19 @@ impl Curve<'_> {
         };
     }
 
+    /// About how much of `CrudeOther` a curve that is flat between deaths has yet to count at
+    /// `time`. Unlike the other measures, it is known so precisely that this can matter.
+    fn uncounted(&self, state: &State, next: usize, time: f64) -> f64 {
+        let point = next.min(self.times.len() - 1);
+        if self.integration == Integration::Exact || point == 0 {
+            return 0.0;
+        }
+        let rate = self.expected_and_other(point).1 / (self.times[point] - self.times[point - 1]);
+        state.survival * (rate * (time - self.times[next - 1])).min(1.0)
+    }
+
     /// The estimate and its variance at each of the ascending `times`.
-    /// The variance of `CrudeOther` is 0 here: `influence` provides it.
+    /// `CrudeOther` has what is uncounted in place of its variance, which `influence` provides.
     pub fn at<'a>(&'a self, times: &'a [f64]) -> impl Iterator<Item = (f64, f64)> + 'a {
         let mut state = State::AT_DIAGNOSIS;
         let mut next = 1;
@@ -155,7 +166,7 @@ impl Curve<'_> {
                 Measure::Cumhaz => (now.cumhaz, now.log_variance),
                 Measure::Rmst => (now.area, now.spread.to(now.area)),
                 Measure::CrudeDisease => (now.disease, now.spread.to(now.disease)),
-                Measure::CrudeOther => (now.other, 0.0),
+                Measure::CrudeOther => (now.other, self.uncounted(&now, next, time)),
             }
         })
     }

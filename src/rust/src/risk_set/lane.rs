@@ -20,13 +20,34 @@ pub struct Lane<const TABLES: usize, const SERIES: usize> {
 
 impl<const TABLES: usize, const SERIES: usize> Lane<TABLES, SERIES> {
     pub fn new(sweep: &Sweep, patients: &[u32], width: f64, points: usize) -> Result<Self> {
-        let mut walkers = Vec::with_capacity(patients.len());
-        for patients in patients.chunks(1 << 14) {
-            sweep.monitor.check()?;
-            walkers.extend(indices(patients).map(|patient| Walker::new(sweep, patient)));
-        }
+        let walkers = Self::walkers(sweep, patients)?;
         let totals = vec![Totals::default(); points];
         Ok(Self { walkers, width, ledger: Ledger::new(), totals, heavy: Vec::new() })
+    }
+
+    /// On a fine grid they are ordered by birthday, so that neighbours book the same rows.
+    fn walkers(sweep: &Sweep, patients: &[u32]) -> Result<Vec<Walker<TABLES>>> {
+        const SEASONS: usize = 512;
+        let seasons = if sweep.grid.points().len() > 1 << 14 { SEASONS as f64 } else { 0.0 };
+        let season =
+            |i: usize| (sweep.weighting.expected.age[i] * seasons) as u32 as usize % SEASONS;
+        let mut places = [0; SEASONS + 1];
+        indices(patients).for_each(|patient| places[season(patient) + 1] += 1);
+        (0..SEASONS).for_each(|season| places[season + 1] += places[season]);
+        let mut walkers = vec![Walker::new(sweep, patients[0] as usize, 0); patients.len()];
+        for party in patients.chunks(PARTY) {
+            sweep.monitor.check()?;
+            let mut ends = [0; PARTY];
+            for (end, patient) in ends.iter_mut().zip(indices(party)) {
+                *end = sweep.grid.first_after(sweep.cohort.exit[patient]);
+            }
+            for (&end, patient) in ends.iter().zip(indices(party)) {
+                let place = &mut places[season(patient)];
+                walkers[*place] = Walker::new(sweep, patient, end);
+                *place += 1;
+            }
+        }
+        Ok(walkers)
     }
 
     /// Fills the totals of `stage`. Returns the end of the points that lost too many digits, or 0.
@@ -40,6 +61,7 @@ impl<const TABLES: usize, const SERIES: usize> Lane<TABLES, SERIES> {
                     imprecise.max(self.ledger.settle(sweep, &block, &mut self.totals[offset..]));
             }
         }
+        self.walkers.shrink_to_fit();
         Ok(imprecise)
     }
 

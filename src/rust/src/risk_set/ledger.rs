@@ -230,7 +230,11 @@ impl<const SERIES: usize> Moments<SERIES> {
         let growth = short_dot(&plain[1..TERMS], &kernel);
         let reference = if SERIES > 1 { short_dot(&kernel, &self.0[1]) } else { 0.0 };
         let expected = if SERIES > 2 { short_dot(&kernel, &self.0[2]) } else { growth + reference };
-        add_scaled(&mut totals.step, 1.0, &[growth, expected, reference, plain[FIXED_EXPECTED] * step]);
+        add_scaled(
+            &mut totals.step,
+            1.0,
+            &[growth, expected, reference, plain[FIXED_EXPECTED] * step],
+        );
         totals.at_risk = [plain[AT_RISK], short_dot(&plain[..TERMS], &terms), plain[FIXED_WEIGHT]];
     }
 }

@@ -189,7 +189,7 @@ impl Sweep<'_> {
         range: Range<usize>,
         sets: &mut RiskSets,
     ) -> Result<Vec<Range<usize>>> {
-        let most_points = (patients.len() / 24).max(4096);
+        let most_points = (patients.len() / 14).max(4096);
         let stages = Block::cover(self.grid, range, STAGE_YEARS, most_points);
         let Some(longest) = stages.iter().map(|stage| stage.points.len()).max() else {
             return Ok(Vec::new());

@@ -14,6 +14,7 @@ pub const PARTY: usize = 128;
 #[derive(Clone, Copy, Default)]
 struct Track {
     position: Position,
+    rate: f64,
     intercept: f64,
 }
 
@@ -24,25 +25,30 @@ pub struct Walker<const TABLES: usize> {
     pub fixed_weight: f64,
     /// The first grid point at which the patient is at risk.
     first: u32,
-    /// Twice the point after their last, plus 1 if they die. Packing saves a sixth of the size.
+    /// Twice the point after their last, plus 1 if they die.
     end_and_death: u32,
 }
 
 impl<const TABLES: usize> Walker<TABLES> {
+    /// `end` is the first point after the patient's exit.
     #[inline(always)]
-    pub fn new(sweep: &Sweep, patient: usize) -> Self {
+    pub fn new(sweep: &Sweep, patient: usize, end: usize) -> Self {
         let Sweep { cohort, grid, weighting, .. } = sweep;
         let first = cohort.entry.map_or(1, |entry| grid.first_after(entry[patient]));
-        let end = grid.first_after(cohort.exit[patient]);
         let mut tracks = [Track::default(); TABLES];
         for (track, table) in tracks.iter_mut().zip(weighting.tables()) {
             track.position = table.start(patient);
+            track.rate = table.table.rate(&track.position);
         }
         Self {
             tracks,
             fixed_weight: cohort.weight(patient),
             first: first as u32,
-            end_and_death: if first < end { 2 * end as u32 + u32::from(cohort.died(patient)) } else { 2 },
+            end_and_death: if first < end {
+                2 * end as u32 + u32::from(cohort.died(patient))
+            } else {
+                2
+            },
         }
     }
 
@@ -58,17 +64,18 @@ impl<const TABLES: usize> Walker<TABLES> {
     }
 }
 
-/// A patient's next change of cell.
+/// A piece of a patient's follow-up, in one cell.
 #[derive(Clone, Copy, Default)]
-struct Turn {
-    member: usize,
-    /// The first point in the new cell.
-    point: usize,
-    /// When the cell ends, and when the rule lets the rate change.
+struct Leg {
+    member: u32,
+    /// Its first point, and the first in the next cell.
+    from: u32,
+    to: u32,
+    /// When the cell ends.
     change: f64,
-    time: f64,
-    /// Whether the patient is still at risk in the block after it.
-    goes_on: bool,
+    /// When the rule lets the rate change, at each end.
+    start: f64,
+    end: f64,
 }
 
 /// What a walk through one block reads.
@@ -99,53 +106,55 @@ impl<'a, const TABLES: usize, const SERIES: usize> Route<'a, TABLES, SERIES> {
         ledger: &mut Ledger<SERIES>,
         totals: &mut [Totals],
     ) {
-        let mut starts = [Turn::default(); PARTY];
-        let mut ends = starts;
-        for (member, (end, walker)) in ends.iter_mut().zip(&*party).enumerate() {
-            starts[member].time = f64::NEG_INFINITY;
-            (end.member, end.change) = (member, self.next_change(walker));
+        let mut legs = [Leg::default(); PARTY];
+        for (member, (leg, walker)) in legs.iter_mut().zip(&*party).enumerate() {
+            let before = Leg { member: member as u32, end: f64::NEG_INFINITY, ..Leg::default() };
+            *leg = self.next_leg(walker, &before);
         }
         let mut walking = party.len();
-        // Separate loops, so that no store's address waits on a look-up and holds up the rest.
+        // Two loops, so that no store's address waits on a look-up and holds up the rest.
         while walking > 0 {
-            for end in &mut ends[..walking] {
-                let next = self.grid.first_from(end.change);
-                (end.point, end.time) = match self.rule {
-                    Rule::EventTimes => (next + 1, self.grid.at(next)),
-                    _ => (next, end.change),
-                };
+            for index in 0..std::mem::take(&mut walking) {
+                let leg = legs[index % PARTY];
+                let walker = &party[leg.member as usize];
+                self.book(walker, &leg, ledger, totals);
+                legs[walking % PARTY] = leg;
+                walking += usize::from((leg.to as usize) < self.end(walker));
             }
-            for (start, end) in starts.iter().zip(&mut ends[..walking]) {
-                let walker = &party[end.member];
-                self.book_piece(walker, start, end, ledger, totals);
-                end.goes_on = end.point < self.end(walker);
-            }
-            for end in &ends[..std::mem::take(&mut walking)] {
-                starts[walking % PARTY] = *end;
-                walking += usize::from(end.goes_on);
-            }
-            for (start, end) in starts[..walking].iter().zip(&mut ends) {
-                let mut walker = party[start.member];
-                self.cross(&mut walker, start, totals);
-                (end.member, end.change) = (start.member, self.next_change(&walker));
-                party[start.member].tracks = walker.tracks;
+            for leg in &mut legs[..walking] {
+                let walker = &mut party[leg.member as usize];
+                self.cross(walker, leg, totals);
+                *leg = self.next_leg(walker, leg);
             }
         }
     }
 
     #[inline(always)]
-    fn next_change(&self, walker: &Walker<TABLES>) -> f64 {
+    fn next_leg(&self, walker: &Walker<TABLES>, before: &Leg) -> Leg {
         let changes = self.tables.iter().zip(&walker.tracks);
         let changes = changes.map(|(table, track)| table.next_change(&track.position));
-        changes.reduce(|a, b| if a < b { a } else { b }).unwrap_or(f64::INFINITY)
+        let change = changes.reduce(|a, b| if a < b { a } else { b }).unwrap_or(f64::INFINITY);
+        let next = self.grid.first_from(change);
+        let (to, end) = match self.rule {
+            Rule::EventTimes => (next + 1, self.grid.at(next)),
+            _ => (next, change),
+        };
+        Leg {
+            member: before.member,
+            from: before.to,
+            to: to as u32,
+            change,
+            start: before.end,
+            end,
+        }
     }
 
     /// The weight in the current cells, before any floor on expected survival.
     #[inline(always)]
     fn line(&self, walker: &Walker<TABLES>) -> Line {
-        let expected = self.tables[0].rate(&walker.tracks[0].position);
+        let expected = walker.tracks[0].rate;
         let (reference, reference_intercept) = match walker.tracks.get(1) {
-            Some(track) => (self.tables[TABLES - 1].rate(&track.position), track.intercept),
+            Some(track) => (track.rate, track.intercept),
             None => (0.0, 0.0),
         };
         Line {
@@ -174,23 +183,24 @@ impl<'a, const TABLES: usize, const SERIES: usize> Route<'a, TABLES, SERIES> {
     }
 
     #[inline(always)]
-    fn book_piece(
+    fn book(
         &self,
         walker: &Walker<TABLES>,
-        start: &Turn,
-        end: &Turn,
+        leg: &Leg,
         ledger: &mut Ledger<SERIES>,
         totals: &mut [Totals],
     ) {
-        let (from, to) = (self.first(walker).max(start.point), self.end(walker).min(end.point));
+        let (from, to) =
+            (self.first(walker).max(leg.from as usize), self.end(walker).min(leg.to as usize));
         let line = self.line(walker);
         if Self::HAS_FLOOR {
             let (floor_time, floored) = self.floor(walker, line);
             let floor_point = self.grid.first_from(floor_time);
             ledger.book(self.block, from..to.min(floor_point), &line);
             ledger.book(self.block, from.max(floor_point)..to, &floored);
-            let is_met_here = start.time < floor_time && floor_time <= end.time;
-            if is_met_here && floor_point < self.end(walker) && self.integrates(walker, floor_point) {
+            let is_met_here = leg.start < floor_time && floor_time <= leg.end;
+            if is_met_here && floor_point < self.end(walker) && self.integrates(walker, floor_point)
+            {
                 self.hand_over([line, floored], floor_point, floor_time, totals);
             }
         } else {
@@ -199,15 +209,15 @@ impl<'a, const TABLES: usize, const SERIES: usize> Route<'a, TABLES, SERIES> {
     }
 
     #[inline(always)]
-    fn cross(&self, walker: &mut Walker<TABLES>, turn: &Turn, totals: &mut [Totals]) {
-        let old = self.line_at(walker, turn.time);
+    fn cross(&self, walker: &mut Walker<TABLES>, leg: &Leg, totals: &mut [Totals]) {
+        let old = self.line_at(walker, leg.end);
         for (track, table) in walker.tracks.iter_mut().zip(self.tables) {
-            let old_rate = table.rate(&track.position);
-            table.cross(&mut track.position, turn.change);
-            track.intercept += (old_rate - table.rate(&track.position)) * turn.time;
+            table.cross(&mut track.position, leg.change);
+            let rate = table.rate(&track.position);
+            track.intercept += (std::mem::replace(&mut track.rate, rate) - rate) * leg.end;
         }
-        if self.integrates(walker, turn.point) {
-            self.hand_over([old, self.line_at(walker, turn.time)], turn.point, turn.time, totals);
+        if self.integrates(walker, leg.to as usize) {
+            self.hand_over([old, self.line_at(walker, leg.end)], leg.to as usize, leg.end, totals);
         }
     }
 
