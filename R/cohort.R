@@ -262,7 +262,8 @@ missing_rows <- function(
     "`na.action` must be a function, such as `na.omit`.",
     match.fun(na_action)
   )
-  columns <- columns[vapply(columns, anyNA, TRUE)]
+  # `anyNA()` of a factor is slow: it builds the whole of `is.na()`.
+  columns <- columns[vapply(columns, function(x) anyNA(if (is.factor(x)) unclass(x) else x), TRUE)]
   if (length(columns) == 0) {
     return(FALSE)
   }
@@ -286,7 +287,7 @@ missing_rows <- function(
 }
 
 check_order <- function(patients) {
-  reversed <- patients$entry > patients$exit + time_tolerance
+  reversed <- if (!is.null(patients$entry)) patients$entry > patients$exit + time_tolerance
   if (any(reversed)) {
     stop_netsurv(
       "time",

@@ -147,7 +147,7 @@ as_years <- function(x, arg, per_year = 1) {
 check_range <- function(x, bounds, kind, problem, remedy, rows = NULL, show = identity) {
   if (
     min(x, bounds[[1]], na.rm = TRUE) < bounds[[1]] ||
-      max(x, bounds[[2]], na.rm = TRUE) > bounds[[2]]
+      (bounds[[2]] < Inf && max(x, bounds[[2]], na.rm = TRUE) > bounds[[2]])
   ) {
     offending <- !is.na(x) & (x < bounds[[1]] | x > bounds[[2]])
     x[utils::head(which(offending), 6)] <- show(x[utils::head(which(offending), 6)])
@@ -166,7 +166,11 @@ as_age <- function(x, rows = NULL) {
     "Correct or drop them.",
     rows
   )
-  unit <- if (max(age, 0, na.rm = TRUE) > 12 * limits$years) "days" else "months"
+  oldest <- max(age, 0, na.rm = TRUE)
+  if (oldest <= limits$years) {
+    return(age)
+  }
+  unit <- if (oldest > 12 * limits$years) "days" else "months"
   check_range(
     age,
     c(0, limits$years),

@@ -24,7 +24,7 @@ expected_for <- function(table, patients, is_reference = FALSE) {
   day <- if (applies_always) patients$age else patients$day
   if (table$year_turns_on_birthday && !applies_always) {
     birth <- day - patients$age * days_per_year
-    day <- day - (birth - new_year_day(year_of(birth)))
+    day <- day - (birth - year_of(birth, new_year_day))
   }
   expected <- list(
     ages = table$ages,

@@ -1,5 +1,6 @@
 //! Sorted points with look-up in constant time.
 
+use crate::simd::ROUNDER;
 use rayon::slice::ParallelSliceMut;
 
 /// Times closer than this, in years, are the same time.
@@ -13,6 +14,7 @@ pub struct Grid {
     points: Vec<f64>,
     origin: f64,
     buckets_per_unit: f64,
+    last_bucket: f64,
     /// The number of points in all earlier buckets.
     bucket_starts: Vec<u32>,
 }
@@ -28,6 +30,7 @@ impl Grid {
             points: Vec::new(),
             origin,
             buckets_per_unit: (buckets - 1) as f64 / span.max(TOLERANCE),
+            last_bucket: (buckets - 1) as f64,
             bucket_starts: vec![0; buckets + 1],
         };
         for &point in &points {
@@ -64,6 +67,12 @@ impl Grid {
         &self.points[..self.points.len() - SENTINELS]
     }
 
+    /// The points, then infinities.
+    #[inline(always)]
+    pub fn padded(&self) -> &[f64] {
+        &self.points
+    }
+
     pub fn into_points(mut self) -> Vec<f64> {
         self.points.truncate(self.points().len());
         self.points
@@ -77,17 +86,23 @@ impl Grid {
 
     #[inline(always)]
     fn bucket(&self, x: f64) -> usize {
-        let bucket = ((x - self.origin) * self.buckets_per_unit) as u32;
-        (bucket as usize).min(self.bucket_starts.len() - 2)
+        let (place, last) = ((x - self.origin) * self.buckets_per_unit, self.last_bucket);
+        let place = if place > 0.0 { place } else { 0.0 };
+        // Unlike a cast, this can be vectorised.
+        ((if place < last { place } else { last }) + ROUNDER).to_bits() as u32 as usize
     }
 
     #[inline(always)]
     fn count_below(&self, x: f64) -> usize {
-        let bucket = self.bucket(x);
-        let start = self.bucket_starts[bucket] as usize;
+        self.count_from(self.bucket_starts[self.bucket(x)] as usize, x)
+    }
+
+    /// `start` is the first point of the bucket of `x`.
+    #[inline(always)]
+    fn count_from(&self, start: usize, x: f64) -> usize {
         let near = &self.points[start..start + SENTINELS];
         if near[2] < x {
-            let end = self.bucket_starts[bucket + 1] as usize;
+            let end = self.bucket_starts[self.bucket(x) + 1] as usize;
             return start + self.points[start..end].partition_point(|&point| point < x);
         }
         start + usize::from(near[0] < x) + usize::from(near[1] < x)
@@ -97,6 +112,21 @@ impl Grid {
     #[inline(always)]
     pub fn first_from(&self, x: f64) -> usize {
         self.count_below(x - TOLERANCE)
+    }
+
+    /// `first_from` for each of `xs`, a step at a time, so that the look-ups overlap.
+    #[inline(always)]
+    pub fn first_from_each(&self, xs: &[f64], found: &mut [u32]) {
+        let (found, starts) = (&mut found[..xs.len()], &self.bucket_starts[..]);
+        for (found, x) in found.iter_mut().zip(xs) {
+            *found = self.bucket(x - TOLERANCE) as u32;
+        }
+        for found in found.iter_mut() {
+            *found = starts[*found as usize];
+        }
+        for (found, x) in found.iter_mut().zip(xs) {
+            *found = self.count_from(*found as usize, x - TOLERANCE) as u32;
+        }
     }
 
     /// The index of the first point after `x`.

@@ -43,15 +43,27 @@ impl<'a> LifeTable<'a> {
         [0.0].into_iter().chain(self.age_ends.points().iter().copied()).zip(highest)
     }
 
+    /// The end of each age and of each period, the last being infinite, and the rates.
     #[inline(always)]
-    pub fn rate(&self, position: &Position) -> f64 {
-        self.rates[self.cell(position)]
+    pub fn columns(&self) -> (&[f64], &[f64], &[f64]) {
+        (self.age_ends.padded(), self.period_ends.padded(), self.rates)
+    }
+
+    /// An index into the rates. `period` counts on through the strata.
+    #[inline(always)]
+    pub fn cell(&self, age: u32, period: u32) -> u32 {
+        age + self.ages as u32 * period
     }
 
     #[inline(always)]
-    fn cell(&self, position: &Position) -> usize {
-        let period = position.first_period as usize + usize::from(position.period_index);
-        usize::from(position.age_index) + self.ages * period
+    fn cell_at(&self, position: &Position) -> usize {
+        let period = position.first_period + u32::from(position.period_index);
+        self.cell(position.age_index.into(), period) as usize
+    }
+
+    #[inline(always)]
+    fn rate(&self, position: &Position) -> f64 {
+        self.rates[self.cell_at(position)]
     }
 
     #[inline(always)]
@@ -64,14 +76,14 @@ impl<'a> LifeTable<'a> {
 
     /// The time at which the patient leaves their cell, which may be infinite.
     #[inline(always)]
-    pub fn next_change(&self, position: &Position) -> f64 {
+    fn next_change(&self, position: &Position) -> f64 {
         let (birthday, new_year) = self.changes(position);
         if birthday < new_year { birthday } else { new_year }
     }
 
     /// Crosses the boundaries that lie at `time`, if any do.
     #[inline(always)]
-    pub fn cross(&self, position: &mut Position, time: f64) {
+    fn cross(&self, position: &mut Position, time: f64) {
         let (birthday, new_year) = self.changes(position);
         position.age_index += u16::from(birthday <= time + TOLERANCE);
         position.period_index += u16::from(new_year <= time + TOLERANCE);
@@ -81,12 +93,12 @@ impl<'a> LifeTable<'a> {
 /// Where a patient stands in a life table.
 #[derive(Clone, Copy, Default)]
 pub struct Position {
-    age_at_diagnosis: f64,
-    date_of_diagnosis: f64,
+    pub age_at_diagnosis: f64,
+    pub date_of_diagnosis: f64,
     /// The periods of all earlier strata.
-    first_period: u32,
-    age_index: u16,
-    period_index: u16,
+    pub first_period: u32,
+    pub age_index: u16,
+    pub period_index: u16,
 }
 
 /// A life table with each patient's place in it at diagnosis.
@@ -164,7 +176,7 @@ impl Path<'_> {
 
     /// The index of the current cell among the table's rates.
     pub fn cell(&self) -> usize {
-        self.table.cell(&self.position)
+        self.table.cell_at(&self.position)
     }
 }
 

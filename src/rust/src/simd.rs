@@ -7,6 +7,9 @@ pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
 }
 
+/// Adding this rounds to a whole number, which then sits in the low bits.
+pub const ROUNDER: f64 = 6_755_399_441_055_744.0;
+
 /// `1 / k!`
 pub const INVERSE_FACTORIALS: [f64; 14] = {
     let mut values = [1.0; 14];
@@ -22,8 +25,6 @@ pub const INVERSE_FACTORIALS: [f64; 14] = {
 /// A call to the C library's `exp` would stop a loop from being vectorised.
 #[inline(always)]
 pub fn exp(x: f64) -> f64 {
-    // Adding this rounds to a whole number, which then sits in the low bits.
-    const ROUNDER: f64 = 6_755_399_441_055_744.0;
     const LN_2_HIGH: f64 = 0.693_147_180_369_123_8;
     const LN_2_LOW: f64 = 1.908_214_929_270_587_7e-10;
     let x = x.clamp(-708.0, 709.0);

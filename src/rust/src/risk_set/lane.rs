@@ -1,12 +1,14 @@
 //! A share of the patients, with its own sums, so that threads never write to one place.
 
 use super::ledger::{Block, Ledger};
+use super::route::Route;
 use super::totals::Totals;
-use super::walker::{PARTY, Route, Walker};
+use super::walker::{PARTY, Party, Walker};
 use super::{HeavyPatient, Rule, Sweep};
 use crate::cohort::indices;
 use crate::error::Result;
-use crate::simd::{add_scaled, exp};
+use crate::simd::{add_scaled, exp, vectorised};
+use std::ops::Range;
 
 pub struct Lane<const TABLES: usize, const SERIES: usize> {
     walkers: Vec<Walker<TABLES>>,
@@ -22,7 +24,7 @@ impl<const TABLES: usize, const SERIES: usize> Lane<TABLES, SERIES> {
     pub fn new(sweep: &Sweep, patients: &[u32], width: f64, points: usize) -> Result<Self> {
         let walkers = Self::walkers(sweep, patients)?;
         let totals = vec![Totals::default(); points];
-        Ok(Self { walkers, width, ledger: Ledger::new(), totals, heavy: Vec::new() })
+        Ok(Self { walkers, width, ledger: Ledger::default(), totals, heavy: Vec::new() })
     }
 
     /// On a fine grid they are ordered by birthday, so that neighbours book the same rows.
@@ -56,7 +58,10 @@ impl<const TABLES: usize, const SERIES: usize> Lane<TABLES, SERIES> {
         for block in Block::cover(sweep.grid, stage.points.clone(), self.width, usize::MAX) {
             if !self.walkers.is_empty() {
                 let offset = block.points.start - stage.points.start;
-                self.walk(sweep, &block, offset)?;
+                vectorised(
+                    #[inline(always)]
+                    || self.walk(sweep, &block, offset),
+                )?;
                 imprecise =
                     imprecise.max(self.ledger.settle(sweep, &block, &mut self.totals[offset..]));
             }
@@ -66,43 +71,65 @@ impl<const TABLES: usize, const SERIES: usize> Lane<TABLES, SERIES> {
     }
 
     /// Books the block's pieces, and lets go of the patients whose follow-up ends in it.
+    #[inline(always)]
     fn walk(&mut self, sweep: &Sweep, block: &Block, offset: usize) -> Result<()> {
-        let Self { walkers, ledger, heavy, .. } = self;
-        let (route, totals) = (Route::new(sweep, block), &mut self.totals[offset..]);
-        ledger.open(block);
+        let (mut route, mut party) = (Route::new(sweep, block), Party::new(sweep));
+        self.ledger.open(block);
         let mut kept = 0;
-        for first in (0..walkers.len()).step_by(PARTY) {
+        for first in (0..self.walkers.len()).step_by(PARTY) {
             sweep.monitor.check()?;
-            let party = first..walkers.len().min(first + PARTY);
-            route.walk(&mut walkers[party.clone()], ledger, totals);
-
-            let (mut leavers, mut leaving) = ([0; PARTY], 0);
-            for index in party.clone() {
-                leavers[leaving % PARTY] = index;
-                leaving += usize::from(block.points.contains(&(walkers[index].end() - 1)));
-            }
-            for walker in leavers[..leaving].iter().map(|&index| &walkers[index]) {
-                let (last_point, fixed) = (walker.end() - 1, walker.fixed_weight);
-                let time = sweep.grid.at(last_point);
-                let log_factor = route.line_at(walker, time).log_factor(time);
-                if log_factor >= std::f64::consts::LN_10 {
-                    heavy.push(HeavyPatient { last_point, weight: fixed * exp(log_factor) });
-                }
-                if sweep.rule != Rule::Instant {
-                    let weight = fixed * exp(log_factor);
-                    add_scaled(
-                        &mut totals[last_point - block.points.start].deaths,
-                        f64::from(u8::from(walker.dies())),
-                        &[1.0, weight, weight * weight, fixed, fixed * fixed],
-                    );
-                }
-            }
-            for index in party {
+            let members = first..self.walkers.len().min(first + PARTY);
+            party.load(&self.walkers[members.clone()]);
+            route.walk(&mut party, &mut self.ledger, &mut self.totals[offset..]);
+            self.book_exits(sweep, block, offset, &route, members.clone());
+            let walkers = &mut self.walkers[..];
+            for (member, index) in members.enumerate() {
                 walkers[kept] = walkers[index];
-                kept += usize::from(walkers[index].end() > block.points.end);
+                party.store(member % PARTY, &mut walkers[kept]);
+                kept += usize::from(party.ends[member % PARTY] as usize > block.points.end);
             }
         }
-        walkers.truncate(kept);
+        self.walkers.truncate(kept);
         Ok(())
+    }
+
+    #[inline(always)]
+    fn book_exits(
+        &mut self,
+        sweep: &Sweep,
+        block: &Block,
+        offset: usize,
+        route: &Route<SERIES>,
+        members: Range<usize>,
+    ) {
+        let walkers = &self.walkers[members];
+        let (mut leavers, mut count) = ([0; PARTY], 0);
+        for (member, walker) in walkers.iter().enumerate() {
+            leavers[count % PARTY] = member;
+            count += usize::from(
+                (walker.end() - 1).wrapping_sub(block.points.start) < block.points.len(),
+            );
+        }
+        let (mut factors, mut fixed_weights) = ([0.0; PARTY], [0.0; PARTY]);
+        for (k, &member) in leavers[..count].iter().enumerate() {
+            let time = sweep.grid.at(walkers[member].end() - 1);
+            let line = route.line_at(member, time);
+            (factors[k], fixed_weights[k]) = (line.log_factor(time), line.fixed);
+        }
+        factors[..count].iter_mut().for_each(|factor| *factor = exp(*factor));
+        for (k, &member) in leavers[..count].iter().enumerate() {
+            let (last_point, fixed) = (walkers[member].end() - 1, fixed_weights[k]);
+            let weight = fixed * factors[k];
+            if factors[k] >= 10.0 {
+                self.heavy.push(HeavyPatient { last_point, weight });
+            }
+            if sweep.rule != Rule::Instant {
+                add_scaled(
+                    &mut self.totals[offset + last_point - block.points.start].deaths,
+                    f64::from(u8::from(walkers[member].dies())),
+                    &[1.0, weight, weight * weight, fixed, fixed * fixed],
+                );
+            }
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! The polynomials of one block of time: booking their changes, and evaluating them.
 
 use super::totals::Totals;
+use super::walker::{Column, PARTY};
 use super::{Rule, Sweep};
 use crate::grid::Grid;
 use crate::simd::{INVERSE_FACTORIALS, add_scaled, exp, mean_exp, powers, short_dot, vectorised};
@@ -17,9 +18,6 @@ pub const MAX_GROWTH: f64 = 1.2;
 
 /// A sum that falls to this share of its peak has lost four digits, and is rebuilt.
 const CANCELLATION: f64 = 1e-4;
-
-/// Pieces are booked in batches, so that `exp` is vectorised and cache misses overlap.
-const BATCH: usize = 128;
 
 pub struct Block {
     pub points: Range<usize>,
@@ -52,13 +50,34 @@ impl Block {
 }
 
 /// A patient's weight, `fixed * exp(intercept + growth * time)`, and their two rates.
-#[derive(Clone, Copy, Default)]
-pub struct Line {
-    pub fixed: f64,
-    pub intercept: f64,
-    pub growth: f64,
-    pub expected: f64,
-    pub reference: f64,
+#[derive(Clone, Copy)]
+pub struct Line<T = f64> {
+    pub fixed: T,
+    pub intercept: T,
+    pub growth: T,
+    pub expected: T,
+    pub reference: T,
+}
+
+/// One for each member of a party.
+pub type Lines = Line<Column>;
+
+impl Lines {
+    pub const ZERO: Self = {
+        let zeros = [0.0; PARTY];
+        Self { fixed: zeros, intercept: zeros, growth: zeros, expected: zeros, reference: zeros }
+    };
+
+    #[inline(always)]
+    pub fn get(&self, member: usize) -> Line {
+        Line {
+            fixed: self.fixed[member],
+            intercept: self.intercept[member],
+            growth: self.growth[member],
+            expected: self.expected[member],
+            reference: self.reference[member],
+        }
+    }
 }
 
 impl Line {
@@ -96,86 +115,48 @@ impl<const SERIES: usize> Moments<SERIES> {
     }
 }
 
-#[derive(Clone, Copy, Default)]
-struct Piece {
-    start: u32,
-    end: u32,
-    fixed: f64,
-    growth: f64,
-    expected: f64,
-    reference: f64,
-}
-
 /// The changes that one lane's patients make to a block's sums, point by point.
+#[derive(Default)]
 pub struct Ledger<const SERIES: usize> {
     /// Row `k + 1` is what changes on stepping back to point `k`. Row 0 is never read.
     changes: Vec<Moments<SERIES>>,
-    pieces: [Piece; BATCH],
-    log_factors: [f64; BATCH],
-    waiting: usize,
 }
 
 impl<const SERIES: usize> Ledger<SERIES> {
-    pub fn new() -> Self {
-        Self {
-            changes: Vec::new(),
-            pieces: [Piece::default(); BATCH],
-            log_factors: [0.0; BATCH],
-            waiting: 0,
-        }
-    }
-
     pub fn open(&mut self, block: &Block) {
         let rows = self.changes.len().max(block.points.len() + 1);
         self.changes.reserve_exact(rows - self.changes.len());
         self.changes.resize(rows, Moments::ZERO);
     }
 
-    /// Books `line` at `points`, which may be empty.
+    /// Books each of `lines` at the points from its `from` to before its `to`, if there are any.
     #[inline(always)]
-    pub fn book(&mut self, block: &Block, points: Range<usize>, line: &Line) {
-        let place = self.waiting % BATCH;
-        // An empty piece goes to row 0, which costs less than a branch that cannot be predicted.
-        let row = |point: usize| point.wrapping_sub(block.points.start) as u32;
-        let mask = u32::from(points.start < points.end).wrapping_neg();
-        self.pieces[place] = Piece {
-            start: row(points.start) & mask,
-            end: row(points.end) & mask,
-            fixed: line.fixed,
-            growth: line.growth,
-            expected: line.expected,
-            reference: line.reference,
-        };
-        self.log_factors[place] = line.log_factor(block.centre);
-        self.waiting += 1;
-        if self.waiting == BATCH {
-            self.flush();
+    pub fn book(&mut self, block: &Block, lines: &Lines, from: &Column<u32>, to: &[u32]) {
+        let (mut members, mut count) = ([0_u8; PARTY], 0);
+        for (member, (from, to)) in from.iter().zip(to).enumerate() {
+            members[count % PARTY] = member as u8;
+            count += usize::from(from < to);
         }
-    }
-
-    #[inline(never)]
-    fn flush(&mut self) {
-        let waiting = std::mem::take(&mut self.waiting);
-        vectorised(
-            #[inline(always)]
-            || {
-                let (factors, changes) = (&mut self.log_factors[..waiting], &mut self.changes[..]);
-                factors.iter_mut().for_each(|factor| *factor = exp(*factor));
-                for (piece, factor) in self.pieces.iter().zip(factors) {
-                    let weight = piece.fixed * *factor;
-                    let scales = [weight, weight * piece.reference, weight * piece.expected];
-                    let mut moments = Moments::ZERO;
-                    for (series, scale) in moments.0.iter_mut().zip(scales) {
-                        *series = powers(scale, piece.growth);
-                    }
-                    moments.0[0][AT_RISK] = 1.0;
-                    moments.0[0][FIXED_WEIGHT] = piece.fixed;
-                    moments.0[0][FIXED_EXPECTED] = piece.fixed * piece.expected;
-                    changes[piece.end as usize].add(1.0, &moments);
-                    changes[piece.start as usize].add(-1.0, &moments);
-                }
-            },
-        );
+        // The series' last term shares a vector with the plain sums, so it is made here.
+        let (mut weights, mut last_terms) = ([0.0; PARTY], [[0.0; 4]; PARTY]);
+        for k in 0..to.len().min(PARTY) {
+            let line = lines.get(k);
+            weights[k] = line.fixed * exp(line.log_factor(block.centre));
+            let last = weights[k] * line.growth.powi(TERMS as i32 - 1);
+            last_terms[k] = [last, 1.0, line.fixed, line.fixed * line.expected];
+        }
+        let (changes, offset) = (&mut self.changes[..], block.points.start);
+        for k in members[..count].iter().map(|&member| usize::from(member) % PARTY) {
+            let (line, weight) = (lines.get(k), weights[k]);
+            let scales = [weight, weight * line.reference, weight * line.expected];
+            let mut moments = Moments::ZERO;
+            for (series, scale) in moments.0.iter_mut().zip(scales) {
+                *series = powers(scale, line.growth);
+            }
+            moments.0[0][TERMS - 1..].copy_from_slice(&last_terms[k]);
+            changes[to[k] as usize - offset].add(1.0, &moments);
+            changes[from[k] as usize - offset].add(-1.0, &moments);
+        }
     }
 
     /// Adds the sums at each of the block's points to its `totals`, and clears the ledger.
@@ -184,7 +165,6 @@ impl<const SERIES: usize> Ledger<SERIES> {
     /// It runs backwards in time, so that a patient who leaves is an addition. Only delayed
     /// entry takes weight away, and so only that can cancel digits.
     pub fn settle(&mut self, sweep: &Sweep, block: &Block, totals: &mut [Totals]) -> usize {
-        self.flush();
         vectorised(
             #[inline(always)]
             || {

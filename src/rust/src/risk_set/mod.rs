@@ -2,12 +2,13 @@
 //!
 //! While a patient stays in one life-table cell their weight is `w exp(growth * u)`. Over a
 //! short block of time that is a short power series, so each sum is a polynomial whose
-//! coefficients change only where such a piece starts or ends. `walker` finds the pieces,
+//! coefficients change only where such a piece starts or ends. `route` finds the pieces,
 //! and `ledger` keeps the coefficients. Each `lane` does both for a share of the patients.
 //! This module takes the lanes through one stage of time after another, and adds their `totals`.
 
 mod lane;
 mod ledger;
+mod route;
 mod totals;
 mod walker;
 
@@ -207,7 +208,8 @@ impl Sweep<'_> {
         drop((gentle, steep));
         let mut imprecise = Vec::new();
         for stage in &stages {
-            let ends = lanes.par_iter_mut().with_max_len(1).map(|lane| lane.advance(self, stage));
+            // A bridge hands the lanes out in order, so the small ones fill in at the end.
+            let ends = lanes.iter_mut().par_bridge().map(|lane| lane.advance(self, stage));
             let end = ends.try_reduce(|| 0, |a, b| Ok(a.max(b)))?;
             imprecise.extend((end > 0).then_some(stage.points.start..end));
             for (row, point) in stage.points.clone().enumerate() {
@@ -234,7 +236,7 @@ impl Sweep<'_> {
     /// Each lane keeps its own coefficients for every point, so a fine grid gets few lanes.
     fn lane_size(&self, patients: usize) -> usize {
         let points = self.grid.points().len();
-        if patients < (points / 4).max(4096) {
+        if patients < (points / 50).max(4096) {
             return patients.max(1);
         }
         let lanes = (patients / (4 * points).max(8192)).clamp(2, 32);
