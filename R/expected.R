@@ -79,7 +79,7 @@ check_years <- function(table, patients, arg) {
       c(edges[[1]], Inf),
       "coverage",
       paste0("Some diagnoses are before ", code(arg), " starts, in ", years[[1]], "."),
-      'Check the dates. To use the first year\'s rates for them, make the table with `life_table(x, extend = "both")`.',
+      c("Check the dates.", 'To use the first year for them: `life_table(x, extend = "both")`.'),
       patients$rows,
       format_day
     )

@@ -124,15 +124,20 @@ new_life_table <- function(
 
 highest_rate <- 10
 
+is_table_axis <- function(x) {
+  is.double(x) &&
+    length(x) > 0 &&
+    length(x) <= 60000 &&
+    !anyNA(x) &&
+    !is.unsorted(x, strictly = TRUE)
+}
+
 # The core trusts these, so they are checked on each use: a table is a list that anyone can edit.
 check_life_table <- function(table) {
   check_format(table)
-  ascends <- function(x) {
-    is.double(x) && length(x) %in% 1:60000 && !anyNA(x) && !is.unsorted(x, strictly = TRUE)
-  }
   shape <- c(length(table$ages), length(table$period_edges) - 1L, NROW(table$strata))
-  is_sound <- ascends(table$ages) &&
-    ascends(table$period_edges) &&
+  is_sound <- is_table_axis(table$ages) &&
+    is_table_axis(table$period_edges) &&
     is.double(table$rates) &&
     identical(dim(table$rates), shape) &&
     length(table$rates) > 0 &&

@@ -58,7 +58,6 @@ table_cells <- function(table, cells) {
 #' @rdname life_table_methods
 #' @export
 as.data.frame.netsurv_life_table <- function(x, row.names = NULL, optional = FALSE, ...) {
-  # nolint: object_name_linter.
   cells <- table_cells(check_life_table(x), seq_along(x$rates))
   cells$rate <- as.vector(x$rates)
   cells

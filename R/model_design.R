@@ -222,20 +222,17 @@ check_collinear <- function(x, design) {
   }
 }
 
-# A column of new data in the form of the fit's `known` column.
-conform_column <- function(x, known, labels, name, arg) {
-  x <- plain_column(x)
+# `x` in the form of the fit's `known` column, or `NULL` if it has no such form.
+in_known_form <- function(x, known, labels) {
   is_words <- is.character(x) || is.factor(x)
-  conformed <- if (!is.atomic(x) || NCOL(x) != NCOL(known)) {
-    NULL
-  } else if (!is.null(labels) && is_words) {
+  if (!is.null(labels) && is_words) {
     unname(labels[match_words(as.character(x), names(labels))])
   } else if (is.factor(known)) {
     known[match(as.character(x), as.character(known))]
   } else if (is.character(known)) {
     as.character(x)
   } else if (
-    is_words || is.raw(x) || is.complex(x) || inherits(x, "Date") != inherits(known, "Date")
+    any(is_words, is.raw(x), is.complex(x), inherits(x, "Date") != inherits(known, "Date"))
   ) {
     NULL
   } else if (is.logical(known)) {
@@ -245,6 +242,11 @@ conform_column <- function(x, known, labels, name, arg) {
   } else {
     x
   }
+}
+
+conform_column <- function(x, known, labels, name, arg) {
+  x <- plain_column(x)
+  conformed <- if (is.atomic(x) && NCOL(x) == NCOL(known)) in_known_form(x, known, labels)
   if (is.null(conformed) || anyNA(conformed)) {
     seen <- if (is.factor(known) || is.character(known) || !is.null(labels)) {
       listing(names(labels) %||% sort(unique(known)))
@@ -315,7 +317,7 @@ predict_matrix <- function(design, variables, size) {
   ) {
     stop_netsurv(
       "formula",
-      "A term of the formula, such as `I(age - mean(age))`, changes with the data that it is given.",
+      "A term of the formula, such as `I(age - mean(age))`, changes with the data.",
       "Compute that column before fitting, or use `scale()`, `poly()` or `splines::ns()`."
     )
   }

@@ -236,8 +236,12 @@ glance.netsurv_model <- function(x, ...) {
 
 #' @rdname model_methods
 #' @export
-update.netsurv_model <- function(object, formula., ..., evaluate = TRUE) {
-  # nolint: object_name_linter.
+update.netsurv_model <- function(
+  object,
+  formula., # nolint: object_name_linter.
+  ...,
+  evaluate = TRUE
+) {
   call <- object$call
   # As a bare expression, the formula takes the caller's environment, not the fit's small one.
   if (!missing(formula.)) {

@@ -271,7 +271,9 @@ curve_plot <- function(lines, estimates, conf_int) {
         linewidth = 0.6
       ),
       if (has_overlay) ggplot2::scale_linetype_manual(NULL, values = c("solid", "21")),
-      ggplot2::labs(y = paste(strwrap(attr(estimates, "measure") %||% "Estimate", 40), collapse = "\n"))
+      ggplot2::labs(
+        y = paste(strwrap(attr(estimates, "measure") %||% "Estimate", 40), collapse = "\n")
+      )
     ) +
     time_axis(max(lines$time, 0)) +
     house_style(levels(lines$group))

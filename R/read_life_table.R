@@ -157,7 +157,7 @@ stop_no_header <- function(path) {
   stop_netsurv(
     "file",
     paste0(code(path), " has no row that names an age column and a rate or probability column."),
-    'Name them, as in `age = "alder", rate = "dodsrate"`. See `?life_table` for the names that are known.'
+    'Name them, as in `age = "alder", rate = "dodsrate"`. `?life_table` lists the known names.'
   )
 }
 
@@ -216,6 +216,9 @@ table_from_cells <- function(cells, options, path, title = NULL) {
   names <- trimws(cells[header, ])
   body <- cells[-seq_len(header), nzchar(names), drop = FALSE]
   body <- body[rowSums(body != "") > 0, , drop = FALSE]
+  if (nrow(body) == 0) {
+    stop_netsurv("file", paste(code(path), "has a header but no rows."))
+  }
   columns <- lapply(seq_len(ncol(body)), function(column) unname(body[, column]))
   table <- new_data_frame(stats::setNames(columns, names[nzchar(names)]), nrow(body))
   words <- unlist(strsplit(tolower(title), "[^a-z]+"))

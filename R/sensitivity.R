@@ -71,7 +71,7 @@ check_splits <- function(split, fit) {
   if (!is.null(split)) {
     stop_netsurv(
       "argument",
-      "`split` applies only to `marginal_rs()` fitted to patients, not to split rows or a conditional model."
+      "`split` applies only to `marginal_rs()` fitted to patients."
     )
   }
   if (inherits(fit, "netsurv_marginal")) NA_real_ else 0

@@ -135,7 +135,7 @@ checked_hazard <- function(hazard, data) {
     ) {
       stop_netsurv(
         "argument",
-        "`excess_hazard` must give finite rates that are not negative: one, or one for each patient."
+        "`excess_hazard` must give finite rates, none negative: one, or one for each patient."
       )
     }
     rep_len(rates, nrow(data))

@@ -199,7 +199,6 @@ curve_steps <- function(fit) {
 #' @rdname stpp_methods
 #' @export
 as.data.frame.netsurv_stpp <- function(x, row.names = NULL, optional = FALSE, ...) {
-  # nolint: object_name_linter.
   options <- list(...)
   # `data.frame()` passes this on to every method.
   options$stringsAsFactors <- NULL # nolint: object_name_linter.
