@@ -2,7 +2,12 @@ test_that("the report says what would be used, dropped, carried forward and doub
   cohort <- toy_cohort()
   cohort$age[1:2] <- NA
   cohort$time[3] <- 0
-  report <- expect_silent(on_toy(check_cohort, cohort, life_table = toy_rates(years = 2000:2005), df = 3))
+  report <- expect_silent(on_toy(
+    check_cohort,
+    cohort,
+    life_table = toy_rates(years = 2000:2005),
+    df = 3
+  ))
   used <- cohort[-(1:3), ]
   expect_equal(report$groups$deaths, c(tapply(used$dead, used$sex, sum)), ignore_attr = TRUE)
   expect_equal(report$groups$person_years, c(tapply(used$time, used$sex, sum)), ignore_attr = TRUE)

@@ -26,7 +26,10 @@ test_that("any kind of data frame and column gives the same result, and is left 
   expect_equal(all_results(labelled), clean)
   expect_equal(all_results(changed(dead = cohort$dead == 1)), clean)
   expect_equal(all_results(changed(dead = cohort$dead + 1)), clean)
-  expect_equal(all_results(changed(time = as.difftime(cohort$time * 365.241, units = "days"))), clean)
+  expect_equal(
+    all_results(changed(time = as.difftime(cohort$time * 365.241, units = "days"))),
+    clean
+  )
   months <- changed(time = as.integer(round(12 * cohort$time)))
   expect_equal(all_results(months, time_unit = "months"), clean)
   expect_equal(all_results(changed(y = Surv(cohort$time, cohort$dead)), y ~ sex), clean)
@@ -74,15 +77,28 @@ test_that("whole years are 1 July, with a message", {
 })
 
 test_that("ambiguous dates are refused, with the way to convert them", {
-  expect_from_all("error_date", "datediag.*ambiguous.*03/04/1990.*as.Date", changed(dx = "03/04/1990"))
-  expect_from_all("error_date", "day count is ambiguous.*origin", changed(dx = as.double(cohort$dx)))
+  expect_from_all(
+    "error_date",
+    "datediag.*ambiguous.*03/04/1990.*as.Date",
+    changed(dx = "03/04/1990")
+  )
+  expect_from_all(
+    "error_date",
+    "day count is ambiguous.*origin",
+    changed(dx = as.double(cohort$dx))
+  )
 })
 
 test_that("ages and times in the wrong unit are refused, with the likely unit", {
   expect_from_all("error_unit", "agediag.*days.*365.241", changed(age = cohort$age * 365.241))
   expect_from_all("error_unit", 'time_unit = "days"', changed(time = cohort$time * 365.241))
   expect_from_all("error_unit", 'time_unit = "months"', changed(time = cohort$time * 12))
-  expect_from_all("error_unit", 'time_unit = "months"', changed(time = cohort$time * 12), max_time = 5)
+  expect_from_all(
+    "error_unit",
+    'time_unit = "months"',
+    changed(time = cohort$time * 12),
+    max_time = 5
+  )
 })
 
 test_that("sex is matched by label", {
@@ -195,7 +211,9 @@ test_that("a gap in the risk set is named, and gives no NaN", {
   expect_from_all("warning_gap", "at risk from 2 to 3 years", data, formula)
   expect_true(all(is.finite(unlist(all_results(data, formula)))))
   exact <- quietly(on_toy(stpp, data, formula, integration = "exact"))
-  for (type in stpp_types) expect_false(anyNA(predict(exact, c(2.5, 4), type)))
+  for (type in stpp_types) {
+    expect_false(anyNA(predict(exact, c(2.5, 4), type)))
+  }
 })
 
 test_that("one very old survivor is warned of, and `min_expected` bounds their weight", {
@@ -221,7 +239,11 @@ test_that("a whole-number weight gives the estimates of repeated rows", {
   data <- changed(w = ceiling(cohort$w))
   repeated <- data[rep(1:300, data$w), ]
   for (estimator in estimators[c("stpp", "marginal_rs", "conditional_rs")]) {
-    expect_equal(quietly(estimator(data, weights = w)), quietly(estimator(repeated)), tolerance = 1e-6)
+    expect_equal(
+      quietly(estimator(data, weights = w)),
+      quietly(estimator(repeated)),
+      tolerance = 1e-6
+    )
   }
 })
 

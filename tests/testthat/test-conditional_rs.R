@@ -67,7 +67,7 @@ test_that("each time-varying term can have its own degrees of freedom", {
   expect_equal(tail(names(coef(fit)), 3), c("age:rcs1", "age:rcs2", "sexfemale:rcs1"))
 })
 
-test_that("a large cohort, which starts from a sample's fit, gives the repeated cohort's estimate", {
+test_that("starting a large cohort from a sample's fit changes no estimate", {
   cohort <- toy_cohort(400)
   fit <- function(data) on_toy(conditional_rs, data, Surv(time, dead) ~ age, knots = 2)
   expect_equal(coef(fit(cohort[rep(1:400, each = 101), ])), coef(fit(cohort)), tolerance = 1e-5)

@@ -20,10 +20,16 @@ test_that("forks work after a threaded call in the parent, each with one thread"
   skip_on_os("windows")
   expected <- registry_survival()
   expect_equal(expected$threads, 2)
-  expect_identical(parallel::mclapply(1:2, registry_survival, mc.cores = 2), list(expected, expected))
+  expect_identical(
+    parallel::mclapply(1:2, registry_survival, mc.cores = 2),
+    list(expected, expected)
+  )
   withr::local_options(netsurv.threads = NULL)
   expected$threads <- 1L
-  expect_identical(parallel::mclapply(1:2, registry_survival, mc.cores = 2), list(expected, expected))
+  expect_identical(
+    parallel::mclapply(1:2, registry_survival, mc.cores = 2),
+    list(expected, expected)
+  )
 })
 
 test_that("socket workers and futures take one thread each, and fits travel to them", {
@@ -34,7 +40,10 @@ test_that("socket workers and futures take one thread each, and fits travel to t
   withr::defer(parallel::stopCluster(cluster))
   expect_identical(parallel::parLapply(cluster, 1:2, registry_survival), list(expected, expected))
   fit <- quietly(on_toy(conditional_rs))
-  expect_identical(parallel::clusterCall(cluster, standardize_rs, fit, 5)[[1]], standardize_rs(fit, 5))
+  expect_identical(
+    parallel::clusterCall(cluster, standardize_rs, fit, 5)[[1]],
+    standardize_rs(fit, 5)
+  )
 
   previous <- future::plan(future::cluster, workers = cluster)
   withr::defer(future::plan(previous))
@@ -47,7 +56,13 @@ test_that("an interrupt stops the core, and leaves R usable", {
   skip_if_not_installed("callr")
   work <- function() {
     library(netsurv)
-    fit <- conditional_rs(Surv(years, dead) ~ age, registry, survival::survexp.us, "age", "diagnosed")
+    fit <- conditional_rs(
+      Surv(years, dead) ~ age,
+      registry,
+      survival::survexp.us,
+      "age",
+      "diagnosed"
+    )
     before <- standardize_rs(fit, 5)
     crowd <- data.frame(lapply(registry, rep, 400))
     # The core reports progress after two seconds of this, which would take many minutes.
@@ -73,6 +88,9 @@ test_that("oversized requests are refused under a memory cap of 2 GB", {
   script <- test_path("fixtures", "oversized.R")
   command <- paste("ulimit -v 2000000 &&", shQuote(file.path(R.home("bin"), "Rscript")), script)
   libraries <- paste(.libPaths(), collapse = ":")
-  output <- withr::with_envvar(c(R_LIBS = libraries, OPENBLAS_NUM_THREADS = 1), system(command, TRUE))
+  output <- withr::with_envvar(
+    c(R_LIBS = libraries, OPENBLAS_NUM_THREADS = 1),
+    system(command, TRUE)
+  )
   expect_equal(sub(" .*", "", output), rep("netsurv_error_limit", 6))
 })

@@ -18,11 +18,19 @@ test_that("missing rates matter only if follow-up reaches them", {
 })
 
 test_that("strata need not be fully crossed", {
-  rates <- rbind(cbind(rates, region = "north"), cbind(rates[rates$sex == "male", ], region = "south"))
+  rates <- rbind(
+    cbind(rates, region = "north"),
+    cbind(rates[rates$sex == "male", ], region = "south")
+  )
   cohort$region <- ifelse(cohort$sex == "male" & cohort$age > 60, "south", "north")
   expect_equal(all_results(cohort, life_table = rates), clean)
   cohort$region <- "south"
-  expect_from_all("error_stratum", "no rows for sex = female, region = south", cohort, life_table = rates)
+  expect_from_all(
+    "error_stratum",
+    "no rows for sex = female, region = south",
+    cohort,
+    life_table = rates
+  )
 })
 
 test_that("the last year is carried forward, with one message that gives the share", {
@@ -50,7 +58,10 @@ test_that("diagnosis before the first year needs `extend`, and below the first a
 test_that("a table with no year applies to every year", {
   one_year <- toy_rates(years = 2003)[c("age", "sex", "rate")]
   every_year <- merge(one_year, data.frame(year = 1990:2020))
-  expect_equal(all_results(life_table = one_year, datediag = NULL), all_results(life_table = every_year))
+  expect_equal(
+    all_results(life_table = one_year, datediag = NULL),
+    all_results(life_table = every_year)
+  )
 })
 
 test_that("a table of men is refused as `life_table`, and serves everyone as `reference`", {
@@ -74,7 +85,11 @@ test_that("expected cumulative hazards from ratetables agree with survexp()", {
     places$days <- cohort$time * 365.241
     peer <- survival::survexp(days ~ 1, places, ratetable = table, method = "individual.h")
     checked <- on_toy(stpp, cohort, life_table = table)$cohort
-    ours <- call_core(rust_expected_cumhaz, 0, list(expected = checked$expected, times = cohort$time))
+    ours <- call_core(
+      rust_expected_cumhaz,
+      0,
+      list(expected = checked$expected, times = cohort$time)
+    )
     expect_within(ours / peer, rep(1, 300), 1e-3)
   }
 })

@@ -69,7 +69,10 @@ fuzz_calls <- function() {
   patients <- cohort[1:3, c("age", "sex", "dx")]
   list(
     stpp = shared,
-    stpp = c(shared, list(reference = rates, integration = "exact", standard = age_standard(60, 1:2))),
+    stpp = c(
+      shared,
+      list(reference = rates, integration = "exact", standard = age_standard(60, 1:2))
+    ),
     net_logrank = shared,
     check_cohort = shared,
     mrsprep = c(shared, breaks = 1),
@@ -126,7 +129,10 @@ test_that("damaged input gives a valid result or a netsurv_error", {
     name <- names(calls)[[index]]
     arguments <- calls[[index]]
     # A method is reached only through an object of its class.
-    open <- setdiff(names(formals(get(name))), c("...", if (grepl(".", name, fixed = TRUE)) c("x", "object")))
+    open <- setdiff(
+      names(formals(get(name))),
+      c("...", if (grepl(".", name, fixed = TRUE)) c("x", "object"))
+    )
     target <- pick(c(open, rep(intersect(names(Filter(is.data.frame, arguments)), open), 8)))
     arguments[target] <- list(damage(arguments[[target]]))
     fault <- tryCatch(

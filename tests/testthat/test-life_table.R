@@ -12,9 +12,14 @@ test_that("the usual column names are found, and print() shows the choice", {
     c("Age", "X_year", "sex", "mx"),
     c("agegroup", "YEAR", "sex", "Rate")
   )
-  for (names in namings) expect_equal(cells(setNames(rates, names)), clean)
+  for (names in namings) {
+    expect_equal(cells(setNames(rates, names)), clean)
+  }
   for (name in c("prob", "survprob", "px")) {
-    expect_equal(cells(setNames(cbind(rates[1:3], exp(-rates$rate)), c(names(rates)[1:3], name))), clean)
+    expect_equal(
+      cells(setNames(cbind(rates[1:3], exp(-rates$rate)), c(names(rates)[1:3], name))),
+      clean
+    )
   }
   expect_equal(cells(cbind(rates[1:3], qx = 1 - exp(-rates$rate))), clean)
   expect_equal(cells(setNames(rates, c("a", "y", "sex", "r")), "a", "y", "r"), clean)

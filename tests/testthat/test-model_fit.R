@@ -38,7 +38,12 @@ test_that("with no excess mortality a fit converges, or says everywhere that it 
     withr::local_seed(seed)
     cohort <- simulate_cohort(300, 0, life_table = toy_table, age = function(n) runif(n, 50, 85))
     for (model in models) {
-      fitted <- evaluate_promise(on_toy(model, cohort, Surv(years, dead) ~ sex, datediag = diagnosed))
+      fitted <- evaluate_promise(on_toy(
+        model,
+        cohort,
+        Surv(years, dead) ~ sex,
+        datediag = diagnosed
+      ))
       fit <- fitted$result
       expect_equal(any(grepl("not converged", fitted$warnings)), !fit$converged)
       if (!fit$converged) {

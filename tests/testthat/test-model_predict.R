@@ -14,7 +14,11 @@ test_that("prediction uses the fit's own basis", {
     expect_equal(standardize_rs(fit, 3), standardize_rs(peer, 3))
   }
   fit <- quietly(on_toy(conditional_rs, cohort, Surv(time, dead) ~ I(age - mean(age))))
-  expect_refused(predict(fit, 1, newdata = data.frame(age = 50)), "formula", "changes with the data")
+  expect_refused(
+    predict(fit, 1, newdata = data.frame(age = 50)),
+    "formula",
+    "changes with the data"
+  )
 })
 
 test_that("times may include 0, be unsorted or repeat, and every method honours `conf_level`", {

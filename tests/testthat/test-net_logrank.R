@@ -9,12 +9,14 @@ test_that("the statistic agrees with relsurv on colrec", {
     Surv(time, stat) ~ sex + strata(site)
   )
   for (formula in formulas) {
-    invisible(capture.output(peer <- suppressWarnings(relsurv::rs.diff(
-      formula,
-      data,
-      relsurv::slopop,
-      rmap = list(age = age, sex = sex, year = diag)
-    ))))
+    invisible(capture.output(
+      peer <- suppressWarnings(relsurv::rs.diff(
+        formula,
+        data,
+        relsurv::slopop,
+        rmap = list(age = age, sex = sex, year = diag)
+      ))
+    ))
     ours <- on_colrec(net_logrank, formula, data)
     expect_within(ours$statistic / c(peer$test.stat), 1, 0.01)
     expect_equal(unname(ours$parameter), peer$df)

@@ -31,9 +31,15 @@ test_that("the stacked plot fills the range from 0 to 1", {
 
 test_that("every measure, contrast and table draws without a warning", {
   sexes <- data.frame(sex = c("male", "female"))
-  for (type in stpp_types) expect_silent(plot(pp, type, contrast = "difference"))
-  for (type in net_types) expect_silent(plot(marginal, type, contrast = "ratio"))
-  for (type in names(type_labels)) expect_silent(plot(conditional, type, at = sexes))
+  for (type in stpp_types) {
+    expect_silent(plot(pp, type, contrast = "difference"))
+  }
+  for (type in net_types) {
+    expect_silent(plot(marginal, type, contrast = "ratio"))
+  }
+  for (type in names(type_labels)) {
+    expect_silent(plot(conditional, type, at = sexes))
+  }
   expect_silent(plot(standardize_rs(conditional, 0:8, at = sexes, contrast = "difference")))
   expect_silent(plot(quietly(sensitivity(marginal, 5, df = 2:3, split = 0:1))))
   expect_silent(plot(toy_table))

@@ -28,9 +28,12 @@ test_that("delimited text gives one table, however it was saved", {
     text_file(csv, "UTF-16BE"),
     text_file(csv, "latin1"),
     text_file(c("Mortality rate by age, 2000-2001", "", csv[1:9], ",,,,", "", csv[-(1:9)])),
+    text_file(c(csv[1:20], sub(",male,", ",M,", csv[-(1:20)]))),
     text_file(c("AGE,Year,sex,RaTe,region", csv[-1]))
   )
-  for (file in files) expect_equal(read_cells(file, strata = strata), clean)
+  for (file in files) {
+    expect_equal(read_cells(file, strata = strata), clean)
+  }
 })
 
 test_that("Stata, Excel and R files give the same table", {
@@ -41,7 +44,9 @@ test_that("Stata, Excel and R files give the same table", {
   haven::write_dta(rates, paths[[1]])
   openxlsx::write.xlsx(rates, paths[[2]], startRow = 3)
   saveRDS(rates, paths[[3]])
-  for (path in paths) expect_equal(read_cells(path, strata = strata), clean)
+  for (path in paths) {
+    expect_equal(read_cells(path, strata = strata), clean)
+  }
   openxlsx::write.xlsx(list(notes = "none", rates = rates), paths[[2]])
   expect_refused(read_life_table(paths[[2]]), "file", "notes, rates")
   expect_equal(read_cells(paths[[2]], sheet = "rates", strata = strata), clean)
@@ -77,6 +82,7 @@ test_that("Human Mortality Database files are read, with bands and missing value
 })
 
 test_that("a file that is absent, ragged or not a life table is refused", {
+  expect_refused(read_life_table(text_file("age,rate")), "file", "no rows")
   expect_refused(read_life_table(tempfile()), "file", "no file")
   expect_refused(read_life_table(text_file(c("a,b", "1,2"))), "file", "age column")
   expect_refused(read_life_table(text_file(c(delimited(","), "70,2002"))), "file", "Cannot read")

@@ -5,7 +5,11 @@ test_that("each row is the fit with that df and split", {
   for (df in 2:3) {
     for (split in c(0, 0.5)) {
       expected <- predict(fit(df = df, breaks = if (split > 0) split), c(1, 5))
-      expect_equal(table[table$df == df & table$split == split, -(1:3)], expected, ignore_attr = TRUE)
+      expect_equal(
+        table[table$df == df & table$split == split, -(1:3)],
+        expected,
+        ignore_attr = TRUE
+      )
     }
   }
 })

@@ -18,7 +18,11 @@ test_that("deaths follow the excess hazard and the life table together", {
 
 test_that("the end of the study censors", {
   withr::local_seed(3)
-  cohort <- simulate_cohort(500, diagnosed = c("2000-01-01", "2004-12-31"), end_of_study = "2005-06-30")
+  cohort <- simulate_cohort(
+    500,
+    diagnosed = c("2000-01-01", "2004-12-31"),
+    end_of_study = "2005-06-30"
+  )
   last_seen <- as.double(cohort$diagnosed) + cohort$years * 365.241
   expect_equal(unique(round(last_seen[cohort$dead == 0])), as.double(as.Date("2005-06-30")))
 })

@@ -13,7 +13,10 @@ test_that("standard_weights() matches the pooled, one group's or an external dis
   expect_equal(standard_weights(strata, by, 1), c(1, 1, 1, 1, 1.5, 0.5, NA))
   external <- c(rep(4 / 15, 3), 3.2, 0.4, 1.6, NA)
   expect_equal(standard_weights(strata, by, c(b = 80, a = 20)), external)
-  expect_equal(standard_weights(strata, by, data.frame(x = c("a", "b"), weight = c(1, 4))), external)
+  expect_equal(
+    standard_weights(strata, by, data.frame(x = c("a", "b"), weight = c(1, 4))),
+    external
+  )
   expect_refused(standard_weights(strata, by, c(a = 1, c = 1)), "stratum", "same strata")
 })
 

@@ -113,7 +113,13 @@ test_that("exact integration equals quadrature between every change of the risk 
   for (i in seq_len(nrow(sweep_cases))) {
     case <- sweep_cases[i, ]
     cohort <- toy_cohort(25, i, case$tied)
-    slow <- slow_exact_increments(cohort, toy_rates(case$top), case$estimator, reference, case$floor)
+    slow <- slow_exact_increments(
+      cohort,
+      toy_rates(case$top),
+      case$estimator,
+      reference,
+      case$floor
+    )
     fit <- fit_case(case, cohort, reference, integration = "exact")
     times <- quantile(cohort$time, 1:4 / 4, type = 1)
     cumhaz <- vapply(times, function(t) sum((slow$d - slow$e)[slow$time <= t]), 1)
@@ -182,9 +188,11 @@ test_that("standardising by strata averages the bands, for every measure", {
   fit <- function(formula, ...) on_toy(stpp, cohort, formula, reference = toy_rates(0.2, 2005), ...)
   bands <- fit(Surv(time, dead) ~ old)
   pooled <- fit(Surv(time, dead) ~ 1, standard = age_standard(65, c(1, 3)), standardize = "strata")
+  deaths <- cohort[cohort$dead == 1, ]
+  time <- max(intersect(deaths$time[deaths$old], deaths$time[!deaths$old]))
   for (type in stpp_types) {
-    each <- predict(bands, 4, type)
-    result <- predict(pooled, 4, type)
+    each <- predict(bands, time, type)
+    result <- predict(pooled, time, type)
     expect_equal(result$estimate, sum(c(0.25, 0.75) * each$estimate))
     expect_equal(result$std.error, sqrt(sum((c(0.25, 0.75) * each$std.error)^2)))
   }
@@ -223,14 +231,16 @@ test_that("exact integration agrees with relsurv on colrec", {
     predict(on_colrec(stpp, integration = "exact", ...), days / 365.241, type)$estimate
   }
   peer <- function(estimator, ...) {
-    invisible(capture.output(fit <- suppressWarnings(estimator(
-      Surv(time, stat) ~ 1,
-      data,
-      relsurv::slopop,
-      rmap = list(age = age, sex = sex, year = diag),
-      add.times = days,
-      ...
-    ))))
+    invisible(capture.output(
+      fit <- suppressWarnings(estimator(
+        Surv(time, stat) ~ 1,
+        data,
+        relsurv::slopop,
+        rmap = list(age = age, sex = sex, year = diag),
+        add.times = days,
+        ...
+      ))
+    ))
     fit
   }
   at_days <- function(time, values) values[findInterval(days, time)]

@@ -57,13 +57,21 @@ test_that("the error for other causes is that of the patients' numerical influen
   for (reference in list(NULL, life_table(toy_rates(0.2, 2005)))) {
     other <- function(weight) {
       fit <- on_toy(stpp, cohort, Surv(time, dead) ~ 1, weights = weight, reference = reference)
-      predict(fit, c(1, 5), "crude_other")
+      predict(fit, quantile(cohort$time[cohort$dead == 1], c(0.3, 0.9), type = 1), "crude_other")
     }
     plain <- other(rep(1, 150))
     influence <- vapply(1:150, function(i) other(1 + 1e-6 * (1:150 == i))$estimate, c(1, 1))
     numerical <- sqrt(rowSums(((influence - plain$estimate) / 1e-6)^2))
     expect_within(plain$std.error / numerical, c(1, 1), 0.03)
   }
+})
+
+test_that("between deaths that error also allows for the other-cause deaths not yet counted", {
+  four <- data.frame(time = c(1, 3, 4, 4), dead = c(1, 1, 0, 0), age = 70)
+  fit <- stpp(Surv(time, dead) ~ 1, four, data.frame(age = 0, rate = 0.1), age)
+  result <- predict(fit, c(3, 3.4), "crude_other")
+  expect_equal(result$estimate, rep(0.1 + 0.75 * 0.2, 2))
+  expect_equal(diff(result$std.error^2), (0.5 * 0.1 * 0.4)^2)
 })
 
 test_that("summary() counts those at risk, the deaths and the effective sample size", {
