@@ -1,0 +1,50 @@
+# Everything that these targets build goes to out/, and R's own libraries are left alone.
+
+export R_LIBS := $(CURDIR)/out/library$(if $(R_LIBS),:$(R_LIBS))
+export NETSURV_TARGET_DIR ?= $(CURDIR)/out/target
+export PATH := $(PATH):$(HOME)/.cargo/bin
+export LC_ALL := C.UTF-8
+
+.PHONY: demo test document vignettes simulation coverage bench dist distcheck site
+.PHONY: install user-tools developer-tools
+.NOTPARALLEL:
+
+demo: user-tools install
+	Rscript tools/dev/demo.R
+
+test: developer-tools install
+	tools/dev/test.sh
+
+document: developer-tools install
+	Rscript tools/dev/document.R
+
+vignettes: developer-tools install
+	Rscript tools/dev/knit_ahead.R vignettes
+
+simulation: developer-tools install
+	Rscript inst/simulation/run.R inst/simulation
+
+coverage: developer-tools install
+	Rscript inst/simulation/coverage.R inst/simulation
+
+bench: developer-tools install
+	Rscript bench/run.R
+
+dist: developer-tools
+	tools/dev/dist.sh
+
+distcheck: dist
+	tools/dev/distcheck.sh
+
+site: developer-tools install
+	Rscript -e 'pkgdown::build_site(install = FALSE, preview = FALSE)'
+
+install:
+	mkdir -p out/library
+	R CMD INSTALL --library=out/library .
+
+user-tools:
+	tools/dev/setup.sh user
+
+developer-tools:
+	tools/dev/setup.sh developer
