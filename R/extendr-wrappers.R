@@ -16,22 +16,16 @@ rust_split_rows <- function(input) .Call(wrap__rust_split_rows, input)
 
 rust_fit_marginal <- function(input) .Call(wrap__rust_fit_marginal, input)
 
-#' The expected rates are given as `rates`, or looked up in `expected`.
 rust_fit_conditional <- function(input) .Call(wrap__rust_fit_conditional, input)
 
-#' For each group and time, the estimate and then its gradient.
 rust_standardise <- function(input) .Call(wrap__rust_standardise, input)
 
 rust_increments <- function(input) .Call(wrap__rust_increments, input)
 
-#' Each of the `curves` at its own `times`, as vectors of estimates and variances.
 rust_measure <- function(input) .Call(wrap__rust_measure, input)
 
-#' Three numbers for each cell and time.
 rust_risk_table <- function(input) .Call(wrap__rust_risk_table, input)
 
-#' The cells are the strata.
 rust_logrank <- function(input) .Call(wrap__rust_logrank, input)
 
-#' The cores that this process may use, which on a shared machine is fewer than it has.
 rust_core_count <- function(input) .Call(wrap__rust_core_count, input)

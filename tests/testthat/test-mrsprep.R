@@ -28,6 +28,20 @@ test_that("the rows are survSplit()'s, with the weights and mean hazards of the 
   expect_within(deaths$meanhazard_wt, mapply(mean_hazard, deaths$tstop, deaths$sex), 1e-9)
 })
 
+test_that("the mean hazard is right on a fine grid, with many patients at the highest rates", {
+  cohort <- toy_cohort(40000, tied = FALSE)
+  rates <- toy_rates(6)
+  formula <- Surv(entry, time, dead) ~ 1
+  rows <- quietly(on_toy(mrsprep, cohort, formula, life_table = rates, breaks = 10))
+  expected <- quietly(on_toy(stpp, cohort, life_table = rates))$cohort$expected
+  for (death in head(which(rows$event == 1), 20)) {
+    t <- rows$tstop[[death]]
+    cumhaz <- call_core(rust_expected_cumhaz, 0, list(expected = expected, times = rep(t, 40000)))
+    slow <- weighted.mean(slow_rate(rates, cohort, t), exp(cumhaz) * slow_at_risk(cohort, t))
+    expect_within(rows$meanhazard_wt[[death]], slow, 1e-9)
+  }
+})
+
 test_that("columns are carried, and identifiers must differ", {
   cohort <- toy_cohort(50)
   rows <- on_toy(mrsprep, cohort, breaks = 2, id = id + 100, keep = "stage")
