@@ -133,21 +133,19 @@ impl Marginal<'_> {
     /// A row for each death, or for each death time where that is fewer.
     fn death_rows(&self, cell: usize, deaths: &Deaths) -> Vec<Row> {
         let (patients, hazard) = (self.cells.members(cell), self.hazard(cell, deaths));
-        let locate = |i: usize| (hazard.point_of(self.cohort.exit[i]), deaths.weights[i]);
+        let point_of = |&patient: &u32| hazard.point_of(self.cohort.exit[patient as usize]) as u32;
+        let points: Vec<_> = patients.par_iter().with_min_len(1 << 12).map(point_of).collect();
+        let each = indices(&points).zip(indices(patients).map(|patient| deaths.weights[patient]));
         let row = |(point, weight): (usize, f64)| {
             (weight > 0.0)
                 .then(|| death_row(cell, hazard.death_times.at(point), weight, hazard.rates[point]))
         };
         if patients.len() < hazard.rates.len() / 2 {
-            return indices(patients).map(locate).filter_map(row).collect();
+            return each.filter_map(row).collect();
         }
         let mut totals = vec![0.0; hazard.rates.len()];
-        // Looking up a batch before adding any lets the cache misses overlap.
-        for batch in patients.chunks(BLOCK) {
-            let found: Vec<_> = indices(batch).map(locate).collect();
-            found.into_iter().for_each(|(point, weight)| totals[point] += weight);
-        }
-        totals.into_iter().enumerate().filter_map(row).collect()
+        each.for_each(|(point, weight)| totals[point] += weight);
+        totals.into_par_iter().enumerate().with_min_len(1 << 12).filter_map(row).collect()
     }
 
     /// The first panel must end by the earliest entry, exit or break.
