@@ -5,19 +5,18 @@ set -euo pipefail
 root=$PWD
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-mkdir -p out "$scratch/netsurv"
-tar -c --exclude=./out --exclude=./.git . | tar -x -C "$scratch/netsurv"
+cd "$scratch"
+R CMD build "$root"
+tarball=$(echo netsurv_*.tar.gz)
+tar -xzf "$tarball"
 
-cd "$scratch/netsurv/src/rust"
-cargo vendor --locked --quiet vendor >/dev/null
-Rscript "$root/tools/dev/credit_crates.R" vendor >>../../inst/AUTHORS
-tar -c vendor | xz -9e >vendor.tar.xz
-rm -rf vendor
+cargo vendor --locked --quiet --manifest-path netsurv/src/rust/Cargo.toml vendor >/dev/null
+Rscript "$root/tools/dev/credit_crates.R" vendor >>netsurv/inst/AUTHORS
+tar -c vendor | xz -9 >netsurv/src/rust/vendor.tar.xz
 
-cd "$root/out"
-rm -f netsurv_*.tar.gz
-# The vendored crates are other sources to cargo, and would displace the kept build.
-NETSURV_TARGET_DIR= R CMD build "$scratch/netsurv"
-bytes=$(wc -c <netsurv_*.tar.gz)
-echo "The tarball has $bytes bytes."
+mkdir -p "$root/out"
+rm -f "$root"/out/netsurv_*.tar.gz
+tar -czf "$root/out/$tarball" netsurv
+bytes=$(wc -c <"$root/out/$tarball")
+echo "out/$tarball has $bytes bytes."
 [ "$bytes" -lt 10000000 ]
