@@ -5,7 +5,10 @@ is_labelled <- function(x) inherits(x, c("haven_labelled", "labelled"))
 # Stata's value labels as a named vector of codes, if they cover every value. Otherwise the
 # column is a measurement with a few special codes.
 value_labels <- function(x) {
-  labels <- if (is_labelled(x)) attr(x, "labels", exact = TRUE)
+  if (!is_labelled(x)) {
+    return(NULL)
+  }
+  labels <- attr(x, "labels", exact = TRUE)
   labels <- sort(labels[!is.na(labels)])
   if (length(labels) > 0 && all(unique(plain_column(x)) %in% c(labels, NA))) labels
 }
@@ -24,7 +27,7 @@ label_codes <- function(codes, labels) {
 # The columns of `data` among `names`, as a list without Stata's labels.
 plain_columns <- function(data, names) {
   names <- intersect(names, names(data))
-  repeated <- intersect(names, names(data)[duplicated(names(data))])
+  repeated <- if (anyDuplicated(names(data))) intersect(names, names(data)[duplicated(names(data))])
   if (length(repeated) > 0) {
     stop_netsurv(
       "column",
@@ -32,7 +35,7 @@ plain_columns <- function(data, names) {
       "Rename one."
     )
   }
-  lapply(stats::setNames(nm = names), function(name) plain_column(data[[name]]))
+  lapply(stats::setNames(nm = names), function(name) plain_column(.subset2(data, name)))
 }
 
 labels_of <- function(data, names) {
@@ -233,7 +236,7 @@ evaluate_subset <- function(quosure, data) {
 }
 
 # An environment with just the functions and small constants that `expr` takes from `env`,
-# so that a saved fit neither drags data along nor depends on the session that made it.
+# so that a saved fit neither drags data along nor depends on the process that made it.
 portable_env <- function(expr, env, columns) {
   portable <- new.env(parent = baseenv())
   variables <- all.vars(expr)

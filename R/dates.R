@@ -22,7 +22,7 @@ format_day <- function(day) format(.Date(day))
 
 as_day <- function(x, arg, rows = NULL) {
   day <- if (inherits(x, "Date")) {
-    floor(as.double(unclass(x)))
+    floor(as.double(x))
   } else if (inherits(x, "POSIXt")) {
     # The day on the clock of the value's own time zone.
     as.double(as.Date(as.POSIXlt(x)))

@@ -21,7 +21,7 @@ other_table_columns <- c(
 )
 
 canonical <- function(names) {
-  gsub("[^a-z0-9]", "", sub("^x[_.]", "", tolower(trimws(enc2utf8(as.character(names))))))
+  gsub("^ *x[_.]|[^a-z0-9]", "", tolower(enc2utf8(as.character(names))), perl = TRUE)
 }
 
 is_sex_name <- function(names) canonical(names) %in% c("sex", "gender")

@@ -106,18 +106,14 @@ match_stratum <- function(values, labels, levels, codes, name) {
       return(index)
     }
   }
-  groups <- find_groups(list(value = values))
-  distinct <- groups$table$value
-  words <- if (is.null(labels)) {
-    trimws(as.character(distinct))
-  } else {
-    names(labels)[match(distinct, labels)]
-  }
-  numbers <- if (is.logical(distinct)) {
-    as.double(distinct)
-  } else {
-    parse_numbers(trimws(as.character(distinct)))
-  }
+  # A factor's own codes spare a search through every patient's value.
+  known <- if (is.factor(values)) levels(values) else sort(unique(values))
+  place <- if (is.factor(values)) unclass(values) else match(values, known)
+  is_used <- tabulate(place, length(known)) > 0
+  distinct <- known[is_used]
+  text <- trimws(as.character(distinct))
+  words <- if (is.null(labels)) text else names(labels)[match(distinct, labels)]
+  numbers <- if (is.logical(distinct)) as.double(distinct) else parse_numbers(text)
   has_words <- anyNA(parse_numbers(words)) && !is.logical(distinct)
   index <- if (is.character(levels) && has_words) {
     match_words(words, levels)
@@ -129,7 +125,7 @@ match_stratum <- function(values, labels, levels, codes, name) {
   if (anyNA(index)) {
     stop_unmatched(name, words, levels)
   }
-  index[groups$code]
+  replace(integer(length(known)), is_used, index)[place]
 }
 
 match_words <- function(words, levels) {

@@ -91,7 +91,9 @@ compare_marginal <- function() {
       data = rows,
       df = 5,
       bhazard = meanhazard_wt,
-      weights = wt
+      weights = wt,
+      cluster = rows$id,
+      robust = TRUE
     )
   )
   estimates <- rstpm2::predict(peer$value, data.frame(tstop = c(1, 5, 10)))

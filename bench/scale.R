@@ -18,8 +18,14 @@ with_threads <- function(threads, code) {
 compare_sizes <- function(name, tied) {
   fit <- fits[[name]]
   cohort <- make_cohort(1e6, tied)
-  small <- timed(fit(cohort), 7)
-  alone <- with_threads(1, timed(fit(cohort), 7))
+  # The runs alternate, so that a change in the machine's load falls on both.
+  pairs <- replicate(7, lapply(1:2, function(threads) with_threads(threads, timed(fit(cohort), 1))))
+  median_of <- function(runs) {
+    list(seconds = stats::median(vapply(runs, `[[`, 1, "seconds")), value = runs[[1]]$value)
+  }
+  alone <- median_of(pairs[1, ])
+  small <- median_of(pairs[2, ])
+  rm(pairs)
   stopifnot(identical(predict(small$value, 5), predict(alone$value, 5)))
   cohort <- make_cohort(1e7, tied)
   large <- timed(fit(cohort), 3)

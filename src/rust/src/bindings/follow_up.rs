@@ -1,7 +1,7 @@
 //! Calls about each patient's own follow-up.
 
 use super::optional_pair;
-use super::session::{compute, respond};
+use super::threads::{compute, respond};
 use crate::error::Error;
 use crate::follow_up::{first_gap, first_missing_rate, for_each_patient, reach, time_to_cumhaz};
 use crate::split::{MeanHazard, Split, row_ends};

@@ -4,7 +4,7 @@ mod follow_up;
 mod input;
 mod model;
 mod nonparametric;
-mod session;
+mod threads;
 
 use extendr_api::prelude::*;
 
@@ -18,5 +18,5 @@ extendr_module! {
     use follow_up;
     use model;
     use nonparametric;
-    use session;
+    use threads;
 }

@@ -1,7 +1,7 @@
 //! Calls for the flexible parametric models.
 
 use super::optional_pair;
-use super::session::{compute, respond};
+use super::threads::{compute, respond};
 use crate::cohort::Groups;
 use crate::follow_up::for_each_patient;
 use crate::model::Fit;

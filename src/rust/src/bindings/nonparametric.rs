@@ -2,7 +2,7 @@
 
 use super::input::Input;
 use super::optional_pair;
-use super::session::{compute, respond};
+use super::threads::{compute, respond};
 use crate::cohort::{Cohort, Groups};
 use crate::error::Result;
 use crate::life_table::Expected;

@@ -212,7 +212,7 @@ struct Scores<'a> {
 impl Scores<'_> {
     fn meats(&self, monitor: &Monitor) -> Result<Vec<Meat>> {
         // A task is a run of patients in cell order, so many small cells share one.
-        let size = task_size(self.marginal.cohort.size()).max(4096);
+        let size = task_size(self.marginal.cohort.size());
         let (mut tasks, mut load) = (Vec::<Vec<(usize, &[u32])>>::new(), size);
         for cell in 0..self.marginal.cells.count() {
             for patients in self.marginal.cells.members(cell).chunks(size) {

@@ -95,6 +95,6 @@ fn rust_core_count(input: Robj) -> Robj {
 }
 
 extendr_module! {
-    mod session;
+    mod threads;
     fn rust_core_count;
 }
