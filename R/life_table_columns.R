@@ -1,13 +1,5 @@
 # Builds a life table from a data frame: finds its columns, reads them and checks them.
 
-column_roles <- list(
-  age = c("age", "agegroup", "ageband", "agegrp", "attainedage"),
-  year = c("year", "period", "calendaryear", "calyear", "yr"),
-  rate = c("rate", "haz", "hazard", "mx", "nmx", "deathrate", "mortalityrate"),
-  survival_prob = c("prob", "survprob", "px", "survivalprob"),
-  death_prob = c("qx", "deathprob")
-)
-value_roles <- c("rate", "survival_prob", "death_prob")
 other_table_columns <- c(
   "ax",
   "lx",
@@ -19,29 +11,6 @@ other_table_columns <- c(
   "exposure",
   "openinterval"
 )
-
-canonical <- function(names) {
-  gsub("^ *x[_.]|[^a-z0-9]", "", tolower(enc2utf8(as.character(names))), perl = TRUE)
-}
-
-is_sex_name <- function(names) canonical(names) %in% c("sex", "gender")
-
-# "male", "female" or NA for each of `words`.
-sex_of <- function(words) {
-  known <- c(
-    m = "male",
-    male = "male",
-    males = "male",
-    man = "male",
-    men = "male",
-    f = "female",
-    female = "female",
-    females = "female",
-    woman = "female",
-    women = "female"
-  )
-  unname(known[canonical(words)])
-}
 
 table_from_data_frame <- function(x, chosen, strata, max_age) {
   x <- sexes_to_rows(new_data_frame(as.list(x), nrow(x)), chosen)
@@ -157,9 +126,6 @@ find_columns <- function(names, chosen) {
 }
 
 missing_marks <- c("", ".", "NA", "N/A", "n/a", "NaN", "-")
-
-# Numbers from text, with a decimal point or comma.
-parse_numbers <- function(text) suppressWarnings(as.double(chartr(",", ".", text)))
 
 read_numbers <- function(x, name) {
   x <- table_column(x)

@@ -85,3 +85,13 @@ check_role <- function(values, role, name, age) {
     )
   }
 }
+
+column_roles <- list(
+  age = c("age", "agegroup", "ageband", "agegrp", "attainedage"),
+  year = c("year", "period", "calendaryear", "calyear", "yr"),
+  rate = c("rate", "haz", "hazard", "mx", "nmx", "deathrate", "mortalityrate"),
+  survival_prob = c("prob", "survprob", "px", "survivalprob"),
+  death_prob = c("qx", "deathprob")
+)
+
+value_roles <- c("rate", "survival_prob", "death_prob")

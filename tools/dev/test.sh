@@ -50,7 +50,7 @@ lintr() {
 generated_files_are_current() {
   mkdir "$scratch/documented" && cp -R DESCRIPTION NAMESPACE R data man "$scratch/documented" &&
     cd "$scratch/documented" && Rscript "$root/tools/dev/document.R" &&
-    diff "$root/R/extendr-wrappers.R" R/extendr-wrappers.R || return
+    diff "$root/R/base_wrappers.R" R/base_wrappers.R || return
   # Another version of roxygen2 lays the same help out differently, and notes itself here.
   if cmp -s "$root/DESCRIPTION" DESCRIPTION; then
     diff "$root/NAMESPACE" NAMESPACE && diff -r "$root/man" man

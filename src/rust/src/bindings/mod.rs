@@ -1,4 +1,4 @@
-//! The functions that R calls. Each takes one named list; `R/core.R` is the other side.
+//! The functions that R calls. Each takes one named list; `R/base_core.R` is the other side.
 
 mod follow_up;
 mod input;

@@ -39,7 +39,6 @@
 #' @keywords internal
 "_PACKAGE"
 
-format_version <- 1L
 days_per_year <- 365.241
 
 # Times closer than this, in years, are the same time. The Rust core uses the same value.

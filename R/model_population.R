@@ -132,3 +132,8 @@ own_data <- function(fit, quosures, env) {
   }
   new_data_frame(kept, size)
 }
+
+own_matrix <- function(fit, rows = NULL) {
+  population <- own_population(fit, rows)
+  predict_matrix(fit$design, population$variables, population$size)
+}

@@ -112,19 +112,6 @@ estimator_names <- c(
   sasieni_brentnall = "Sasieni-Brentnall"
 )
 
-check_min_expected <- function(min_expected) {
-  if (!is.null(min_expected)) {
-    check_number(min_expected, "min_expected", "a number from 0 to 1", function(x) x >= 0 & x <= 1)
-  }
-}
-
-# A formula passed as a value would bring its environment, and all the data in it.
-portable_call <- function(call) {
-  as.call(lapply(call, function(part) {
-    if (inherits(part, "formula") && !rlang::is_quosure(part)) as.call(as.list(part)) else part
-  }))
-}
-
 # Each group's age bands. None is empty, since the standardised weights exist.
 bands_within <- function(groups, cohort) {
   labels <- band_labels(cohort$standard$breaks)
@@ -134,34 +121,4 @@ bands_within <- function(groups, cohort) {
     list(age = rep(labels, nrow(groups$table)))
   )
   list(code = cross_codes(groups$code, cohort$band), table = table)
-}
-
-# The patients as the core's non-parametric routines take them.
-core_patients <- function(cohort, cell, rules) {
-  c(
-    follow_up_of(cohort),
-    list(
-      expected = cohort$expected,
-      reference = cohort$reference,
-      cell = cell,
-      min_expected = rules$min_expected
-    )
-  )
-}
-
-# Each cell's hazard increments.
-sweep_cells <- function(cohort, cells, rules) {
-  warn_gaps(cohort, cells)
-  curves <- call_core(
-    rust_increments,
-    length(cohort$exit),
-    core_patients(cohort, cells$code, rules),
-    rules[c("estimator", "integration")]
-  )
-  shares <- vapply(curves, function(curve) curve$dominant[2] %||% 0, 1)
-  warn_dominant(
-    curves[[which.max(shares)]]$dominant,
-    describe_rows(cells$table)[[which.max(shares)]]
-  )
-  curves
 }

@@ -91,34 +91,6 @@ marginal_rs <- function(
   fit_model(with_breaks(model, breaks), built$x)
 }
 
-with_breaks <- function(model, breaks) {
-  if (!is.null(breaks)) {
-    breaks <- break_times(breaks, model$cohort)
-    count_rows(model$cohort, breaks)
-  }
-  model["breaks"] <- list(breaks)
-  model
-}
-
-# The groups of Eq. 4 and Eq. 7.
-marginal_groups <- function(cohort) {
-  continuous <- if (is.null(cohort$frames$by)) continuous_terms(cohort$frames$main$frame)
-  if (length(continuous) > 0) {
-    stop_netsurv(
-      "continuous",
-      paste0(
-        code(continuous[[1]]),
-        " is continuous, but the marginal model needs groups for its mean expected hazard."
-      ),
-      c(
-        "Use `conditional_rs()` for continuous covariates.",
-        "Or name the groups with `by`. If the values are categories, use `factor()`."
-      )
-    )
-  }
-  frame_groups(cohort$frames$by %||% cohort$frames$main)
-}
-
 # Describes rows from `mrsprep()` as weighted records with their own expected rates.
 rows_request <- function(request, call) {
   absent <- setdiff(split_columns, names(check_data(request$data, "data")))

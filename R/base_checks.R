@@ -81,18 +81,6 @@ check_no_dots <- function(...) {
   }
 }
 
-check_format <- function(object) {
-  version <- if (is.list(object)) object[["format_version"]]
-  if (!rlang::is_scalar_integer(version) || !isTRUE(version <= format_version)) {
-    stop_netsurv(
-      "format",
-      "This object is damaged, or was saved by a newer netsurv.",
-      "Update netsurv."
-    )
-  }
-  object
-}
-
 require_package <- function(package, purpose) {
   if (!requireNamespace(package, quietly = TRUE)) {
     stop_netsurv(

@@ -159,53 +159,6 @@ check_range <- function(x, bounds, kind, problem, remedy, rows = NULL, show = id
   x
 }
 
-as_age <- function(x, rows = NULL) {
-  age <- as_years(x, "agediag")
-  check_range(
-    age,
-    c(0, .Machine$double.xmax),
-    "age",
-    "`agediag` has negative or infinite ages.",
-    "Correct or drop them.",
-    rows
-  )
-  oldest <- max(age, 0, na.rm = TRUE)
-  if (oldest <= limits$years) {
-    return(age)
-  }
-  unit <- if (oldest > 12 * limits$years) "days" else "months"
-  check_range(
-    age,
-    c(0, limits$years),
-    "unit",
-    paste0("`agediag` must be in years, but looks like ", unit, "."),
-    c(
-      paste0("If so, divide it by ", if (unit == "days") days_per_year else 12, "."),
-      "If these values are codes for an unknown age, set them to NA."
-    ),
-    rows
-  )
-}
-
-as_weight <- function(x, rows = NULL) {
-  if (is.null(x)) {
-    return(NULL)
-  }
-  problem <- "`weights` must be finite and not negative."
-  weight <- check_range(
-    as_number(x, "weights"),
-    c(0, 1e100),
-    "weights",
-    problem,
-    "Correct or drop them.",
-    rows
-  )
-  if (min(weight, 1, na.rm = TRUE) < 1e-100 && any(weight > 0 & weight < 1e-100, na.rm = TRUE)) {
-    core_failure("weight_overflow")
-  }
-  weight
-}
-
 # Row numbers from a logical or index `subset`; `NULL` for all rows.
 evaluate_subset <- function(quosure, data) {
   chosen <- if (is_given(quosure)) evaluate(quosure, data, "subset")
@@ -235,16 +188,9 @@ evaluate_subset <- function(quosure, data) {
   rows
 }
 
-# An environment with just the functions and small constants that `expr` takes from `env`,
-# so that a saved fit neither drags data along nor depends on the process that made it.
-portable_env <- function(expr, env, columns) {
-  portable <- new.env(parent = baseenv())
-  variables <- all.vars(expr)
-  for (name in setdiff(all.names(expr), intersect(variables, columns))) {
-    value <- get0(name, env, mode = if (name %in% variables) "any" else "function")
-    is_small <- is.function(value) ||
-      (is.vector(value) || is.atomic(value)) && utils::object.size(value) < 1e5
-    if (is_small && !identical(value, get0(name, baseenv()))) portable[[name]] <- value
+with_labels <- function(variables, labels) {
+  for (name in intersect(names(variables), names(labels))) {
+    variables[[name]] <- label_codes(variables[[name]], labels[[name]])
   }
-  portable
+  new_data_frame(variables)
 }

@@ -79,3 +79,35 @@ pick_group <- function(choice, table, arg) {
   }
   found
 }
+
+row_keys <- function(columns) do.call(paste, c(unname(as.list(columns)), sep = "."))
+
+as_columns <- function(x, arg, size = NULL) {
+  columns <- if (is.data.frame(x) || rlang::is_bare_list(x)) {
+    as.list(x)
+  } else {
+    stats::setNames(list(x), arg)
+  }
+  is_column <- function(x) is.atomic(x) && !is.raw(x) && is.null(dim(x)) && length(x) > 0
+  if (
+    length(columns) == 0 ||
+      !all(vapply(columns, is_column, TRUE)) ||
+      length(unique(c(size, lengths(columns)))) > 1
+  ) {
+    stop_netsurv(
+      "argument",
+      paste(code(arg), "must be one or more vectors with a value for each patient.")
+    )
+  }
+  names(columns) <- names(columns) %||% paste0(arg, seq_along(columns))
+  lapply(columns, function(x) {
+    labels <- value_labels(x)
+    if (is.null(labels)) plain_column(x) else label_codes(plain_column(x), labels)
+  })
+}
+
+# The groups' columns for each of `group`, then `columns`, which keep their names in a clash.
+bind_groups <- function(groups, group, columns) {
+  names(groups) <- utils::tail(make.unique(c(names(columns), names(groups))), ncol(groups))
+  new_data_frame(c(take(groups, group), columns), length(group))
+}

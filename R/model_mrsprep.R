@@ -83,40 +83,6 @@ mrsprep <- function(
   new_data_frame(c(stats::setNames(columns, split_columns), take(carried, patient)))
 }
 
-split_columns <- c("id", "tstart", "tstop", "event", "wt", "meanhazard_wt")
-
-check_breaks <- function(breaks) {
-  valid <- function(x) x >= 0 & all(diff(x) > 1e-8) & max(x) > 1e-8
-  check_numbers(breaks, "breaks", "increasing times in years, or one width", valid)
-}
-
-last_break <- function(breaks, max_time) {
-  min(check_max_time(max_time), if (length(breaks) > 1) max(breaks))
-}
-
-# The breaks from 0 to the end of follow-up.
-break_times <- function(breaks, cohort) {
-  if (length(breaks) > 1) {
-    return(c(0, breaks[breaks > shortest_follow_up]))
-  }
-  intervals <- ceiling(max(cohort$exit) / breaks)
-  check_limit(
-    max(intervals, floor((sum(cohort$exit) - sum(cohort$entry)) / breaks)),
-    limits$split_rows,
-    "split rows",
-    wider_breaks
-  )
-  breaks * seq(0, intervals)
-}
-
-wider_breaks <- "Use wider `breaks`, or `marginal_rs()` without any, which is exact."
-
-count_rows <- function(cohort, breaks) {
-  sizes <- call_core(rust_count_rows, 0, follow_up_of(cohort), list(breaks = breaks))
-  check_limit(sum(as.double(sizes)), limits$split_rows, "split rows", wider_breaks)
-  sizes
-}
-
 patient_ids <- function(cohort) {
   if (anyDuplicated(cohort$id)) {
     stop_netsurv(

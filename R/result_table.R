@@ -1,38 +1,5 @@
 # Builds every table of estimates: intervals, contrasts and the one shape.
 
-type_labels <- c(
-  survival = "Net survival",
-  failure = "Net probability of death",
-  cumhaz = "Cumulative excess hazard",
-  rmst = "Restricted mean net survival (years)",
-  hazard = "Excess deaths per person-year",
-  allcause = "All-cause survival",
-  crude_disease = "Crude probability of death from the disease",
-  crude_other = "Crude probability of death from other causes",
-  life_expectancy = "Life expectancy (years)",
-  expected_life = "Expected life without the disease (years)",
-  life_lost = "Life lost (years)"
-)
-net_types <- c("survival", "failure", "cumhaz", "rmst", "hazard")
-stpp_types <- c("survival", "failure", "cumhaz", "rmst", "allcause", "crude_disease", "crude_other")
-
-check_type <- function(type, available, fitted_by) {
-  type <- check_choice(type, names(type_labels), "type")
-  if (!type %in% available) {
-    others <- c(
-      if (type %in% stpp_types) "`stpp()`",
-      if (type %in% net_types) "`marginal_rs()`",
-      "`conditional_rs()` with `standardize_rs()`"
-    )
-    stop_netsurv(
-      "type",
-      paste0("`", fitted_by, '()` does not estimate `type = "', type, '"`.'),
-      paste0("Use ", paste(others, collapse = " or "), ".")
-    )
-  }
-  type
-}
-
 # 1, 5 and 10 years, as far as follow-up goes.
 default_times <- function(last_exit) {
   times <- c(1, 5, 10)
@@ -57,12 +24,6 @@ presentation <- function(type, groups, contrast, baseline, conf_level, conf_type
     conf_level = check_share(conf_level, "conf_level"),
     scale = check_choice(conf_type %||% scale, c("log", "log-log", "plain"), "conf_type")
   )
-}
-
-# The groups' columns for each of `group`, then `columns`, which keep their names in a clash.
-bind_groups <- function(groups, group, columns) {
-  names(groups) <- utils::tail(make.unique(c(names(columns), names(groups))), ncol(groups))
-  new_data_frame(c(take(groups, group), columns), length(group))
 }
 
 # `curves` has vectors `group`, `time`, `estimate` and `variance`, by group and then time, and
@@ -160,16 +121,3 @@ interval <- function(estimate, margin, scale) {
   bounds[[2]][outside] <- estimate[outside] + margin[outside]
   bounds
 }
-
-print_table <- function(table, digits = 3) {
-  table <- as.data.frame(table)
-  is_measured <- vapply(
-    table,
-    function(x) is.double(x) && !is.object(x) && !all(is_whole(x), na.rm = TRUE),
-    TRUE
-  )
-  table[is_measured] <- lapply(table[is_measured], round, digits)
-  print(table, row.names = FALSE)
-}
-
-percent <- function(level) paste0(format(100 * level), "%")

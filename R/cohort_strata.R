@@ -18,12 +18,6 @@ rmap_quosures <- function(rmap, data) {
   lapply(parts, rlang::as_quosure, rlang::quo_get_env(rmap))
 }
 
-# The one of `names` that is `name`, exactly or else apart from case and punctuation.
-same_name <- function(name, names) {
-  found <- if (name %in% names) name else names[canonical(names) == canonical(name)]
-  if (length(found) == 1) found
-}
-
 # A reference table's stratum with one value applies to everyone, so it needs no column.
 needed_strata <- function(table, is_reference) {
   names(table$strata)[!is_reference | vapply(table$strata, function(x) length(unique(x)) > 1, TRUE)]
@@ -126,18 +120,6 @@ match_stratum <- function(values, labels, levels, codes, name) {
     stop_unmatched(name, words, levels)
   }
   replace(integer(length(known)), is_used, index)[place]
-}
-
-match_words <- function(words, levels) {
-  index <- match(words, levels)
-  for (simplify in list(tolower, sex_of)) {
-    if (!anyDuplicated(simplify(levels))) {
-      index[is.na(index)] <- match(simplify(words), simplify(levels), incomparables = NA)[is.na(
-        index
-      )]
-    }
-  }
-  index
 }
 
 sex_convention <- c("male", "female")

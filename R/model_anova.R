@@ -91,11 +91,6 @@ nested_test <- function(smaller, larger, is_wald) {
   }
 }
 
-own_matrix <- function(fit, rows = NULL) {
-  population <- own_population(fit, rows)
-  predict_matrix(fit$design, population$variables, population$size)
-}
-
 # Whether the larger fit's columns can make the smaller's, as `ns(age, 3)` can make `age`.
 spans <- function(larger, smaller) {
   x <- lapply(list(larger, smaller), own_matrix)

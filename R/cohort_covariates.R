@@ -90,13 +90,6 @@ frame_groups <- function(covariates) {
   groups
 }
 
-with_labels <- function(variables, labels) {
-  for (name in intersect(names(variables), names(labels))) {
-    variables[[name]] <- label_codes(variables[[name]], labels[[name]])
-  }
-  new_data_frame(variables)
-}
-
 # The names of the terms that are numbers with more than ten values.
 continuous_terms <- function(frame) {
   has_many <- function(x) length(unique(utils::head(x, 1000))) > 10 || length(unique(x)) > 10

@@ -1,0 +1,36 @@
+# What keeps a saved object small, and readable by later releases.
+
+format_version <- 1L
+
+check_format <- function(object) {
+  version <- if (is.list(object)) object[["format_version"]]
+  if (!rlang::is_scalar_integer(version) || !isTRUE(version <= format_version)) {
+    stop_netsurv(
+      "format",
+      "This object is damaged, or was saved by a newer netsurv.",
+      "Update netsurv."
+    )
+  }
+  object
+}
+
+# An environment with just the functions and small constants that `expr` takes from `env`,
+# so that a saved fit neither drags data along nor depends on the process that made it.
+portable_env <- function(expr, env, columns) {
+  portable <- new.env(parent = baseenv())
+  variables <- all.vars(expr)
+  for (name in setdiff(all.names(expr), intersect(variables, columns))) {
+    value <- get0(name, env, mode = if (name %in% variables) "any" else "function")
+    is_small <- is.function(value) ||
+      (is.vector(value) || is.atomic(value)) && utils::object.size(value) < 1e5
+    if (is_small && !identical(value, get0(name, baseenv()))) portable[[name]] <- value
+  }
+  portable
+}
+
+# A formula passed as a value would bring its environment, and all the data in it.
+portable_call <- function(call) {
+  as.call(lapply(call, function(part) {
+    if (inherits(part, "formula") && !rlang::is_quosure(part)) as.call(as.list(part)) else part
+  }))
+}

@@ -1,0 +1,70 @@
+# Drops the rows that cannot be used, and counts them.
+
+# Follow-up this short, in years, is none.
+shortest_follow_up <- 1e-9
+
+# Which rows have a missing value, if `na_action` lets them be dropped; `FALSE` alone if none has.
+missing_rows <- function(
+  columns,
+  na_action,
+  rows,
+  remedy = "Fill them in, or drop those rows with `na.action = na.omit`."
+) {
+  handle <- blaming(
+    "argument",
+    "`na.action` must be a function, such as `na.omit`.",
+    match.fun(na_action)
+  )
+  # `anyNA()` of a factor is slow: it builds the whole of `is.na()`.
+  columns <- columns[vapply(columns, function(x) anyNA(if (is.factor(x)) unclass(x) else x), TRUE)]
+  if (length(columns) == 0) {
+    return(FALSE)
+  }
+  is_missing <- Reduce(
+    `|`,
+    lapply(columns, function(x) if (is.matrix(x)) rowSums(is.na(x)) > 0 else is.na(x))
+  )
+  if (
+    !identical(tryCatch(NROW(handle(data.frame(x = c(1, NA)))), error = function(error) NULL), 1L)
+  ) {
+    stop_netsurv(
+      "missing",
+      c(
+        paste0("There are missing values in ", listing(code(unique(names(columns)))), "."),
+        show_rows(is_missing, rows = rows)
+      ),
+      remedy
+    )
+  }
+  is_missing
+}
+
+# Which patients have no time at risk; `FALSE` alone if all have some.
+has_no_time <- function(patients) {
+  time <- if (is.null(patients$entry)) patients$exit else patients$exit - patients$entry
+  if (min(time) > shortest_follow_up) FALSE else time <= shortest_follow_up
+}
+
+warn_no_follow_up <- function(dropped) {
+  if (dropped > 0) {
+    warn_netsurv(
+      "zero_time",
+      paste("Dropped", count_of(dropped, "patient"), "with zero follow-up."),
+      "To keep them, the usual remedy is to give them half a day."
+    )
+  }
+}
+
+describe_dropped <- function(dropped) {
+  reasons <- c(
+    subset = "outside `subset`",
+    missing = "with missing values",
+    no_follow_up = "with zero follow-up",
+    outside_window = "with no follow-up within `period` or `max_time`",
+    zero_weight = "with zero weight"
+  )
+  dropped <- dropped[dropped > 0]
+  if (length(dropped) > 0) {
+    paste0("Dropped: ", paste(count(dropped), reasons[names(dropped)], collapse = ", "), ".")
+  }
+}

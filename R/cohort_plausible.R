@@ -1,0 +1,54 @@
+# Finds follow-up that cannot be what it claims to be.
+
+check_order <- function(patients) {
+  reversed <- if (!is.null(patients$entry)) patients$entry > patients$exit + time_tolerance
+  if (any(reversed)) {
+    stop_netsurv(
+      "time",
+      c("Some patients exit before they enter.", show_rows(reversed, rows = patients$rows)),
+      "The order is `Surv(entry, exit, dead)`."
+    )
+  }
+}
+
+# Judges the unit of time by the ages and dates that follow-up would reach, before any censoring
+# can hide them.
+check_time_unit <- function(patients, time_unit, table) {
+  reach <- reach_of(patients)
+  known_until <- max(as.double(Sys.Date()), table$period_edges[is.finite(table$period_edges)])
+  is_too_old <- reach$oldest_age > limits$years ||
+    reach$implausibly_old > max(0.05 * length(patients$exit), 2)
+  is_too_late <- !is.null(patients$day) && reach$last_day > known_until + 10 * days_per_year
+  if (!is_too_old && !is_too_late) {
+    return(invisible())
+  }
+  longest <- max(patients$exit)
+  likely <- if (time_unit == "months" || longest > 600) {
+    "days"
+  } else if (time_unit == "years") {
+    "months"
+  }
+  reached <- if (is_too_old) {
+    paste("age", count(round(reach$oldest_age)))
+  } else {
+    paste("the year", floor(1970 + reach$last_day / days_per_year))
+  }
+  worst <- if (is_too_old) {
+    patients$exit + (patients$age %||% 0)
+  } else {
+    patients$exit * days_per_year + patients$day
+  }
+  stop_netsurv(
+    "unit",
+    c(
+      paste0("With times in ", time_unit, ", follow-up reaches ", reached, "."),
+      show_rows(worst == max(worst), rows = patients$rows)
+    ),
+    c(
+      if (time_unit != "days") {
+        paste0("The times look like ", likely, '. If so, set `time_unit = "', likely, '"`.')
+      },
+      "If the unit is right, correct or drop these rows: a death may have gone unrecorded."
+    )
+  )
+}

@@ -1,0 +1,180 @@
+# Reads the formula's `Surv()` term, and cuts follow-up to the analysis's window.
+
+# `entry`, `exit` and `status` as given. `Surv()` is not called, because it would turn bad codes
+# and zero follow-up into missing values.
+evaluate_response <- function(formula, data) {
+  response <- formula[[2]]
+  if (!rlang::is_call(response, "Surv")) {
+    return(stored_response(evaluate(
+      rlang::new_quosure(response, environment(formula)),
+      data,
+      "formula"
+    )))
+  }
+  arguments <- blaming(
+    "formula",
+    "Cannot read the `Surv()` term.",
+    as.list(match.call(survival::Surv, response))[-1]
+  )
+  times <- arguments[intersect(c("time", "time2", "event"), names(arguments))]
+  if (
+    length(times) < 2 ||
+      !all(arguments[setdiff(names(arguments), names(times))] %in% c("right", "counting"))
+  ) {
+    stop_netsurv("formula", "The response must be `Surv(time, dead)` or `Surv(entry, exit, dead)`.")
+  }
+  names(times) <- utils::tail(c("entry", "exit", "status"), length(times))
+  lapply(times, function(expr) {
+    evaluate_column(rlang::new_quosure(expr, environment(formula)), data, rlang::as_label(expr))
+  })
+}
+
+stored_response <- function(response) {
+  if (!inherits(response, "Surv") || !attr(response, "type") %in% c("right", "counting")) {
+    stop_netsurv("formula", "The response must be `Surv(time, dead)` or `Surv(entry, exit, dead)`.")
+  }
+  columns <- lapply(seq_len(ncol(response)), function(column) unclass(response)[, column])
+  stats::setNames(columns, utils::tail(c("entry", "exit", "status"), length(columns)))
+}
+
+# 1 for a death. The coding is judged on all the rows, so that a subset cannot change it.
+as_dead <- function(status) {
+  if (is.logical(status)) {
+    return(as.integer(status))
+  }
+  if (is.numeric(status)) {
+    low <- min(status, Inf, na.rm = TRUE)
+    high <- max(status, -Inf, na.rm = TRUE)
+    if (low >= 0 && high <= 2 && high - low <= 1) {
+      dead <- as.integer(status)
+      if (is.integer(status) || all(dead == status, na.rm = TRUE)) {
+        return(if (high == 2) dead - 1L else dead)
+      }
+    }
+  }
+  stop_netsurv(
+    "status",
+    c(
+      "The status in `Surv()` must be TRUE or FALSE, 1 or 0, or 2 or 1, for dead or alive.",
+      paste0("It has the codes ", listing(sort(unique(status))), ".")
+    ),
+    "Say which codes are deaths from any cause, as in `Surv(time, status %in% c(1, 2))`."
+  )
+}
+
+as_time <- function(x, per_year, rows) {
+  if (is.null(x)) {
+    return(NULL)
+  }
+  if (inherits(x, c("Date", "POSIXt", "date"))) {
+    stop_netsurv(
+      "time",
+      "The times in `Surv()` are dates.",
+      "Give time since diagnosis, as in `Surv(exit_date - diagnosis_date, dead)`."
+    )
+  }
+  check_range(
+    as_years(x, "time", per_year),
+    c(0, .Machine$double.xmax),
+    "time",
+    "The times in `Surv()` must be finite and not negative.",
+    "Check the dates that they were made from.",
+    rows,
+    function(x) x * per_year
+  )
+}
+
+# Age, day and strata for the given `rows` of `data`.
+read_places <- function(sources, data, rows = NULL) {
+  column <- function(quosure, arg) take(evaluate_column(quosure, data, arg), rows)
+  list(
+    age = if (!is.null(sources$agediag)) as_age(column(sources$agediag, "agediag"), rows),
+    day = if (!is.null(sources$datediag)) {
+      as_day(column(sources$datediag, "datediag"), "datediag", rows)
+    },
+    strata = Map(column, sources$strata, names(sources$strata))
+  )
+}
+
+read_patients <- function(request, data, sources, time_unit) {
+  rows <- evaluate_subset(request$subset, data)
+  column <- function(arg) take(evaluate_column(request[[arg]], data, arg), rows)
+  response <- evaluate_response(request$formula, data)
+  if (length(response$exit) != nrow(data)) {
+    stop_netsurv("formula", "The response must have a row for each row of `data`.")
+  }
+  per_year <- c(years = 1, months = 12, days = days_per_year)[[time_unit]]
+  c(
+    list(
+      entry = as_time(take(response$entry, rows), per_year, rows),
+      exit = as_time(take(response$exit, rows), per_year, rows),
+      dead = take(as_dead(response$status), rows),
+      weight = as_weight(column("weights"), rows),
+      bhazard = as_bhazard(column("bhazard"), rows),
+      cluster = column("cluster"),
+      id = column("id"),
+      rows = rows
+    ),
+    read_places(sources, data, rows)
+  )
+}
+
+as_age <- function(x, rows = NULL) {
+  age <- as_years(x, "agediag")
+  check_range(
+    age,
+    c(0, .Machine$double.xmax),
+    "age",
+    "`agediag` has negative or infinite ages.",
+    "Correct or drop them.",
+    rows
+  )
+  oldest <- max(age, 0, na.rm = TRUE)
+  if (oldest <= limits$years) {
+    return(age)
+  }
+  unit <- if (oldest > 12 * limits$years) "days" else "months"
+  check_range(
+    age,
+    c(0, limits$years),
+    "unit",
+    paste0("`agediag` must be in years, but looks like ", unit, "."),
+    c(
+      paste0("If so, divide it by ", if (unit == "days") days_per_year else 12, "."),
+      "If these values are codes for an unknown age, set them to NA."
+    ),
+    rows
+  )
+}
+
+as_weight <- function(x, rows = NULL) {
+  if (is.null(x)) {
+    return(NULL)
+  }
+  problem <- "`weights` must be finite and not negative."
+  weight <- check_range(
+    as_number(x, "weights"),
+    c(0, 1e100),
+    "weights",
+    problem,
+    "Correct or drop them.",
+    rows
+  )
+  if (min(weight, 1, na.rm = TRUE) < 1e-100 && any(weight > 0 & weight < 1e-100, na.rm = TRUE)) {
+    core_failure("weight_overflow")
+  }
+  weight
+}
+
+as_bhazard <- function(x, rows) {
+  if (!is.null(x)) {
+    check_range(
+      as_number(x, "bhazard"),
+      c(0, highest_rate),
+      "rate",
+      "`bhazard` must be a rate per person-year.",
+      "If it is per 1,000 or per 100,000, divide by that.",
+      rows
+    )
+  }
+}

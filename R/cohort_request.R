@@ -1,0 +1,124 @@
+#' The patients: arguments that every estimator shares
+#'
+#' [stpp()], [net_logrank()], [mrsprep()], [marginal_rs()], [conditional_rs()] and
+#' [check_cohort()] describe patients in the same way, and check them with the same code.
+#' Name columns bare, as expressions, or as strings.
+#'
+#' A patient is at risk at `t` when `entry < t <= exit`. A year is 365.241 days. Rows with no
+#' follow-up are dropped with a warning. Every dropped row is counted in the printed result.
+#'
+#' A column with Stata value labels counts as a factor when it is named bare. Inside an
+#' expression, such as `subset = sex == 1`, it is its numeric codes.
+#'
+#' @param formula `Surv(time, dead) ~ ...` or `Surv(entry, exit, dead) ~ ...`, in time since
+#'   diagnosis. `dead` is death from any cause: `TRUE` or `FALSE`, 1 or 0, or 2 or 1.
+#' @param data A data frame with one row for each patient. It is never changed.
+#' @param life_table A [life_table()], or anything that `life_table()` accepts. Its strata are
+#'   matched to the columns of `data` by name, and their values by label. Sex coded 1 and 2 is
+#'   read as male and female when the other side has words.
+#' @param agediag Age at diagnosis, in years.
+#' @param datediag Date of diagnosis: any of R's date classes, text such as `"1990-04-03"`, or
+#'   decimal years. Whole years are taken as 1 July. Not needed for a table without years.
+#' @param rmap Strata under other names or codes, such as `list(sex = gender)`.
+#' @param weights Fixed weights, such as inverse probabilities of treatment or
+#'   [standard_weights()]. Standard errors treat them as sampling weights.
+#' @param standard An [age_standard()], applied within each group after rows are dropped.
+#' @param time_unit The unit of the formula's times. A `difftime` brings its own. Everything
+#'   else, in and out, is in years.
+#' @param max_time Censor everyone at this many years.
+#' @param period Two dates. Only follow-up after the first, up to and including the second, is
+#'   used (period analysis).
+#' @param subset The rows to use, as a condition or as row numbers.
+#' @param na.action [na.omit()] drops rows with missing values, and [na.fail()] refuses them.
+#' @name cohort
+NULL
+
+# Gathers the shared arguments from the `frame` of an estimator.
+cohort_request <- function(frame = parent.frame()) {
+  quoted <- intersect(
+    c("agediag", "datediag", "rmap", "weights", "subset", "by", "cluster", "bhazard", "id"),
+    names(frame)
+  )
+  plain <- intersect(
+    c(
+      "formula",
+      "data",
+      "life_table",
+      "reference",
+      "standard",
+      "time_unit",
+      "max_time",
+      "period",
+      "na.action"
+    ),
+    names(frame)
+  )
+  request <- lapply(stats::setNames(nm = quoted), function(name) {
+    eval(rlang::call2(rlang::enquo, as.symbol(name)), frame)
+  })
+  for (name in plain) {
+    # An argument without a default is `NULL` when it is left out.
+    is_absent <- name %in%
+      c("formula", "data", "life_table") &&
+      eval(call("missing", as.symbol(name)), frame)
+    if (!is_absent) {
+      request[name] <- list(blaming(
+        "argument",
+        paste0("Cannot evaluate ", code(name), "."),
+        frame[[name]]
+      ))
+    }
+  }
+  request
+}
+
+check_formula <- function(formula) {
+  if (!rlang::is_formula(formula, lhs = TRUE, scoped = TRUE)) {
+    stop_netsurv(
+      "formula",
+      "`formula` must look like `Surv(time, dead) ~ 1` or `Surv(entry, exit, dead) ~ group`."
+    )
+  }
+  formula
+}
+
+request_tables <- function(request) {
+  if (is.null(request$life_table) && !is_given(request$bhazard)) {
+    stop_netsurv("argument", "`life_table` is missing.", "See `?life_table`.")
+  }
+  if (!is.null(request$life_table) && is_given(request$bhazard)) {
+    stop_netsurv("argument", "Give `life_table` or `bhazard`, not both.")
+  }
+  if (!is_given(request$agediag) && !(is.null(request$life_table) && is.null(request$standard))) {
+    stop_netsurv(
+      "argument",
+      "`agediag` is missing.",
+      "Name the column with the age at diagnosis, in years."
+    )
+  }
+  tables <- list(life_table = request$life_table, reference = request$reference)
+  lapply(tables, function(table) if (!is.null(table)) life_table(table))
+}
+
+# The expressions that place a patient in the life tables.
+request_sources <- function(request, data, tables) {
+  rmap <- rmap_quosures(request$rmap, data)
+  known <- c(names(tables$life_table$strata), names(tables$reference$strata))
+  for (name in names(rmap)[!canonical(names(rmap)) %in% canonical(known)]) {
+    stop_netsurv(
+      "stratum",
+      paste0("`rmap` names ", code(name), ", which is not a stratum of the life table."),
+      c(
+        paste0("Its strata are: ", if (length(known) > 0) listing(unique(known)) else "none", "."),
+        "Age and date go in `agediag` and `datediag`."
+      )
+    )
+  }
+  needed <- union(needed_strata(tables$life_table, FALSE), needed_strata(tables$reference, TRUE))
+  source <- function(name) if (is_given(request[[name]])) resolve_name(request[[name]], data, name)
+  list(
+    agediag = source("agediag"),
+    datediag = source("datediag"),
+    strata = lapply(stats::setNames(nm = as.character(needed)), stratum_quosure, rmap, data)
+  )
+}

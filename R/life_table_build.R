@@ -1,0 +1,90 @@
+#' Life tables
+#'
+#' Turns population mortality into the table that the estimators use. A patient has the rate of
+#' their attained age, calendar year and stratum. Ages above the top take the top rate.
+#'
+#' @section Finding the columns:
+#' Case, a leading `_` or `X_`, and punctuation do not matter. [print()] shows what was chosen.
+#'
+#' | Role | Names |
+#' |---|---|
+#' | `age` | `age`, `agegroup`, `ageband` |
+#' | `year` | `year`, `period`, `calendaryear`. Without one the table applies to every year |
+#' | `rate` | `rate`, `haz`, `hazard`, `mx`; or the sexes side by side, as `male` and `female` |
+#' | `survival_prob` | `prob`, `survprob`, `px` |
+#' | `death_prob` | `qx` |
+#'
+#' A rate is preferred to a probability. The strata are the other columns that are needed to
+#' tell the rows apart, and sex. Ages and years may be bands, such as `1-4`, `110+` and
+#' `1990-1994`. Missing rates and missing combinations of strata are an error only for a patient
+#' who needs them.
+#'
+#' @param x A data frame, a `ratetable` of the survival package, or a life table.
+#' @param age,year Names of the columns of age and calendar year.
+#' @param rate,survival_prob,death_prob The name of one column: deaths per person-year, or the
+#'   probability of surviving, or of dying within, one year.
+#' @param strata Names of the columns that define strata. `character()` is none.
+#' @param max_age Use this age's rate for all older ages.
+#' @param extend `"forward"` carries the last year forward, with a message. `"both"` also carries
+#'   the first year back. `"none"` makes follow-up outside the table's years an error.
+#' @return An object of class `netsurv_life_table`. See [life_table_methods] to look at it or
+#'   narrow it, and [read_life_table()] to read one from a file.
+#' @examples
+#' life_table(survival::survexp.us)
+#'
+#' rates <- expand.grid(age = 0:99, sex = c("male", "female"))
+#' rates$rate <- exp(-10 + 0.09 * rates$age + 0.4 * (rates$sex == "male"))
+#' life_table(rates)
+#' @export
+life_table <- function(
+  x,
+  age = NULL,
+  year = NULL,
+  rate = NULL,
+  survival_prob = NULL,
+  death_prob = NULL,
+  strata = NULL,
+  max_age = NULL,
+  extend = c("forward", "both", "none")
+) {
+  if (missing(x)) {
+    x <- NULL
+  }
+  chosen <- list(
+    age = age,
+    year = year,
+    rate = rate,
+    survival_prob = survival_prob,
+    death_prob = death_prob
+  )
+  if (!is.null(max_age)) {
+    max_age <- check_number(max_age, "max_age", "an age in years", function(x) x >= 0)
+  }
+  if (!is.data.frame(x) && !all(vapply(c(chosen, list(strata)), is.null, TRUE))) {
+    stop_netsurv("argument", "Columns can be named only for a life table that is a data frame.")
+  }
+  table <- if (inherits(x, "netsurv_life_table")) {
+    check_life_table(x)
+  } else if (inherits(x, "ratetable")) {
+    blaming("life_table", "The ratetable is damaged.", table_from_ratetable(x))
+  } else if (is.data.frame(x) && nrow(x) > 0) {
+    table_from_data_frame(x, chosen, strata, max_age %||% Inf)
+  } else {
+    stop_netsurv(
+      "life_table",
+      "A life table must be a data frame with rows, or a ratetable.",
+      "Use `read_life_table()` for a file."
+    )
+  }
+  if (!missing(extend)) {
+    table$extend <- check_choice(extend, c("forward", "both", "none"), "extend")
+  }
+  if (!is.null(max_age)) {
+    if (max_age < table$ages[[1]]) {
+      stop_below_first_age()
+    }
+    table$rates <- table$rates[table$ages <= max_age, , , drop = FALSE]
+    table$ages <- table$ages[table$ages <= max_age]
+  }
+  table
+}

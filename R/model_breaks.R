@@ -1,0 +1,63 @@
+# What the marginal model and its split rows share: the breaks and the groups.
+
+split_columns <- c("id", "tstart", "tstop", "event", "wt", "meanhazard_wt")
+
+check_breaks <- function(breaks) {
+  valid <- function(x) x >= 0 & all(diff(x) > 1e-8) & max(x) > 1e-8
+  check_numbers(breaks, "breaks", "increasing times in years, or one width", valid)
+}
+
+last_break <- function(breaks, max_time) {
+  min(check_max_time(max_time), if (length(breaks) > 1) max(breaks))
+}
+
+# The breaks from 0 to the end of follow-up.
+break_times <- function(breaks, cohort) {
+  if (length(breaks) > 1) {
+    return(c(0, breaks[breaks > shortest_follow_up]))
+  }
+  intervals <- ceiling(max(cohort$exit) / breaks)
+  check_limit(
+    max(intervals, floor((sum(cohort$exit) - sum(cohort$entry)) / breaks)),
+    limits$split_rows,
+    "split rows",
+    wider_breaks
+  )
+  breaks * seq(0, intervals)
+}
+
+wider_breaks <- "Use wider `breaks`, or `marginal_rs()` without any, which is exact."
+
+count_rows <- function(cohort, breaks) {
+  sizes <- call_core(rust_count_rows, 0, follow_up_of(cohort), list(breaks = breaks))
+  check_limit(sum(as.double(sizes)), limits$split_rows, "split rows", wider_breaks)
+  sizes
+}
+
+with_breaks <- function(model, breaks) {
+  if (!is.null(breaks)) {
+    breaks <- break_times(breaks, model$cohort)
+    count_rows(model$cohort, breaks)
+  }
+  model["breaks"] <- list(breaks)
+  model
+}
+
+# The groups of Eq. 4 and Eq. 7.
+marginal_groups <- function(cohort) {
+  continuous <- if (is.null(cohort$frames$by)) continuous_terms(cohort$frames$main$frame)
+  if (length(continuous) > 0) {
+    stop_netsurv(
+      "continuous",
+      paste0(
+        code(continuous[[1]]),
+        " is continuous, but the marginal model needs groups for its mean expected hazard."
+      ),
+      c(
+        "Use `conditional_rs()` for continuous covariates.",
+        "Or name the groups with `by`. If the values are categories, use `factor()`."
+      )
+    )
+  }
+  frame_groups(cohort$frames$by %||% cohort$frames$main)
+}

@@ -1,0 +1,69 @@
+# Checks the arguments that describe a model.
+
+check_df <- function(df, arg, size = 1) {
+  check_numbers(
+    unlist(df),
+    arg,
+    paste("whole numbers from 1 to", limits$df),
+    function(x) is_whole(x) & x >= 1 & x <= limits$df,
+    size
+  )
+}
+
+# The terms of a formula's right side, each named by its sorted variables so that `a:b` is `b:a`.
+term_keys <- function(formula) {
+  factors <- attr(blaming("formula", "Cannot read the formula.", stats::terms(formula)), "factors")
+  vapply(
+    colnames(factors),
+    function(term) paste(sort(rownames(factors)[factors[, term] > 0]), collapse = ":"),
+    ""
+  )
+}
+
+# Checks the arguments about splines. `right_side` is the formula's, with any terms of `tvc`
+# that it lacks.
+model_request <- function(formula, df, knots, tvc, df_tvc) {
+  right_side <- formula[-2]
+  if (!is.null(tvc) && !rlang::is_formula(tvc, lhs = FALSE)) {
+    stop_netsurv("argument", "`tvc` must be a one-sided formula, such as `~ sex`.")
+  }
+  varying <- if (!is.null(tvc)) term_keys(tvc)
+  main <- term_keys(right_side)
+  for (term in names(varying)[!varying %in% main]) {
+    right_side[[2]] <- call("+", right_side[[2]], str2lang(term))
+  }
+  if (!is.null(knots)) {
+    valid <- function(x) x > 0 & x <= limits$years & length(x) <= limits$df + 1
+    knots <- sort(check_numbers(
+      knots,
+      "knots",
+      paste("at most", limits$df + 1, "positive times in years"),
+      valid
+    ))
+  }
+  list(
+    right_side = right_side,
+    main = main,
+    df = check_df(df, "df"),
+    knots = knots,
+    df_tvc = stats::setNames(df_for_terms(df_tvc, names(varying)), varying)
+  )
+}
+
+df_for_terms <- function(df_tvc, terms) {
+  values <- check_df(df_tvc, "df_tvc", NULL)
+  squeeze <- function(text) gsub("[ `]", "", text)
+  if (!is.null(names(df_tvc)) && length(values) == length(df_tvc)) {
+    place <- match(squeeze(terms), squeeze(names(df_tvc)))
+    if (!anyNA(place) && length(place) == length(values)) {
+      return(values[place])
+    }
+  } else if (length(values) %in% c(1, length(terms))) {
+    return(rep_len(values, length(terms)))
+  }
+  stop_netsurv(
+    "argument",
+    "`df_tvc` must be one number, or one for each term of `tvc`.",
+    paste0("The terms are: ", listing(terms), ".")
+  )
+}

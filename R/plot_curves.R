@@ -1,0 +1,127 @@
+# Draws tables of estimates.
+
+# The estimates with one `group` label, as corners of steps if `fit` changes only at deaths.
+plot_lines <- function(estimates, fit = NULL) {
+  shown <- c("time", "estimate", "conf.low", "conf.high")
+  if (!all(shown %in% names(estimates)) || nrow(estimates) == 0) {
+    stop_netsurv(
+      "argument",
+      paste0("A plot needs rows, and the columns ", listing(code(shown)), ".")
+    )
+  }
+  groups <- find_groups(estimates[seq_len(match("time", names(estimates)) - 1)])
+  lines <- new_data_frame(as.list(estimates)[shown])
+  lines$group <- as_ordered_factor(group_labels(groups$table)[groups$code %||% rep(1, nrow(lines))])
+  if (
+    identical(fit$rules$integration, "event_times") &&
+      !grepl("mean net", attr(estimates, "measure"))
+  ) {
+    following <- which(
+      c(FALSE, lines$group[-1] == lines$group[-nrow(lines)]) & !is.na(lines$estimate)
+    )
+    corners <- lines[following - 1, ]
+    corners$time <- lines$time[following]
+    lines <- rbind(lines, corners)[order(c(seq_len(nrow(lines)), following - 0.5)), ]
+  }
+  lines
+}
+
+curve_plot <- function(lines, estimates, conf_int) {
+  lines <- lines[!is.na(lines$estimate), ]
+  has_overlay <- !is.null(lines$method)
+  banded <- if (has_overlay) lines[as.integer(lines$method) == 1, ] else lines
+  no_effect <- c(difference = 0, ratio = 1)[attr(estimates, "contrast")]
+  ggplot2::ggplot(lines, ggplot2::aes(.data$time, .data$estimate)) +
+    list(
+      if (length(no_effect) > 0) ggplot2::geom_hline(yintercept = no_effect, colour = "grey40"),
+      if (check_flag(conf_int, "conf_int")) {
+        band <- ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high, fill = .data$group)
+        ggplot2::geom_ribbon(band, banded[!is.na(banded$conf.low), ], alpha = 0.18)
+      },
+      ggplot2::geom_path(
+        ggplot2::aes(colour = .data$group, linetype = if (has_overlay) .data$method),
+        linewidth = 0.6
+      ),
+      if (has_overlay) ggplot2::scale_linetype_manual(NULL, values = c("solid", "21")),
+      ggplot2::labs(
+        y = paste(strwrap(attr(estimates, "measure") %||% "Estimate", 40), collapse = "\n")
+      )
+    ) +
+    time_axis(max(lines$time, 0)) +
+    house_style(levels(lines$group))
+}
+
+# The counts are rows of the same panel, below the curves, so the result is still one ggplot.
+add_risk_table <- function(plot, fit, lines) {
+  times <- time_breaks(max(lines$time[!is.na(lines$estimate)]))
+  groups <- group_labels(fit$groups)
+  span <- range(lines[c("estimate", "conf.low", "conf.high")], finite = TRUE)
+  if (span[[1]] == span[[2]]) {
+    span <- span + c(-0.1, 0.1)
+  }
+  breaks <- pretty(span)
+  breaks <- breaks[breaks >= span[[1]] & breaks <= span[[2]]]
+  heights <- span[[1]] - diff(span) * (0.1 + 0.065 * c(0, seq_along(groups)))
+  counts <- data.frame(
+    time = times,
+    estimate = rep(heights[-1], each = length(times)),
+    label = count(risk_table(fit, times)$n.risk),
+    group = factor(rep(groups, each = length(times)), levels(lines$group))
+  )
+  plot +
+    ggplot2::annotate(
+      "rect",
+      xmin = -Inf,
+      xmax = Inf,
+      ymin = -Inf,
+      ymax = heights[[1]] + 0.05 * diff(span),
+      fill = "grey96"
+    ) +
+    ggplot2::geom_text(
+      ggplot2::aes(label = .data$label, colour = .data$group),
+      counts,
+      size = 3,
+      show.legend = FALSE
+    ) +
+    ggplot2::scale_y_continuous(
+      breaks = c(heights, breaks),
+      labels = c("At risk", groups, format(breaks))
+    )
+}
+
+stacked_types <- c(
+  "Alive" = "allcause",
+  "Dead of other causes" = "crude_other",
+  "Dead of the disease" = "crude_disease"
+)
+
+stacked_plot <- function(parts) {
+  if (!is.null(attr(parts[[1]], "contrast"))) {
+    stop_netsurv("argument", "A stacked plot cannot show a `contrast`.")
+  }
+  is_adjusted <- grepl("reference-adjusted", attr(parts[[1]], "measure"))
+  parts <- lapply(parts, plot_lines)
+  # Each part starts where those below it end, even if a crude probability dips below 0.
+  tops <- rev(Reduce(`+`, rev(lapply(parts, `[[`, "estimate")), accumulate = TRUE))
+  areas <- do.call(
+    rbind,
+    Map(function(part, top, name) cbind(part, top = top, state = name), parts, tops, names(parts))
+  )
+  areas <- areas[!is.na(areas$estimate), ]
+  areas$state <- as_ordered_factor(areas$state)
+  ggplot2::ggplot(
+    areas,
+    ggplot2::aes(
+      .data$time,
+      ymin = .data$top - .data$estimate,
+      ymax = .data$top,
+      fill = .data$state
+    )
+  ) +
+    ggplot2::geom_ribbon() +
+    list(if (nlevels(areas$group) > 1) ggplot2::facet_wrap(ggplot2::vars(.data$group))) +
+    ggplot2::labs(y = paste0("Probability", if (is_adjusted) ", reference-adjusted")) +
+    time_axis(max(areas$time)) +
+    ggplot2::scale_fill_manual(NULL, values = c("grey88", house_colours[1:2])) +
+    house_theme()
+}

@@ -1,0 +1,59 @@
+# The look that all the plots share.
+
+draw <- function(plot) {
+  print(plot)
+  invisible(plot)
+}
+
+as_ordered_factor <- function(x) factor(x, unique(x))
+
+# Okabe and Ito's colours, or viridis for more than eight groups.
+house_colours <- c(
+  "#0072B2",
+  "#D55E00",
+  "#009E73",
+  "#CC79A7",
+  "#E69F00",
+  "#56B4E9",
+  "#000000",
+  "#999999"
+)
+
+house_style <- function(groups) {
+  aesthetics <- c("colour", "fill")
+  guide <- if (length(groups) %in% 2:20) "legend" else "none"
+  list(
+    if (length(groups) <= length(house_colours)) {
+      ggplot2::scale_colour_manual(
+        NULL,
+        values = house_colours,
+        aesthetics = aesthetics,
+        guide = guide
+      )
+    } else {
+      ggplot2::scale_colour_viridis_d(NULL, aesthetics = aesthetics, guide = guide)
+    },
+    house_theme()
+  )
+}
+
+house_theme <- function() {
+  ggplot2::theme_minimal() +
+    ggplot2::theme(
+      legend.position = "bottom",
+      panel.grid.minor = ggplot2::element_blank(),
+      plot.background = ggplot2::element_rect(fill = "white", colour = NA)
+    )
+}
+
+time_axis <- function(end) {
+  list(
+    ggplot2::scale_x_continuous(breaks = time_breaks(end)),
+    ggplot2::labs(x = "Years since diagnosis")
+  )
+}
+
+time_breaks <- function(end) {
+  breaks <- pretty(c(0, end))
+  breaks[breaks <= end + time_tolerance]
+}
