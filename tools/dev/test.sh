@@ -42,6 +42,8 @@ rust_tests() {
 
 r_tests() { Rscript tools/dev/run_tests.R "$1"; }
 
+layers() { Rscript tools/dev/check_layers.R; }
+
 lintr() {
   Rscript -e 'lints <- lintr::lint_dir(pattern = "\\.(R|Rmd)$"); print(lints)' \
     -e 'quit(status = length(lints) > 0)'
@@ -75,6 +77,7 @@ check rustfmt_layout
 check clippy
 suite rust_tests
 suite r_tests
+check layers
 check lintr
 check generated_files_are_current
 if [ -n "${NETSURV_DATA:-}" ]; then
