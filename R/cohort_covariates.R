@@ -98,3 +98,10 @@ continuous_terms <- function(frame) {
   }
   names(frame)[vapply(frame, is_continuous, TRUE)]
 }
+
+# Terms such as splines are built on the rows that are used, so again after any are dropped.
+add_frames <- function(cohort) {
+  frames <- lapply(cohort$input$formulas, covariate_frame, cohort$input$data, cohort$rows)
+  kept <- drop_missing(cohort, unlist(lapply(unname(frames), `[[`, "frame"), recursive = FALSE))
+  if (length(kept$exit) < length(cohort$exit)) add_frames(kept) else c(kept, list(frames = frames))
+}

@@ -45,7 +45,8 @@ has_no_time <- function(patients) {
   if (min(time) > shortest_follow_up) FALSE else time <= shortest_follow_up
 }
 
-warn_no_follow_up <- function(dropped) {
+warn_no_follow_up <- function(cohort) {
+  dropped <- cohort$dropped[["no_follow_up"]]
   if (dropped > 0) {
     warn_netsurv(
       "zero_time",
@@ -53,6 +54,7 @@ warn_no_follow_up <- function(dropped) {
       "To keep them, the usual remedy is to give them half a day."
     )
   }
+  cohort
 }
 
 describe_dropped <- function(dropped) {
@@ -68,3 +70,30 @@ describe_dropped <- function(dropped) {
     paste0("Dropped: ", paste(count(dropped), reasons[names(dropped)], collapse = ", "), ".")
   }
 }
+
+patient_fields <- c("entry", "exit", "dead", "weight", "bhazard", "cluster", "id", "age", "day", "strata", "rows")
+
+drop_rows <- function(cohort, reason, is_dropped) {
+  if (!any(is_dropped)) {
+    return(cohort)
+  }
+  cohort$dropped[[reason]] <- cohort$dropped[[reason]] + sum(is_dropped)
+  if (all(is_dropped)) {
+    stop_netsurv("empty", c("No patients are left.", describe_dropped(cohort$dropped)))
+  }
+  cohort$rows <- cohort$rows %||% seq_along(cohort$exit)
+  cohort[patient_fields] <- take(cohort[patient_fields], which(!is_dropped))
+  cohort
+}
+
+drop_missing <- function(cohort, columns) {
+  drop_rows(cohort, "missing", missing_rows(columns, cohort$input$na_action, cohort$rows))
+}
+
+drop_incomplete <- function(cohort) {
+  drop_missing(cohort, c(cohort[setdiff(patient_fields, c("rows", "strata"))], cohort$strata))
+}
+
+drop_without_time <- function(cohort, reason) drop_rows(cohort, reason, has_no_time(cohort))
+
+drop_zero_weights <- function(cohort) drop_rows(cohort, "zero_weight", cohort$weight == 0)

@@ -52,3 +52,9 @@ check_time_unit <- function(patients, time_unit, table) {
     )
   )
 }
+
+check_follow_up <- function(cohort) {
+  check_order(cohort)
+  check_time_unit(cohort, cohort$input$time_unit, cohort$life_table)
+  cohort
+}

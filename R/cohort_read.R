@@ -1,4 +1,4 @@
-# Reads the formula's `Surv()` term, and cuts follow-up to the analysis's window.
+# Reads the patients' columns, and checks each on its own.
 
 # `entry`, `exit` and `status` as given. `Surv()` is not called, because it would turn bad codes
 # and zero follow-up into missing values.
@@ -177,4 +177,26 @@ as_bhazard <- function(x, rows) {
       rows
     )
   }
+}
+
+# `input` holds what only the steps of `build_cohort()` need.
+read_cohort <- function(request, right_side) {
+  formula <- check_formula(request$formula)
+  data <- check_data(request$data, "data")
+  time_unit <- check_choice(request$time_unit, c("years", "months", "days"), "time_unit")
+  period <- check_period(request$period)
+  max_time <- check_max_time(request$max_time)
+  tables <- request_tables(request)
+  sources <- request_sources(request, data, tables)
+  formulas <- list(main = right_side %||% formula[-2], by = grouping_formula(request$by, data))
+  patients <- read_patients(request, data, sources, time_unit)
+  c(patients, list(
+    strata_labels = lapply(sources$strata, stratum_labels, data),
+    life_table = tables$life_table,
+    sources = sources,
+    dropped = c(subset = nrow(data) - length(patients$exit), missing = 0, no_follow_up = 0, outside_window = 0, zero_weight = 0),
+    standard = check_standard(request$standard),
+    period = period,
+    input = list(data = data, formulas = formulas, time_unit = time_unit, max_time = max_time, na_action = request$na.action, reference = tables$reference)
+  ))
 }

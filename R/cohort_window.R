@@ -27,19 +27,23 @@ check_max_time <- function(max_time) {
   check_number(max_time, "max_time", "a positive number of years", function(x) x > 0)
 }
 
-# Delays entry to the start of `period`, and censors at its end and at `max_time`.
-cut_to_window <- function(patients, period, max_time) {
-  end <- max_time
+# Delays entry to the start of the period, and censors at its end and at `max_time`.
+cut_to_window <- function(cohort) {
+  period <- cohort$period
+  end <- cohort$input$max_time
+  if (is.null(period) && is.infinite(end)) {
+    return(cohort)
+  }
   if (!is.null(period)) {
-    if (is.null(patients$day)) {
+    if (is.null(cohort$day)) {
       stop_netsurv("argument", "`period` needs `datediag`.")
     }
-    patients$entry <- pmax(patients$entry %||% 0, (period[[1]] - patients$day) / days_per_year)
-    end <- pmin(end, (period[[2]] - patients$day) / days_per_year)
+    cohort$entry <- pmax(cohort$entry %||% 0, (period[[1]] - cohort$day) / days_per_year)
+    end <- pmin(end, (period[[2]] - cohort$day) / days_per_year)
   }
-  if (max(patients$exit) > min(end)) {
-    patients$dead[patients$exit > end + time_tolerance] <- 0L
-    patients$exit <- pmin(patients$exit, end)
+  if (max(cohort$exit) > min(end)) {
+    cohort$dead[cohort$exit > end + time_tolerance] <- 0L
+    cohort$exit <- pmin(cohort$exit, end)
   }
-  patients
+  drop_without_time(cohort, "outside_window")
 }
