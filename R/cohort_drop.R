@@ -71,7 +71,19 @@ describe_dropped <- function(dropped) {
   }
 }
 
-patient_fields <- c("entry", "exit", "dead", "weight", "bhazard", "cluster", "id", "age", "day", "strata", "rows")
+patient_fields <- c(
+  "entry",
+  "exit",
+  "dead",
+  "weight",
+  "bhazard",
+  "cluster",
+  "id",
+  "age",
+  "day",
+  "strata",
+  "rows"
+)
 
 drop_rows <- function(cohort, reason, is_dropped) {
   if (!any(is_dropped)) {

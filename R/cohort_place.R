@@ -141,12 +141,17 @@ check_rates_known <- function(table, expected, patients, arg) {
 }
 
 place_in_tables <- function(cohort) {
-  cohort["entry"] <- list(if (max(cohort$entry, 0) >= time_tolerance) {
-    replace(cohort$entry, cohort$entry < time_tolerance, 0)
-  })
+  cohort["entry"] <- list(
+    if (max(cohort$entry, 0) >= time_tolerance) {
+      replace(cohort$entry, cohort$entry < time_tolerance, 0)
+    }
+  )
   reference <- cohort$input$reference
-  c(cohort, list(
-    expected = if (!is.null(cohort$life_table)) expected_for(cohort$life_table, cohort),
-    reference = if (!is.null(reference)) expected_for(reference, cohort, is_reference = TRUE)
-  ))
+  c(
+    cohort,
+    list(
+      expected = if (!is.null(cohort$life_table)) expected_for(cohort$life_table, cohort),
+      reference = if (!is.null(reference)) expected_for(reference, cohort, is_reference = TRUE)
+    )
+  )
 }

@@ -190,13 +190,29 @@ read_cohort <- function(request, right_side) {
   sources <- request_sources(request, data, tables)
   formulas <- list(main = right_side %||% formula[-2], by = grouping_formula(request$by, data))
   patients <- read_patients(request, data, sources, time_unit)
-  c(patients, list(
-    strata_labels = lapply(sources$strata, stratum_labels, data),
-    life_table = tables$life_table,
-    sources = sources,
-    dropped = c(subset = nrow(data) - length(patients$exit), missing = 0, no_follow_up = 0, outside_window = 0, zero_weight = 0),
-    standard = check_standard(request$standard),
-    period = period,
-    input = list(data = data, formulas = formulas, time_unit = time_unit, max_time = max_time, na_action = request$na.action, reference = tables$reference)
-  ))
+  c(
+    patients,
+    list(
+      strata_labels = lapply(sources$strata, stratum_labels, data),
+      life_table = tables$life_table,
+      sources = sources,
+      dropped = c(
+        subset = nrow(data) - length(patients$exit),
+        missing = 0,
+        no_follow_up = 0,
+        outside_window = 0,
+        zero_weight = 0
+      ),
+      standard = check_standard(request$standard),
+      period = period,
+      input = list(
+        data = data,
+        formulas = formulas,
+        time_unit = time_unit,
+        max_time = max_time,
+        na_action = request$na.action,
+        reference = tables$reference
+      )
+    )
+  )
 }

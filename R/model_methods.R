@@ -58,13 +58,6 @@ describe_model <- function(fit) {
   )
 }
 
-# The curves that stand for a fit: one for each pattern, or else the standardised one.
-typical_curves <- function(fit, times, type = "survival", ...) {
-  is_standardised <- inherits(fit, "netsurv_conditional") &&
-    (is.null(fit$patterns) || !type %in% net_types)
-  if (is_standardised) standardize_rs(fit, times, type, ...) else predict(fit, times, type, ...)
-}
-
 #' @rdname model_methods
 #' @export
 summary.netsurv_model <- function(object, times = NULL, conf_level = 0.95, ...) {
@@ -88,7 +81,9 @@ summary.netsurv_model <- function(object, times = NULL, conf_level = 0.95, ...) 
         heading = describe_model(object),
         conf_level = conf_level,
         is_standardised = is.null(object$patterns),
-        survival = if (has_curves) typical_curves(object, times, conf_level = conf_level),
+        survival = if (has_curves) {
+          estimate_table(typical_source(object), times, conf_level = conf_level)
+        },
         hazard_ratios = tidy(object, exponentiate = TRUE, conf_level = conf_level)[
           is_ratio,
           c("term", "estimate", "conf.low", "conf.high", "p.value")

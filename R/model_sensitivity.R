@@ -29,7 +29,8 @@ sensitivity <- function(
   if (missing(fit) || !inherits(fit, "netsurv_model")) {
     stop_netsurv("argument", "`fit` must come from `marginal_rs()` or `conditional_rs()`.")
   }
-  question <- model_question(fit, times, type, NULL)
+  measure <- presentation(typical_source(fit, type))$label
+  times <- check_times(times %||% default_times(max(fit$cohort$exit)))
   settings <- expand.grid(split = check_splits(split, fit), df = check_df(df, "df", NULL))
   x <- own_matrix(fit, fit$cell_rows)
   fit["given_knots"] <- list(NULL)
@@ -41,7 +42,7 @@ sensitivity <- function(
       }
       refit <- fit_model(fit, x)
       curves <- suppressWarnings(
-        typical_curves(refit, question$times, type, conf_level = conf_level),
+        estimate_table(typical_source(refit, type), times, conf_level = conf_level),
         "netsurv_warning_convergence"
       )
       columns <- c(list(df = df, split = split, converged = refit$converged), curves)
@@ -57,7 +58,7 @@ sensitivity <- function(
   structure(
     do.call(rbind, tables),
     class = c("netsurv_sensitivity", "data.frame"),
-    measure = type_labels[[type]]
+    measure = measure
   )
 }
 

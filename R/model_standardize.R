@@ -47,84 +47,25 @@ standardize_rs <- function(
   conf_type = NULL,
   subset = NULL
 ) {
-  if (missing(fit) || !inherits(fit, "netsurv_conditional")) {
+  check_conditional(if (!missing(fit)) fit)
+  average <- list(
+    at = at,
+    data = data,
+    standard = standard,
+    subset = rlang::enquo(subset),
+    weights = rlang::enquo(weights),
+    env = parent.frame()
+  )
+  source <- curve_source(fit, type, reference = reference, average = average)
+  estimate_table(source, times, contrast, baseline, conf_level, conf_type)
+}
+
+check_conditional <- function(fit) {
+  if (!inherits(fit, "netsurv_conditional")) {
     stop_netsurv(
       "argument",
       "`fit` must come from `conditional_rs()`.",
       "Other fits are marginal already: use `predict()`."
     )
   }
-  question <- model_question(fit, times, type, reference)
-  standard <- check_standard(standard)
-  scenarios <- check_scenarios(at, fit, question)
-  how <- model_presentation(
-    question,
-    shown_columns(scenarios),
-    contrast,
-    baseline,
-    conf_level,
-    conf_type
-  )
-  check_prediction_size(fit, question, nrow(scenarios))
-
-  quosures <- list(subset = rlang::enquo(subset), weights = rlang::enquo(weights))
-  columns <- if (is.null(data)) {
-    own_data(fit, quosures, parent.frame())
-  } else {
-    check_data(data, "data")
-  }
-  rows <- evaluate_subset(quosures$subset, columns)
-  population <- if (is.null(data)) {
-    own_population(fit, rows)
-  } else {
-    new_population(fit, data, "data", rows)
-  }
-  own_weight <- if (is.null(data)) fit$cohort[[if (is.null(standard)) "weight" else "given_weight"]]
-  weight <- as_weight(
-    take(evaluate_column(quosures$weights, columns, "weights") %||% own_weight, rows),
-    rows
-  )
-  if (!is.null(weight) && !isTRUE(sum(weight) > 0)) {
-    stop_netsurv("weights", "`weights` must not be missing, nor all 0.")
-  }
-  if (!is.null(standard)) {
-    band <- age_band(population_places(population, fit)$age, standard$breaks)
-    weight <- standardised_weights(band, find_groups(NULL), weight, standard)
-  }
-  curves <- once_each(lapply(seq_len(nrow(scenarios)), function(scenario) {
-    population_curves(
-      fit,
-      question,
-      apply_scenario(population, fit, take(scenarios, scenario)),
-      weight
-    )
-  }))
-  model_table(fit, do.call(cbind, curves), question, how)
-}
-
-check_scenarios <- function(at, fit, question) {
-  if (is.null(at)) {
-    return(new_data_frame(list(), 1L))
-  }
-  if (rlang::is_bare_list(at)) {
-    at <- blaming(
-      "argument",
-      "The parts of `at` must have one length.",
-      data.frame(at, check.names = FALSE)
-    )
-  }
-  usable <- union(names(known_columns(fit)$variables), names(question$table$strata))
-  unknown <- setdiff(names(check_data(at, "at")), usable)
-  if (length(unknown) > 0 || ncol(at) == 0) {
-    stop_netsurv(
-      "newdata",
-      paste0(
-        "`at` must set variables that the model or its life table uses, not ",
-        listing(code(unknown)),
-        "."
-      ),
-      paste0("They use ", listing(code(usable), 20), ".")
-    )
-  }
-  new_data_frame(as.list(at))
 }

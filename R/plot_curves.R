@@ -1,7 +1,7 @@
 # Draws tables of estimates.
 
-# The estimates with one `group` label, as corners of steps if `fit` changes only at deaths.
-plot_lines <- function(estimates, fit = NULL) {
+# The estimates with one `group` label, as corners of steps if they change only at deaths.
+plot_lines <- function(estimates) {
   shown <- c("time", "estimate", "conf.low", "conf.high")
   if (!all(shown %in% names(estimates)) || nrow(estimates) == 0) {
     stop_netsurv(
@@ -12,10 +12,7 @@ plot_lines <- function(estimates, fit = NULL) {
   groups <- find_groups(estimates[seq_len(match("time", names(estimates)) - 1)])
   lines <- new_data_frame(as.list(estimates)[shown])
   lines$group <- as_ordered_factor(group_labels(groups$table)[groups$code %||% rep(1, nrow(lines))])
-  if (
-    identical(fit$rules$integration, "event_times") &&
-      !grepl("mean net", attr(estimates, "measure"))
-  ) {
+  if (isTRUE(attr(estimates, "is_flat"))) {
     following <- which(
       c(FALSE, lines$group[-1] == lines$group[-nrow(lines)]) & !is.na(lines$estimate)
     )
@@ -100,7 +97,7 @@ stacked_plot <- function(parts) {
     stop_netsurv("argument", "A stacked plot cannot show a `contrast`.")
   }
   is_adjusted <- grepl("reference-adjusted", attr(parts[[1]], "measure"))
-  parts <- lapply(parts, plot_lines)
+  parts <- lapply(parts, function(part) plot_lines(structure(part, is_flat = NULL)))
   # Each part starts where those below it end, even if a crude probability dips below 0.
   tops <- rev(Reduce(`+`, rev(lapply(parts, `[[`, "estimate")), accumulate = TRUE))
   areas <- do.call(

@@ -41,18 +41,22 @@ autoplot.netsurv_fit <- function(
   if (!is.null(times)) {
     times <- check_times(times)
   }
+  options <- source_options(rlang::enquos(...), parent.frame())
   if (identical(type, "stacked")) {
-    parts <- once_each(lapply(stacked_types, function(type) fit_curves(object, times, type, ...)))
-    return(stacked_plot(parts))
+    return(stacked_plot(once_each(lapply(stacked_types, plot_estimates, object, times, options))))
   }
-  estimates <- fit_curves(object, times, type, ...)
-  lines <- plot_lines(estimates, object)
+  estimates <- plot_estimates(type, object, times, options)
+  lines <- plot_lines(estimates)
   if (!is.null(overlay)) {
-    shared <- list(...)[intersect(...names(), c("contrast", "baseline"))]
-    other <- plot_lines(
-      do.call(fit_curves, c(list(overlay, times %||% plot_times(object), type), shared)),
-      overlay
+    shared <- list(
+      shown = options$shown[intersect(names(options$shown), c("contrast", "baseline"))]
     )
+    other <- plot_lines(plot_estimates(
+      type,
+      overlay,
+      times %||% plot_times(max(lines$time)),
+      shared
+    ))
     methods <- method_names(list(object, overlay))
     lines <- rbind(cbind(lines, method = methods[[1]]), cbind(other, method = methods[[2]]))
     lines$method <- as_ordered_factor(lines$method)
@@ -104,30 +108,26 @@ method_names <- function(fits) {
 }
 
 # Crowded towards 0, where curves bend most.
-plot_times <- function(fit) max(fit$cohort$exit) * seq(0, 1, length.out = 101)^2
+plot_times <- function(end) end * seq(0, 1, length.out = 101)^2
 
-fit_curves <- function(fit, times, type, ...) {
-  if (inherits(fit, "netsurv_stpp")) {
-    end <- max(times %||% last_exits(fit))
-    steps <- sort(unique(c(unlist(lapply(fit$curves, `[[`, "time")), last_exits(fit))))
+plot_estimates <- function(type, fit, times, options) {
+  source <- source_for(fit, type, options)
+  if (is.null(source$steps)) {
+    times <- times %||% plot_times(source$last_time)
+    # A hazard can soar in the first days, and would flatten the rest of the plot.
+    if (identical(type, "hazard") && length(times) > 50) {
+      times <- times[times >= max(times) / 100]
+    }
+  } else {
+    end <- max(times %||% source$last_time)
+    steps <- source$steps()
     # More steps than this cannot be seen.
-    steps <- if (length(steps) > 2000) {
+    times <- if (length(steps) > 2000) {
       seq(0, end, length.out = 2000)
     } else {
       c(steps[steps < end], end)
     }
-    return(predict(fit, steps, type, ...))
   }
-  times <- times %||% plot_times(fit)
-  # A hazard can soar in the first days, and would flatten the rest of the plot.
-  if (identical(type, "hazard") && length(times) > 50) {
-    times <- times[times >= max(times) / 100]
-  }
-  if ("newdata" %in% ...names()) {
-    predict(fit, times, type, ...)
-  } else if (any(c("at", "data", "standard") %in% ...names())) {
-    standardize_rs(fit, times, type, ...)
-  } else {
-    typical_curves(fit, times, type, ...)
-  }
+  estimates <- do.call(estimate_table, c(list(source, times), options$shown))
+  structure(estimates, is_flat = source$is_flat)
 }

@@ -1,36 +1,106 @@
-# What each measure is.
+# The one table of measures. A new measure needs a row here, and its arithmetic in the core.
 
-type_labels <- c(
-  survival = "Net survival",
-  failure = "Net probability of death",
-  cumhaz = "Cumulative excess hazard",
-  rmst = "Restricted mean net survival (years)",
-  hazard = "Excess deaths per person-year",
-  allcause = "All-cause survival",
-  crude_disease = "Crude probability of death from the disease",
-  crude_other = "Crude probability of death from other causes",
-  life_expectancy = "Life expectancy (years)",
-  expected_life = "Expected life without the disease (years)",
-  life_lost = "Life lost (years)"
+# The kinds of fit, and the call that gives each.
+fit_kinds <- c(
+  stpp = "`stpp()`",
+  marginal = "`marginal_rs()`",
+  conditional = "`conditional_rs()` with `standardize_rs()`"
 )
 
-net_types <- c("survival", "failure", "cumhaz", "rmst", "hazard")
+# * `scales`: the default scale of the intervals, for each kind of fit that offers the measure.
+# * `range`: its values at diagnosis and, at the most, in the end.
+# * `is_net`: whether it leaves out other causes, and so needs no life table.
+# * `complement_of`: the measure that it is one minus.
+# * `unit`: shown after the label, except in a ratio.
+new_measure <- function(
+  label,
+  range,
+  np = NULL,
+  model = NULL,
+  is_net = FALSE,
+  complement_of = NULL,
+  unit = NULL,
+  ratio_of = NULL
+) {
+  list(
+    label = label,
+    range = range,
+    scales = c(stpp = np, marginal = if (is_net) model, conditional = model),
+    is_net = is_net,
+    complement_of = complement_of,
+    unit = unit,
+    ratio_of = ratio_of
+  )
+}
 
-stpp_types <- c("survival", "failure", "cumhaz", "rmst", "allcause", "crude_disease", "crude_other")
+measures <- list(
+  survival = new_measure("Net survival", c(1, 0), "log", "log-log", is_net = TRUE),
+  failure = new_measure(
+    "Net probability of death",
+    c(0, 1),
+    "log",
+    "log-log",
+    is_net = TRUE,
+    complement_of = "survival"
+  ),
+  cumhaz = new_measure("Cumulative excess hazard", c(0, Inf), "plain", "log", is_net = TRUE),
+  rmst = new_measure(
+    "Restricted mean net survival",
+    c(0, Inf),
+    "plain",
+    "plain",
+    is_net = TRUE,
+    unit = "years"
+  ),
+  hazard = new_measure(
+    "Excess deaths per person-year",
+    c(NA, Inf),
+    model = "log",
+    is_net = TRUE,
+    ratio_of = "excess hazards"
+  ),
+  allcause = new_measure("All-cause survival", c(1, 0), "log-log", "log-log"),
+  crude_disease = new_measure(
+    "Crude probability of death from the disease",
+    c(0, 1),
+    "plain",
+    "log-log"
+  ),
+  crude_other = new_measure(
+    "Crude probability of death from other causes",
+    c(0, 1),
+    "log-log",
+    "log-log"
+  ),
+  life_expectancy = new_measure("Life expectancy", c(0, Inf), model = "plain", unit = "years"),
+  expected_life = new_measure(
+    "Expected life without the disease",
+    c(0, Inf),
+    model = "plain",
+    unit = "years"
+  ),
+  life_lost = new_measure("Life lost", c(0, Inf), model = "plain", unit = "years")
+)
 
-check_type <- function(type, available, fitted_by) {
-  type <- check_choice(type, names(type_labels), "type")
-  if (!type %in% available) {
-    others <- c(
-      if (type %in% stpp_types) "`stpp()`",
-      if (type %in% net_types) "`marginal_rs()`",
-      "`conditional_rs()` with `standardize_rs()`"
-    )
+types_of <- function(kind) {
+  names(Filter(function(measure) kind %in% names(measure$scales), measures))
+}
+
+# The row of `type`, with its name, the core's name for it, and the `scale` for this kind of fit.
+check_measure <- function(type, kind) {
+  type <- check_choice(type, names(measures), "type")
+  measure <- measures[[type]]
+  if (!kind %in% names(measure$scales)) {
     stop_netsurv(
       "type",
-      paste0("`", fitted_by, '()` does not estimate `type = "', type, '"`.'),
-      paste0("Use ", paste(others, collapse = " or "), ".")
+      paste0(fit_kinds[[kind]], ' does not estimate `type = "', type, '"`.'),
+      paste0("Use ", paste(fit_kinds[names(measure$scales)], collapse = " or "), ".")
     )
   }
-  type
+  c(
+    measure,
+    list(type = type, core = measure$complement_of %||% type, scale = measure$scales[[kind]])
+  )
 }
+
+is_death_probability <- function(measure) identical(measure$range, c(0, 1))

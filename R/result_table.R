@@ -1,105 +1,86 @@
 # Builds every table of estimates: intervals, contrasts and the one shape.
 
-# 1, 5 and 10 years, as far as follow-up goes.
-default_times <- function(last_exit) {
-  times <- c(1, 5, 10)
-  if (last_exit < 1) last_exit else times[times <= last_exit + time_tolerance]
-}
-
-# What to make of the estimates. `scale` is the default of `conf_type`.
-presentation <- function(type, groups, contrast, baseline, conf_level, conf_type, scale) {
-  if (!is.null(contrast)) {
-    contrast <- check_choice(contrast, c("difference", "ratio"), "contrast")
-    if (nrow(groups) < 2) {
-      stop_netsurv("argument", "A `contrast` needs two or more groups, patterns or scenarios.")
-    }
-  } else if (!is.null(baseline)) {
-    stop_netsurv("argument", "`baseline` needs a `contrast`.")
-  }
-  list(
-    type = type,
-    groups = groups,
-    contrast = contrast,
-    baseline = if (is.null(baseline)) 1L else pick_group(baseline, groups, "baseline"),
-    conf_level = check_share(conf_level, "conf_level"),
-    scale = check_choice(conf_type %||% scale, c("log", "log-log", "plain"), "conf_type")
-  )
-}
-
-# `curves` has vectors `group`, `time`, `estimate` and `variance`, by group and then time, and
-# may have `counts` to show and each point's `covariance` with the baseline group's.
-# For "failure" the estimate is still survival.
-result_table <- function(curves, how) {
-  if (how$type == "failure") {
-    curves$estimate <- 1 - curves$estimate
-  }
-  scale <- how$scale
-  if (!is.null(how$contrast)) {
-    curves <- contrast_curves(curves, how)
-    scale <- if (how$contrast == "ratio") "log" else "plain"
-  }
-  error <- sqrt(curves$variance)
-  # A probability of death takes the interval of the matching probability of survival.
-  is_mirrored <- is.null(how$contrast) &&
-    (how$type == "failure" || (startsWith(how$type, "crude") && scale == "log-log"))
-  margin <- stats::qnorm((1 + how$conf_level) / 2) * error
-  bounds <- interval(if (is_mirrored) 1 - curves$estimate else curves$estimate, margin, scale)
-  if (is_mirrored) {
-    bounds <- list(1 - bounds[[2]], 1 - bounds[[1]])
-  }
-  columns <- c(
-    list(time = curves$time),
-    curves$counts,
-    list(
-      estimate = curves$estimate,
-      std.error = error,
-      conf.low = bounds[[1]],
-      conf.high = bounds[[2]]
-    )
-  )
+# The `leading` columns, which are recycled, come between the groups' and the estimates.
+result_table <- function(points, leading, how) {
+  leading <- lapply(leading, rep_len, length(points$group))
   structure(
-    bind_groups(how$groups, curves$group, columns),
+    bind_groups(how$groups, points$group, c(leading, estimate_columns(points, how))),
     class = c("netsurv_estimates", "data.frame"),
-    measure = measure_label(how),
+    measure = how$label,
     contrast = how$contrast
   )
 }
 
-measure_label <- function(how) {
-  label <- type_labels[[how$type]]
-  if (isTRUE(how$is_reference_adjusted)) {
-    label <- paste0(label, ", reference-adjusted")
-  }
-  if (is.null(how$contrast)) {
+measure_label <- function(source, contrast, baseline) {
+  measure <- source$measure
+  is_ratio <- identical(contrast, "ratio")
+  label <- paste0(
+    if (is_ratio) measure$ratio_of %||% measure$label else measure$label,
+    if (!is.null(measure$unit) && !is_ratio) paste0(" (", measure$unit, ")"),
+    if (source$is_reference_adjusted) ", reference-adjusted"
+  )
+  if (is.null(contrast)) {
     return(label)
   }
   lower <- paste0(tolower(substring(label, 1, 1)), substring(label, 2))
-  if (how$contrast == "ratio") {
-    lower <- if (how$type == "hazard") "excess hazards" else sub(" \\(years\\)", "", lower)
+  paste0(if (is_ratio) "Ratio of " else "Difference in ", lower, ", against ", baseline)
+}
+
+# The `group`, `estimate` and `variance` of each row that the user sees.
+shown_points <- function(curves, how) {
+  if (!is.null(how$measure$complement_of)) {
+    curves$estimate <- 1 - curves$estimate
   }
-  paste0(
-    if (how$contrast == "ratio") "Ratio of " else "Difference in ",
-    lower,
-    ", against ",
-    group_labels(how$groups)[[how$baseline]]
+  each <- length(curves$estimate) / nrow(how$groups)
+  group <- curves$group %||% rep(seq_len(nrow(how$groups)), each = each)
+  if (is.null(how$contrast)) {
+    return(c(list(group = group), curves[c("estimate", "variance")]))
+  }
+  own <- which(how$baselines[group] != group)
+  base <- own + (how$baselines[group[own]] - group[own]) * each
+  c(list(group = group[own]), contrast_curves(curves, own, base, how$contrast))
+}
+
+# Each of the points `own` against the one in `base`.
+contrast_curves <- function(curves, own, base, contrast) {
+  estimate <- curves$estimate
+  covariance <- if (is.null(curves$gradients)) {
+    0
+  } else {
+    colSums(curves$spread[, own, drop = FALSE] * curves$gradients[, base, drop = FALSE])
+  }
+  is_ratio <- contrast == "ratio"
+  divisor <- if (is_ratio) replace(estimate[base], estimate[base] == 0, NA) else 1
+  slope <- if (is_ratio) estimate[own] / divisor else 1
+  spread <- curves$variance[own] + slope^2 * curves$variance[base] - 2 * slope * covariance
+  list(
+    estimate = if (is_ratio) slope else estimate[own] - estimate[base],
+    variance = pmax(spread, 0) / divisor^2
   )
 }
 
-contrast_curves <- function(curves, how) {
-  is_baseline <- curves$group == how$baseline
-  base <- lapply(curves[c("estimate", "variance")], `[`, is_baseline)
-  curves <- take(curves, which(!is_baseline))
-  slope <- 1
-  divisor <- 1
-  if (how$contrast == "ratio") {
-    divisor <- replace(base$estimate, base$estimate == 0, NA)
-    slope <- curves$estimate <- curves$estimate / divisor
+# A probability of death takes the interval of the matching probability of survival.
+is_mirrored <- function(how) {
+  is.null(how$contrast) &&
+    is_death_probability(how$measure) &&
+    (!is.null(how$measure$complement_of) || how$scale == "log-log")
+}
+
+# The columns `estimate`, `std.error`, `conf.low` and `conf.high`.
+estimate_columns <- function(points, how) {
+  error <- sqrt(points$variance)
+  margin <- stats::qnorm((1 + how$conf_level) / 2) * error
+  bounds <- if (is_mirrored(how)) {
+    lapply(rev(interval(1 - points$estimate, margin, how$scale)), function(bound) 1 - bound)
   } else {
-    curves$estimate <- curves$estimate - base$estimate
+    interval(points$estimate, margin, how$scale)
   }
-  spread <- curves$variance + slope^2 * base$variance - 2 * slope * (curves$covariance %||% 0)
-  curves$variance <- pmax(spread, 0) / divisor^2
-  curves
+  list(
+    estimate = points$estimate,
+    std.error = error,
+    conf.low = bounds[[1]],
+    conf.high = bounds[[2]]
+  )
 }
 
 # Lower and upper limits. Where the scale does not exist, such as the log of 0, they are plain.
@@ -120,4 +101,47 @@ interval <- function(estimate, margin, scale) {
   bounds[[1]][outside] <- estimate[outside] - margin[outside]
   bounds[[2]][outside] <- estimate[outside] + margin[outside]
   bounds
+}
+
+# The curves of `source` at `times`. `...` are the arguments of `presentation()`.
+estimate_table <- function(source, times = NULL, ...) {
+  how <- presentation(source, ...)
+  times <- check_times(times %||% default_times(source$last_time))
+  points <- shown_points(source$evaluate(times), how)
+  result_table(points, list(time = times), how)
+}
+
+# What to make of the estimates of `source`.
+presentation <- function(
+  source,
+  contrast = NULL,
+  baseline = NULL,
+  conf_level = 0.95,
+  conf_type = NULL
+) {
+  groups <- source$groups
+  scale <- check_choice(
+    conf_type %||% source$measure$scale,
+    c("log", "log-log", "plain"),
+    "conf_type"
+  )
+  if (!is.null(contrast)) {
+    contrast <- check_choice(contrast, c("difference", "ratio"), "contrast")
+    if (nrow(groups) < 2) {
+      stop_netsurv("argument", "A `contrast` needs two or more groups, patterns or scenarios.")
+    }
+    scale <- if (contrast == "ratio") "log" else "plain"
+  } else if (!is.null(baseline)) {
+    stop_netsurv("argument", "`baseline` needs a `contrast`.")
+  }
+  baseline <- if (is.null(baseline)) 1L else pick_group(baseline, groups, "baseline")
+  list(
+    measure = source$measure,
+    label = measure_label(source, contrast, group_labels(groups)[[baseline]]),
+    groups = groups,
+    contrast = contrast,
+    baselines = rep(baseline, nrow(groups)),
+    conf_level = check_share(conf_level, "conf_level"),
+    scale = scale
+  )
 }

@@ -89,3 +89,7 @@ expect_within <- function(actual, expected, tolerance) {
   testthat::expect_length(actual, length(unlist(expected)))
   testthat::expect_lte(max(abs(actual - unlist(expected))), tolerance)
 }
+
+stpp_types <- types_of("stpp")
+net_types <- types_of("marginal")
+model_types <- types_of("conditional")

@@ -12,7 +12,7 @@ times <- c(0.3, 2, 7.5)
 test_that("each standardised measure is the weighted mean of the patients' own", {
   few <- cohort[1:20, c("age", "sex", "dx", "w")]
   each <- function(type) matrix(predict(fit, times, type, few)$estimate, 3)
-  for (type in names(type_labels)) {
+  for (type in model_types) {
     w <- matrix(few$w, 3, 20, byrow = TRUE) * if (type == "hazard") each("survival") else 1
     result <- standardize_rs(fit, times, type, data = few, weights = w)
     expect_equal(result$estimate, rowSums(w * each(type)) / rowSums(w), info = type)
@@ -59,7 +59,7 @@ test_that("the three probabilities add to 1, and a zero reference gives net fail
 test_that("delta-method errors match numerical gradients", {
   skip_if_not_installed("numDeriv")
   sexes <- data.frame(sex = c("male", "female"))
-  for (type in setdiff(names(type_labels), "expected_life")) {
+  for (type in setdiff(model_types, "expected_life")) {
     for (contrast in list(NULL, "difference", "ratio")) {
       measure <- function(beta) {
         fit$coefficients[] <- beta

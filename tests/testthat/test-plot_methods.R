@@ -37,7 +37,7 @@ test_that("every measure, contrast and table draws without a warning", {
   for (type in net_types) {
     expect_silent(plot(marginal, type, contrast = "ratio"))
   }
-  for (type in names(type_labels)) {
+  for (type in model_types) {
     expect_silent(plot(conditional, type, at = sexes))
   }
   expect_silent(plot(standardize_rs(conditional, 0:8, at = sexes, contrast = "difference")))

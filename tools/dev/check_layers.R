@@ -1,8 +1,15 @@
 # Fails if a file of R/ uses a later layer, or if files use each other in a circle.
 
 layers <- c(
-  base = 1, life_table = 2, standard = 3, cohort = 4, result = 5,
-  np = 6, model = 6, report = 7, plot = 8
+  base = 1,
+  life_table = 2,
+  standard = 3,
+  cohort = 4,
+  result = 5,
+  np = 6,
+  model = 6,
+  report = 7,
+  plot = 8
 )
 
 # For each file in `folder`, its top-level names and the outside names that it uses.
@@ -32,9 +39,19 @@ layer_faults <- function(sources) {
   describe <- function(is_fault, why) {
     pairs <- which(direct & is_fault, arr.ind = TRUE)
     names <- Map(used, files[pairs[, 1]], files[pairs[, 2]])
-    sprintf("%s uses %s (%s), %s", files[pairs[, 1]], files[pairs[, 2]], lapply(names, toString), why)
+    sprintf(
+      "%s uses %s (%s), %s",
+      files[pairs[, 1]],
+      files[pairs[, 2]],
+      lapply(names, toString),
+      why
+    )
   }
-  c(faults, describe(outer(layer, layer, `<`), "a later layer"), describe(t(reaches), "in a circle"))
+  c(
+    faults,
+    describe(outer(layer, layer, `<`), "a later layer"),
+    describe(t(reaches), "in a circle")
+  )
 }
 
 # The check must be able to fail.

@@ -1,0 +1,120 @@
+# Reads measures from a model: for covariate patterns, or averaged over a population.
+
+# `average` holds the arguments of `standardize_rs()` that describe a population.
+#' @export
+curve_source.netsurv_model <- function(
+  fit,
+  type,
+  newdata = NULL,
+  reference = NULL,
+  average = NULL,
+  ...
+) {
+  check_no_dots(...)
+  question <- model_question(check_format(fit), type, reference)
+  target <- if (is.null(average)) {
+    pattern_target(fit, question, newdata)
+  } else {
+    average_target(fit, question, average)
+  }
+  list(
+    measure = question$measure,
+    is_reference_adjusted = question$is_reference,
+    groups = target$groups,
+    last_time = max(fit$cohort$exit),
+    evaluate = function(times) {
+      check_prediction_size(fit, times, nrow(target$groups))
+      values <- once_each(lapply(target$populations, population_curves, fit, question, times))
+      warn_unconverged(fit)
+      delta_method(do.call(cbind, values), fit$vcov)
+    }
+  )
+}
+
+# What is asked of a fit: the `measure`, and the life `table` if that needs one.
+model_question <- function(fit, type, reference) {
+  measure <- check_measure(
+    type,
+    if (inherits(fit, "netsurv_marginal")) "marginal" else "conditional"
+  )
+  if (measure$is_net && !is.null(reference)) {
+    stop_netsurv(
+      "argument",
+      paste0('`reference` has no effect on `type = "', type, '"`, which leaves out other causes.')
+    )
+  }
+  table <- if (!measure$is_net) reference %||% fit$cohort$life_table
+  if (!measure$is_net && is.null(table)) {
+    stop_netsurv(
+      "type",
+      paste0('`type = "', type, '"` needs a life table, but the model was fitted with `bhazard`.'),
+      "Fit it with `life_table`, or give a `reference`."
+    )
+  }
+  list(
+    measure = measure,
+    table = if (!is.null(table)) life_table(table),
+    is_reference = !is.null(reference)
+  )
+}
+
+check_prediction_size <- function(fit, times, curves) {
+  size <- as.double(curves) * length(times) * (length(fit$coefficients) + 1)
+  check_limit(
+    size,
+    limits$predictions,
+    "estimates and derivatives",
+    "Ask for fewer times or curves at once."
+  )
+  check_limit(
+    length(unique(times[times > 0])),
+    limits$model_times,
+    "distinct times",
+    "Ask for fewer at once."
+  )
+}
+
+# A column for each of the population's groups and each time: the mean, and then its gradient.
+population_curves <- function(population, fit, question, times) {
+  design <- fit$design
+  positive <- unique(times[times > shortest_follow_up])
+  x <- predict_matrix(design, population$variables, population$size)
+  expected <- if (!is.null(question$table)) {
+    places <- population_places(population, fit, question$table, question$is_reference)
+    places$exit <- rep(max(times, shortest_follow_up), population$size)
+    expected_for(question$table, places, question$is_reference)
+  }
+  values <- if (length(positive) > 0) {
+    call_core(
+      rust_standardise,
+      population$size * as.double(length(positive)),
+      list(
+        covariates = x,
+        main_columns = design$main_columns,
+        varying_columns = design$varying_columns,
+        log_knots = lapply(fit$log_knots, as.list),
+        coefficients = unname(fit$coefficients),
+        weight = population$weight,
+        group = population$group,
+        expected = expected,
+        times = positive,
+        measure = question$measure$core
+      )
+    )
+  }
+  at_zero <- measures[[question$measure$core]]$range[[1]]
+  size <- length(fit$coefficients)
+  values <- matrix(c(at_zero, rep(0 * at_zero, size), values), size + 1)
+  place <- match(times, positive)
+  place <- rep((seq_len(max(population$group, 1)) - 1) * length(positive), each = length(place)) +
+    place +
+    1
+  values[, replace(place, is.na(place), 1), drop = FALSE]
+}
+
+# The source that stands for a fit: a curve for each pattern, or else the standardised one.
+typical_source <- function(fit, type = "survival", ...) {
+  is_averaged <- inherits(fit, "netsurv_conditional") &&
+    (is.null(fit$patterns) || !check_measure(type, "conditional")$is_net)
+  curve_source(fit, type, ..., average = if (is_averaged) list())
+}

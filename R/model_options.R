@@ -1,0 +1,33 @@
+# Sorts the `...` of a method that stands for both `predict()` and `standardize_rs()`.
+
+# The arguments that pick the `curves`, describe a population to `average` over, and say what
+# is `shown`.
+source_options <- function(quosures, env) {
+  roles <- list(
+    curves = c("newdata", "reference"),
+    average = c("at", "data", "standard", "subset", "weights"),
+    shown = c("contrast", "baseline", "conf_level", "conf_type")
+  )
+  values <- as.list(quosures)
+  do.call(
+    check_no_dots,
+    as.list(stats::setNames(nm = setdiff(rlang::names2(values), unlist(roles))))
+  )
+  is_plain <- !names(values) %in% c("subset", "weights")
+  values[is_plain] <- lapply(values[is_plain], rlang::eval_tidy)
+  options <- lapply(roles, function(names) values[names(values) %in% names])
+  options$average <- if (length(options$average) > 0) c(options$average, list(env = env))
+  options
+}
+
+source_for <- function(fit, type, options) {
+  arguments <- c(list(fit, type), options$curves)
+  if (!is.null(options$average)) {
+    check_conditional(fit)
+    arguments$average <- options$average
+  }
+  is_picked <- !is.null(options$average) ||
+    !is.null(options$curves$newdata) ||
+    !inherits(fit, "netsurv_conditional")
+  do.call(if (is_picked) curve_source else typical_source, arguments)
+}

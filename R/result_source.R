@@ -1,0 +1,33 @@
+# The one question that every kind of fit answers.
+
+# A source of the curves of `type`, for the groups that `...` picks. It is a list of:
+#
+# * `measure`, from `check_measure()`, and `is_reference_adjusted`.
+# * `groups`, a data frame with a row for each curve.
+# * `last_time`, the end of follow-up.
+# * `evaluate(times)`, which gives `estimate` and `variance` by group and then time. Correlated
+#   estimates also have `gradients` and `spread`, as `delta_method()` makes them.
+# * For a non-parametric fit, `steps()`: the times at which any curve jumps. `is_flat` says that
+#   the curves do not move in between.
+curve_source <- function(fit, type, ...) UseMethod("curve_source")
+
+# 1, 5 and 10 years, as far as follow-up goes.
+default_times <- function(last_exit) {
+  times <- c(1, 5, 10)
+  if (last_exit < 1) last_exit else times[times <= last_exit + time_tolerance]
+}
+
+# `values` has a column for each estimate: its value, and then its gradient.
+delta_method <- function(values, vcov) {
+  gradients <- values[-1, , drop = FALSE]
+  spread <- vcov %*% gradients
+  variance <- pmax(colSums(gradients * spread), 0)
+  if (any(is.nan(values) | is.infinite(values)) || any(is.infinite(variance))) {
+    stop_netsurv(
+      "overflow",
+      "A prediction is too large to compute.",
+      "Check that the covariates are in the units and range of the fit's data."
+    )
+  }
+  list(estimate = values[1, ], variance = variance, gradients = gradients, spread = spread)
+}
