@@ -2,29 +2,29 @@
 //!
 //! While a patient stays in one life-table cell their weight is `w exp(growth * u)`. Over a
 //! short block of time that is a short power series, so each sum is a polynomial whose
-//! coefficients change only where such a piece starts or ends. `route` finds the pieces,
-//! and `ledger` keeps the coefficients. Each `lane` does both for a share of the patients.
-//! This module takes the lanes through one stage of time after another, and adds their `totals`.
+//! coefficients change only where such a piece starts or ends. `pieces` finds the pieces,
+//! and `polynomials` keeps the coefficients. Each `subcohort` does both for a share of the patients.
+//! This module takes the subcohorts through one span of time after another, and adds their `totals`.
 
-mod lane;
-mod ledger;
-mod route;
+mod patient;
+mod pieces;
+mod polynomials;
+mod subcohort;
 mod totals;
-mod walker;
 
 use crate::cohort::{Cohort, indices};
 use crate::error::Result;
 use crate::grid::{Grid, TOLERANCE};
 use crate::life_table::Expected;
 use crate::monitor::Monitor;
-use lane::Lane;
-use ledger::{Block, MAX_GROWTH};
+use polynomials::{Block, MAX_GROWTH};
 use rayon::prelude::*;
 use std::ops::Range;
+use subcohort::Subcohort;
 use totals::Totals;
 
-/// The longest stage, which is one block for all but the very old.
-const STAGE_YEARS: f64 = 2.0;
+/// The longest span, which is one block for all but the very old.
+const SPAN_YEARS: f64 = 2.0;
 
 /// How expected mortality enters each step of the grid.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,7 +45,7 @@ pub struct Weighting<'a> {
     pub reference: Option<&'a Expected<'a>>,
     /// Minus the log of the floor on `S*`; infinite without one.
     pub max_cumhaz: f64,
-    /// The first age whose rates may need blocks shorter than a stage, and their length.
+    /// The first age whose rates may need blocks shorter than a span, and their length.
     steep_age: f64,
     steep_width: f64,
 }
@@ -61,8 +61,8 @@ impl<'a> Weighting<'a> {
         let oldest = attained.fold(0.0, |oldest, age| if age > oldest { age } else { oldest });
         let tables = reference.into_iter().chain([expected]);
         let rates = tables.flat_map(|expected| expected.table.highest_rates(oldest));
-        let (mut steep_age, mut steep_width) = (f64::INFINITY, STAGE_YEARS);
-        for (age, rate) in rates.filter(|&(_, rate)| rate * STAGE_YEARS > MAX_GROWTH) {
+        let (mut steep_age, mut steep_width) = (f64::INFINITY, SPAN_YEARS);
+        for (age, rate) in rates.filter(|&(_, rate)| rate * SPAN_YEARS > MAX_GROWTH) {
             (steep_age, steep_width) = (steep_age.min(age), steep_width.min(MAX_GROWTH / rate));
         }
         Self { expected, reference, max_cumhaz: -min_expected.ln(), steep_age, steep_width }
@@ -191,34 +191,39 @@ impl Sweep<'_> {
         sets: &mut RiskSets,
     ) -> Result<Vec<Range<usize>>> {
         let most_points = (patients.len() / 14).max(4096);
-        let stages = Block::cover(self.grid, range, STAGE_YEARS, most_points);
-        let Some(longest) = stages.iter().map(|stage| stage.points.len()).max() else {
+        let spans = Block::cover(self.grid, range, SPAN_YEARS, most_points);
+        let Some(longest) = spans.iter().map(|span| span.points.len()).max() else {
             return Ok(Vec::new());
         };
         let (gentle, steep) = self.split_by_rates(patients);
-        let shares = [(&gentle, STAGE_YEARS), (&steep, self.weighting.steep_width)];
+        let shares = [(&gentle, SPAN_YEARS), (&steep, self.weighting.steep_width)];
         let shares = shares.iter().flat_map(|&(patients, width)| {
-            patients.chunks(self.lane_size(patients.len())).map(move |patients| (patients, width))
+            patients
+                .chunks(self.subcohort_size(patients.len()))
+                .map(move |patients| (patients, width))
         });
-        let mut lanes: Vec<Lane<TABLES, SERIES>> = shares
+        let mut subcohorts: Vec<Subcohort<TABLES, SERIES>> = shares
             .collect::<Vec<_>>()
             .into_par_iter()
-            .map(|(patients, width)| Lane::new(self, patients, width, longest))
+            .map(|(patients, width)| Subcohort::new(self, patients, width, longest))
             .collect::<Result<_>>()?;
         drop((gentle, steep));
         let mut imprecise = Vec::new();
-        for stage in &stages {
-            // A bridge hands the lanes out in order, so the small ones fill in at the end.
-            let ends = lanes.iter_mut().par_bridge().map(|lane| lane.advance(self, stage));
+        for span in &spans {
+            // A bridge hands the subcohorts out in order, so the small ones fill in at the end.
+            let ends =
+                subcohorts.iter_mut().par_bridge().map(|subcohort| subcohort.advance(self, span));
             let end = ends.try_reduce(|| 0, |a, b| Ok(a.max(b)))?;
-            imprecise.extend((end > 0).then_some(stage.points.start..end));
-            for (row, point) in stage.points.clone().enumerate() {
-                let parts = lanes.iter_mut().map(|lane| std::mem::take(&mut lane.totals[row]));
+            imprecise.extend((end > 0).then_some(span.points.start..end));
+            for (row, point) in span.points.clone().enumerate() {
+                let parts = subcohorts
+                    .iter_mut()
+                    .map(|subcohort| std::mem::take(&mut subcohort.totals[row]));
                 parts.fold(Totals::default(), Totals::add).record(self.rule, point, sets);
             }
-            self.monitor.advance(patients.len() / stages.len())?;
+            self.monitor.advance(patients.len() / spans.len())?;
         }
-        sets.heavy.extend(lanes.iter().flat_map(|lane| &lane.heavy));
+        sets.heavy.extend(subcohorts.iter().flat_map(|subcohort| &subcohort.heavy));
         Ok(imprecise)
     }
 
@@ -233,14 +238,14 @@ impl Sweep<'_> {
         (gentle, steep)
     }
 
-    /// Each lane keeps its own coefficients for every point, so a fine grid gets few lanes.
-    fn lane_size(&self, patients: usize) -> usize {
+    /// Each subcohort keeps its own coefficients for every point, so a fine grid gets few subcohorts.
+    fn subcohort_size(&self, patients: usize) -> usize {
         let points = self.grid.points().len();
         if patients < (points / 50).max(4096) {
             return patients.max(1);
         }
-        let lanes = (patients / (4 * points).max(8192)).clamp(2, 32);
-        patients.div_ceil(1 << lanes.ilog2())
+        let subcohorts = (patients / (4 * points).max(8192)).clamp(2, 32);
+        patients.div_ceil(1 << subcohorts.ilog2())
     }
 }
 

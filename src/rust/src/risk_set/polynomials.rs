@@ -1,7 +1,7 @@
-//! The polynomials of one block of time: booking their changes, and evaluating them.
+//! The polynomials of one block of time: adding their changes, and evaluating them.
 
+use super::patient::{BATCH, Column};
 use super::totals::Totals;
-use super::walker::{Column, PARTY};
 use super::{Rule, Sweep};
 use crate::grid::Grid;
 use crate::simd::{INVERSE_FACTORIALS, add_scaled, exp, mean_exp, powers, short_dot, vectorised};
@@ -51,7 +51,7 @@ impl Block {
 
 /// A patient's weight, `fixed * exp(intercept + growth * time)`, and their two rates.
 #[derive(Clone, Copy)]
-pub struct Line<T = f64> {
+pub struct Weight<T = f64> {
     pub fixed: T,
     pub intercept: T,
     pub growth: T,
@@ -59,18 +59,18 @@ pub struct Line<T = f64> {
     pub reference: T,
 }
 
-/// One for each member of a party.
-pub type Lines = Line<Column>;
+/// One for each member of a batch.
+pub type Weights = Weight<Column>;
 
-impl Lines {
+impl Weights {
     pub const ZERO: Self = {
-        let zeros = [0.0; PARTY];
+        let zeros = [0.0; BATCH];
         Self { fixed: zeros, intercept: zeros, growth: zeros, expected: zeros, reference: zeros }
     };
 
     #[inline(always)]
-    pub fn get(&self, member: usize) -> Line {
-        Line {
+    pub fn get(&self, member: usize) -> Weight {
+        Weight {
             fixed: self.fixed[member],
             intercept: self.intercept[member],
             growth: self.growth[member],
@@ -80,7 +80,7 @@ impl Lines {
     }
 }
 
-impl Line {
+impl Weight {
     #[inline(always)]
     pub fn log_factor(&self, time: f64) -> f64 {
         self.intercept + self.growth * time
@@ -89,12 +89,12 @@ impl Line {
     /// The polynomials count `new` over a whole step, but over the `length` of it up to `time`
     /// it was `self` that held. Adds the difference to that step's `totals`.
     #[inline(always)]
-    pub fn hand_over(&self, new: &Self, time: f64, length: f64, totals: &mut Totals) {
+    pub fn correct_step(&self, new: &Self, time: f64, length: f64, totals: &mut Totals) {
         let weight = self.fixed * exp(self.log_factor(time));
-        for (sign, line) in [(1.0, self), (-1.0, new)] {
-            let area = weight * mean_exp(-line.growth * length);
-            let rates = [line.growth, line.expected, line.reference].map(|rate| area * rate);
-            let sums = [rates[0], rates[1], rates[2], line.fixed * line.expected];
+        for (sign, piece) in [(1.0, self), (-1.0, new)] {
+            let area = weight * mean_exp(-piece.growth * length);
+            let rates = [piece.growth, piece.expected, piece.reference].map(|rate| area * rate);
+            let sums = [rates[0], rates[1], rates[2], piece.fixed * piece.expected];
             add_scaled(&mut totals.step, sign * length, &sums);
         }
     }
@@ -115,43 +115,49 @@ impl<const SERIES: usize> Moments<SERIES> {
     }
 }
 
-/// The changes that one lane's patients make to a block's sums, point by point.
+/// The changes that one subcohort's patients make to a block's sums, point by point.
 #[derive(Default)]
-pub struct Ledger<const SERIES: usize> {
+pub struct Polynomials<const SERIES: usize> {
     /// Row `k + 1` is what changes on stepping back to point `k`. Row 0 is never read.
     changes: Vec<Moments<SERIES>>,
 }
 
-impl<const SERIES: usize> Ledger<SERIES> {
-    pub fn open(&mut self, block: &Block) {
+impl<const SERIES: usize> Polynomials<SERIES> {
+    pub fn start_block(&mut self, block: &Block) {
         let rows = self.changes.len().max(block.points.len() + 1);
         self.changes.reserve_exact(rows - self.changes.len());
         self.changes.resize(rows, Moments::ZERO);
     }
 
-    /// Books each of `lines` at the points from its `from` to before its `to`, if there are any.
+    /// Adds each of `piece_weights` at the points from its `from` to before its `to`, if there are any.
     #[inline(always)]
-    pub fn book(&mut self, block: &Block, lines: &Lines, from: &Column<u32>, to: &[u32]) {
-        let (mut members, mut count) = ([0_u8; PARTY], 0);
+    pub fn add_pieces(
+        &mut self,
+        block: &Block,
+        piece_weights: &Weights,
+        from: &Column<u32>,
+        to: &[u32],
+    ) {
+        let (mut members, mut count) = ([0_u8; BATCH], 0);
         for (member, (from, to)) in from.iter().zip(to).enumerate() {
-            members[count % PARTY] = member as u8;
+            members[count % BATCH] = member as u8;
             count += usize::from(from < to);
         }
         // The series' last term shares a vector with the plain sums, so it is made here.
-        let (mut weights, mut last_terms) = ([0.0; PARTY], [[0.0; 4]; PARTY]);
-        for k in 0..to.len().min(PARTY) {
-            let line = lines.get(k);
-            weights[k] = line.fixed * exp(line.log_factor(block.centre));
-            let last = weights[k] * line.growth.powi(TERMS as i32 - 1);
-            last_terms[k] = [last, 1.0, line.fixed, line.fixed * line.expected];
+        let (mut weights, mut last_terms) = ([0.0; BATCH], [[0.0; 4]; BATCH]);
+        for k in 0..to.len().min(BATCH) {
+            let piece = piece_weights.get(k);
+            weights[k] = piece.fixed * exp(piece.log_factor(block.centre));
+            let last = weights[k] * piece.growth.powi(TERMS as i32 - 1);
+            last_terms[k] = [last, 1.0, piece.fixed, piece.fixed * piece.expected];
         }
         let (changes, offset) = (&mut self.changes[..], block.points.start);
-        for k in members[..count].iter().map(|&member| usize::from(member) % PARTY) {
-            let (line, weight) = (lines.get(k), weights[k]);
-            let scales = [weight, weight * line.reference, weight * line.expected];
+        for k in members[..count].iter().map(|&member| usize::from(member) % BATCH) {
+            let (piece, weight) = (piece_weights.get(k), weights[k]);
+            let scales = [weight, weight * piece.reference, weight * piece.expected];
             let mut moments = Moments::ZERO;
             for (series, scale) in moments.0.iter_mut().zip(scales) {
-                *series = powers(scale, line.growth);
+                *series = powers(scale, piece.growth);
             }
             moments.0[0][TERMS - 1..].copy_from_slice(&last_terms[k]);
             changes[to[k] as usize - offset].add(1.0, &moments);
@@ -159,12 +165,12 @@ impl<const SERIES: usize> Ledger<SERIES> {
         }
     }
 
-    /// Adds the sums at each of the block's points to its `totals`, and clears the ledger.
+    /// Adds the sums at each of the block's points to its `totals`, and clears the polynomials.
     /// Returns the end of the points that lost too many digits, or 0.
     ///
     /// It runs backwards in time, so that a patient who leaves is an addition. Only delayed
     /// entry takes weight away, and so only that can cancel digits.
-    pub fn settle(&mut self, sweep: &Sweep, block: &Block, totals: &mut [Totals]) -> usize {
+    pub fn evaluate(&mut self, sweep: &Sweep, block: &Block, totals: &mut [Totals]) -> usize {
         vectorised(
             #[inline(always)]
             || {

@@ -1,27 +1,27 @@
-//! Where a patient stands between two blocks, alone and as one of a party.
+//! Where a patient stands between two blocks, alone and as one of a batch.
 //!
-//! A party holds each field as a column, and every step is a short loop over its members. The
+//! A batch holds each field as a column, and every step is a short loop over its members. The
 //! arithmetic is then vectorised, and one member's look-ups need not wait on another's.
 
 use super::Sweep;
 use crate::grid::TOLERANCE;
 use crate::life_table::{LifeTable, Position};
 
-pub const PARTY: usize = 64;
+pub const BATCH: usize = 64;
 
-pub type Column<T = f64> = [T; PARTY];
+pub type Column<T = f64> = [T; BATCH];
 
 /// A patient's place in one table. Their cumulative hazard is `intercept + rate * time`.
 #[derive(Clone, Copy, Default)]
-struct Track {
+struct Place {
     position: Position,
     intercept: f64,
 }
 
 #[derive(Clone, Copy)]
-pub struct Walker<const TABLES: usize> {
+pub struct Patient<const TABLES: usize> {
     /// The life table, then the reference table.
-    tracks: [Track; TABLES],
+    places: [Place; TABLES],
     fixed_weight: f64,
     /// The first grid point at which the patient is at risk.
     first: u32,
@@ -29,19 +29,19 @@ pub struct Walker<const TABLES: usize> {
     end_and_death: u32,
 }
 
-impl<const TABLES: usize> Walker<TABLES> {
+impl<const TABLES: usize> Patient<TABLES> {
     /// `end` is the first point after the patient's exit.
     #[inline(always)]
     pub fn new(sweep: &Sweep, patient: usize, end: usize) -> Self {
         let Sweep { cohort, grid, weighting, .. } = sweep;
         let first = cohort.entry.map_or(1, |entry| grid.first_after(entry[patient]));
-        let mut tracks = [Track::default(); TABLES];
-        for (track, table) in tracks.iter_mut().zip(weighting.tables()) {
-            track.position = table.start(patient);
+        let mut places = [Place::default(); TABLES];
+        for (place, table) in places.iter_mut().zip(weighting.tables()) {
+            place.position = table.start(patient);
         }
         let end_and_death = 2 * end as u32 + u32::from(cohort.died(patient));
         Self {
-            tracks,
+            places,
             fixed_weight: cohort.weight(patient),
             first: first as u32,
             end_and_death: if first < end { end_and_death } else { 2 },
@@ -60,8 +60,8 @@ impl<const TABLES: usize> Walker<TABLES> {
     }
 }
 
-/// A party's places in one table.
-pub struct Tracks<'a> {
+/// A batch's places in one table.
+pub struct Cells<'a> {
     table: &'a LifeTable<'a>,
     ages: Column,
     dates: Column,
@@ -75,9 +75,9 @@ pub struct Tracks<'a> {
     pub intercepts: Column,
 }
 
-impl<'a> Tracks<'a> {
+impl<'a> Cells<'a> {
     fn new(table: &'a LifeTable<'a>) -> Self {
-        let (zeros, indices) = ([0.0; PARTY], [0; PARTY]);
+        let (zeros, indices) = ([0.0; BATCH], [0; BATCH]);
         Self {
             table,
             ages: zeros,
@@ -95,7 +95,7 @@ impl<'a> Tracks<'a> {
     #[inline(always)]
     fn look_up(&mut self, size: usize) {
         let (age_ends, period_ends, rates) = self.table.columns();
-        let mut cells = [0; PARTY];
+        let mut cells = [0; BATCH];
         for (k, cell) in cells.iter_mut().enumerate().take(size) {
             let period = self.first_periods[k] + self.period_indices[k];
             *cell = self.table.cell(self.age_indices[k], period);
@@ -110,7 +110,7 @@ impl<'a> Tracks<'a> {
     /// Crosses the boundaries that lie at `changes`. The new rates hold from `times`.
     #[inline(always)]
     pub fn cross(&mut self, changes: &[f64], times: &Column) {
-        for (k, change) in changes.iter().enumerate().take(PARTY) {
+        for (k, change) in changes.iter().enumerate().take(BATCH) {
             self.age_indices[k] += u32::from(self.birthdays[k] <= change + TOLERANCE);
             self.period_indices[k] += u32::from(self.new_years[k] <= change + TOLERANCE);
         }
@@ -122,43 +122,43 @@ impl<'a> Tracks<'a> {
     }
 }
 
-pub struct Party<'a, const TABLES: usize> {
+pub struct Batch<'a, const TABLES: usize> {
     pub size: usize,
-    pub tracks: [Tracks<'a>; TABLES],
+    pub cells: [Cells<'a>; TABLES],
     pub fixed_weights: Column,
     pub firsts: Column<u32>,
     pub ends: Column<u32>,
 }
 
-impl<'a, const TABLES: usize> Party<'a, TABLES> {
+impl<'a, const TABLES: usize> Batch<'a, TABLES> {
     pub fn new(sweep: &'a Sweep) -> Self {
         Self {
             size: 0,
-            tracks: std::array::from_fn(|k| Tracks::new(&sweep.weighting.tables()[k].table)),
-            fixed_weights: [0.0; PARTY],
-            firsts: [0; PARTY],
-            ends: [0; PARTY],
+            cells: std::array::from_fn(|k| Cells::new(&sweep.weighting.tables()[k].table)),
+            fixed_weights: [0.0; BATCH],
+            firsts: [0; BATCH],
+            ends: [0; BATCH],
         }
     }
 
     #[inline(always)]
-    pub fn load(&mut self, walkers: &[Walker<TABLES>]) {
-        self.size = walkers.len();
-        for (k, walker) in walkers.iter().enumerate().take(PARTY) {
-            self.fixed_weights[k] = walker.fixed_weight;
-            (self.firsts[k], self.ends[k]) = (walker.first, walker.end() as u32);
-            for (tracks, Track { position, intercept }) in self.tracks.iter_mut().zip(walker.tracks)
+    pub fn load(&mut self, followed: &[Patient<TABLES>]) {
+        self.size = followed.len();
+        for (k, patient) in followed.iter().enumerate().take(BATCH) {
+            self.fixed_weights[k] = patient.fixed_weight;
+            (self.firsts[k], self.ends[k]) = (patient.first, patient.end() as u32);
+            for (cells, Place { position, intercept }) in self.cells.iter_mut().zip(patient.places)
             {
-                tracks.ages[k] = position.age_at_diagnosis;
-                tracks.dates[k] = position.date_of_diagnosis;
-                tracks.age_indices[k] = position.age_index.into();
-                tracks.period_indices[k] = position.period_index.into();
-                tracks.first_periods[k] = position.first_period;
-                tracks.intercepts[k] = intercept;
+                cells.ages[k] = position.age_at_diagnosis;
+                cells.dates[k] = position.date_of_diagnosis;
+                cells.age_indices[k] = position.age_index.into();
+                cells.period_indices[k] = position.period_index.into();
+                cells.first_periods[k] = position.first_period;
+                cells.intercepts[k] = intercept;
             }
         }
-        for tracks in &mut self.tracks {
-            tracks.look_up(walkers.len());
+        for cells in &mut self.cells {
+            cells.look_up(followed.len());
         }
     }
 
@@ -166,21 +166,21 @@ impl<'a, const TABLES: usize> Party<'a, TABLES> {
     #[inline(always)]
     pub fn next_changes(&self) -> Column {
         let earlier = |a: f64, b: f64| if a < b { a } else { b };
-        let mut changes = [0.0; PARTY];
+        let mut changes = [0.0; BATCH];
         for (k, change) in changes.iter_mut().enumerate() {
-            let next = |tracks: &Tracks| earlier(tracks.birthdays[k], tracks.new_years[k]);
-            *change = earlier(next(&self.tracks[0]), next(&self.tracks[TABLES - 1]));
+            let next = |cells: &Cells| earlier(cells.birthdays[k], cells.new_years[k]);
+            *change = earlier(next(&self.cells[0]), next(&self.cells[TABLES - 1]));
         }
         changes
     }
 
-    /// Writes the progress of one member back to their walker.
+    /// Writes the progress of one member back to their patient.
     #[inline(always)]
-    pub fn store(&self, member: usize, walker: &mut Walker<TABLES>) {
-        for (track, tracks) in walker.tracks.iter_mut().zip(&self.tracks) {
-            track.position.age_index = tracks.age_indices[member] as u16;
-            track.position.period_index = tracks.period_indices[member] as u16;
-            track.intercept = tracks.intercepts[member];
+    pub fn store(&self, member: usize, patient: &mut Patient<TABLES>) {
+        for (place, cells) in patient.places.iter_mut().zip(&self.cells) {
+            place.position.age_index = cells.age_indices[member] as u16;
+            place.position.period_index = cells.period_indices[member] as u16;
+            place.intercept = cells.intercepts[member];
         }
     }
 }
