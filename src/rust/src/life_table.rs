@@ -4,6 +4,12 @@ use crate::grid::{Grid, TOLERANCE};
 
 pub const DAYS_PER_YEAR: f64 = 365.241;
 
+/// Whether the cell that starts at `boundary` applies at `time`. On the boundary it does.
+#[inline(always)]
+pub fn has_crossed(boundary: f64, time: f64) -> bool {
+    boundary <= time + TOLERANCE
+}
+
 /// Rates by age, then calendar period, then stratum. A missing rate is NaN.
 /// The first and last age and period are open-ended.
 pub struct LifeTable<'a> {
@@ -85,8 +91,8 @@ impl<'a> LifeTable<'a> {
     #[inline(always)]
     fn cross(&self, position: &mut Position, time: f64) {
         let (birthday, new_year) = self.changes(position);
-        position.age_index += u16::from(birthday <= time + TOLERANCE);
-        position.period_index += u16::from(new_year <= time + TOLERANCE);
+        position.age_index += u16::from(has_crossed(birthday, time));
+        position.period_index += u16::from(has_crossed(new_year, time));
     }
 }
 
@@ -165,10 +171,9 @@ impl Path<'_> {
     }
 
     /// Moves to the piece that holds `time`, and gives the cumulative hazard there.
-    /// On a boundary the new cell applies.
     #[inline(always)]
     pub fn cumhaz(&mut self, time: f64) -> f64 {
-        while self.end <= time + TOLERANCE {
+        while has_crossed(self.end, time) {
             self.step();
         }
         self.cumhaz_at_start + self.rate * (time - self.start)

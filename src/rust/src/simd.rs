@@ -69,20 +69,17 @@ pub fn add_scaled(sums: &mut [f64], scale: f64, values: &[f64]) {
     }
 }
 
+/// In eight running sums, which need not wait on each other. `right` may be the longer.
 #[inline(always)]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
-}
-
-/// The same in four running sums, which need not wait on each other. For lengths that the
-/// compiler knows; `right` may be the longer.
-#[inline(always)]
-pub fn short_dot(left: &[f64], right: &[f64]) -> f64 {
-    let mut sums = [0.0; 4];
-    for (k, value) in left.iter().enumerate() {
-        sums[k % 4] += value * right[k];
+    let mut sums = [0.0; 8];
+    let (left, right) = (left.chunks_exact(8), right[..left.len()].chunks_exact(8));
+    let rest = left.remainder().iter().zip(right.remainder());
+    for (left, right) in left.zip(right) {
+        (0..8).for_each(|k| sums[k] += left[k] * right[k]);
     }
-    (sums[0] + sums[2]) + (sums[1] + sums[3])
+    sums.iter_mut().zip(rest).for_each(|(sum, (a, b))| *sum += a * b);
+    ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))
 }
 
 /// `e^x` for `x` within 1/8 of 0, at half the cost of `exp`.

@@ -6,7 +6,7 @@ use super::optimiser::Evaluation;
 use crate::cohort::task_size;
 use crate::error::Result;
 use crate::monitor::Monitor;
-use crate::simd::{add_scaled, exp, vectorised};
+use crate::simd::{add_scaled, dot, exp, vectorised};
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, Mat, MatRef, Par};
 use rayon::prelude::*;
@@ -144,7 +144,7 @@ impl<'a> Workspace<'a> {
             self.first[0][k] = -row.exposure * exp(log_cumhaz[k]);
         }
         self.second[0] = self.first[0];
-        let mut value = sum_of_products(&self.first[0][..rows.len()], &[1.0; BLOCK]);
+        let mut value = dot(&self.first[0][..rows.len()], &[1.0; BLOCK]);
         if !has_deaths {
             return (value, 1);
         }
@@ -200,17 +200,6 @@ impl<'a> Workspace<'a> {
     }
 }
 
-/// A dot product in eight running sums, which the compiler may keep in vectors.
-#[inline(always)]
-fn sum_of_products(left: &[f64], right: &[f64]) -> f64 {
-    let mut sums = [0.0; 8];
-    let (whole, rest) = left.split_at(left.len() / 8 * 8);
-    for (left, right) in whole.chunks_exact(8).zip(right.chunks_exact(8)) {
-        (0..8).for_each(|k| sums[k] += left[k] * right[k]);
-    }
-    sums.iter().sum::<f64>() + crate::simd::dot(rest, &right[whole.len()..])
-}
-
 impl Likelihood<'_> {
     /// Folds `visit` over the blocks of each task, and returns the tasks' results in order.
     fn fold<T: Send>(
@@ -251,7 +240,7 @@ impl Likelihood<'_> {
                 let matrices = &work.matrices[..used];
                 for (index, matrix) in matrices.iter().enumerate() {
                     for (slope, column) in sum.gradient.iter_mut().zip(matrix.chunks(rows.len())) {
-                        *slope += sum_of_products(column, &work.first[index]);
+                        *slope += dot(column, &work.first[index]);
                     }
                     Workspace::combine(
                         &mut work.product,

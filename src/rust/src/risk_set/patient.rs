@@ -4,8 +4,7 @@
 //! arithmetic is then vectorised, and one member's look-ups need not wait on another's.
 
 use super::Sweep;
-use crate::grid::TOLERANCE;
-use crate::life_table::{LifeTable, Position};
+use crate::life_table::{LifeTable, Position, has_crossed};
 
 pub const BATCH: usize = 64;
 
@@ -110,9 +109,9 @@ impl<'a> Cells<'a> {
     /// Crosses the boundaries that lie at `changes`. The new rates hold from `times`.
     #[inline(always)]
     pub fn cross(&mut self, changes: &[f64], times: &Column) {
-        for (k, change) in changes.iter().enumerate().take(BATCH) {
-            self.age_indices[k] += u32::from(self.birthdays[k] <= change + TOLERANCE);
-            self.period_indices[k] += u32::from(self.new_years[k] <= change + TOLERANCE);
+        for (k, &change) in changes.iter().enumerate().take(BATCH) {
+            self.age_indices[k] += u32::from(has_crossed(self.birthdays[k], change));
+            self.period_indices[k] += u32::from(has_crossed(self.new_years[k], change));
         }
         let old_rates = self.rates;
         self.look_up(changes.len());

@@ -5,6 +5,84 @@ use super::polynomials::{Block, Polynomials, Weight, Weights};
 use super::totals::Totals;
 use super::{Rule, Sweep};
 
+/// Where the current piece of each member of a batch starts and ends.
+struct Round {
+    size: usize,
+    /// The block's points at which each is at risk: from `firsts` to before `ends`.
+    firsts: Column<u32>,
+    ends: Column<u32>,
+    /// The same for the piece.
+    from: Column<u32>,
+    to: Column<u32>,
+    /// When the piece starts, when its cell ends, and when the rule lets the next rate take over.
+    starts: Column,
+    changes: Column,
+    times: Column,
+}
+
+impl Round {
+    #[inline(always)]
+    fn first<const TABLES: usize>(batch: &Batch<TABLES>, block: &Block) -> Self {
+        let size = batch.size.min(BATCH);
+        let (mut firsts, mut ends) = (batch.firsts, batch.ends);
+        for k in 0..BATCH {
+            firsts[k] = firsts[k].max(block.points.start as u32);
+            ends[k] = ends[k].min(block.points.end as u32);
+        }
+        ends[size..].fill(0);
+        let never = [f64::NEG_INFINITY; BATCH];
+        Self {
+            size,
+            firsts,
+            ends,
+            from: firsts,
+            to: [0; BATCH],
+            starts: never,
+            changes: never,
+            times: never,
+        }
+    }
+
+    #[inline(always)]
+    fn find_ends(&mut self, sweep: &Sweep, changes: Column) {
+        let size = self.size.min(BATCH);
+        (self.changes, self.times) = (changes, changes);
+        sweep.grid.first_from_each(&changes[..size], &mut self.to);
+        if sweep.rule == Rule::EventTimes {
+            for k in 0..size {
+                (self.times[k], self.to[k]) = (sweep.grid.at(self.to[k] as usize), self.to[k] + 1);
+            }
+        }
+        self.to.iter_mut().zip(self.ends).for_each(|(to, end)| *to = end.min(*to));
+    }
+
+    #[inline(always)]
+    fn is_last(&self) -> bool {
+        self.to.iter().zip(self.ends).fold(0, |left, (to, end)| left | (end - to)) == 0
+    }
+
+    /// Starts the next piece. Those who have finished get a change that crosses no boundary.
+    #[inline(always)]
+    fn advance(&mut self) {
+        for k in 0..BATCH {
+            // Selecting by bits keeps the compiler from making a branch of it.
+            let goes_on = u64::from(self.to[k] < self.ends[k]).wrapping_neg();
+            let select = |value: f64, otherwise: f64| {
+                f64::from_bits(value.to_bits() & goes_on | otherwise.to_bits() & !goes_on)
+            };
+            self.from[k] = self.from[k].max(self.to[k]);
+            self.starts[k] = select(self.times[k], f64::INFINITY);
+            self.changes[k] = select(self.changes[k], f64::NEG_INFINITY);
+            self.times[k] = select(self.times[k], 0.0);
+        }
+    }
+
+    #[inline(always)]
+    fn is_at_risk(&self, member: usize, point: u32) -> bool {
+        (self.firsts[member]..self.ends[member]).contains(&point)
+    }
+}
+
 pub struct Pieces<'a, const SERIES: usize> {
     sweep: &'a Sweep<'a>,
     block: &'a Block,
@@ -31,79 +109,46 @@ impl<'a, const SERIES: usize> Pieces<'a, SERIES> {
 
     /// Each round adds one piece for everyone. It is empty for those who have finished.
     #[inline(always)]
-    pub fn walk<const TABLES: usize>(
+    pub fn add_to<const TABLES: usize>(
         &mut self,
         batch: &mut Batch<TABLES>,
         polynomials: &mut Polynomials<SERIES>,
         totals: &mut [Totals],
     ) {
-        let (size, points) = (batch.size.min(BATCH), &self.block.points);
-        let (mut firsts, mut ends) = (batch.firsts, batch.ends);
-        for k in 0..BATCH {
-            firsts[k] = firsts[k].max(points.start as u32);
-            ends[k] = ends[k].min(points.end as u32);
-        }
-        ends[size..].fill(0);
-        let (mut from, mut starts) = (firsts, [f64::NEG_INFINITY; BATCH]);
+        let mut round = Round::first(batch, self.block);
         self.set_weights(batch);
         loop {
-            let mut changes = batch.next_changes();
-            let (mut to, mut times) = ([0; BATCH], changes);
-            self.sweep.grid.first_from_each(&changes[..size], &mut to);
-            if self.sweep.rule == Rule::EventTimes {
-                for k in 0..size {
-                    (times[k], to[k]) = (self.sweep.grid.at(to[k] as usize), to[k] + 1);
-                }
-            }
-            to.iter_mut().zip(ends).for_each(|(to, end)| *to = end.min(*to));
+            round.find_ends(self.sweep, batch.next_changes());
             if Self::HAS_FLOOR {
-                let floors = self.add_with_floor(&from, &to[..size], polynomials);
-                for k in 0..if self.sweep.rule == Rule::Integrated { size } else { 0 } {
-                    let time = self.floor_times[k];
-                    if starts[k] < time
-                        && time <= times[k]
-                        && (firsts[k]..ends[k]).contains(&floors[k])
-                    {
-                        self.correct_step(
-                            [self.piece_weights.get(k), self.floored.get(k)],
-                            floors[k],
-                            time,
-                            totals,
-                        );
-                    }
-                }
+                self.add_with_floor(&round, polynomials, totals);
             } else {
-                polynomials.add_pieces(self.block, &self.piece_weights, &from, &to[..size]);
+                let to = &round.to[..round.size];
+                polynomials.add_pieces(self.block, &self.piece_weights, &round.from, to);
             }
-
-            if to.iter().zip(ends).fold(0, |left, (to, end)| left | (end - to)) == 0 {
+            if round.is_last() {
                 return;
             }
-            for k in 0..BATCH {
-                // Selecting by bits keeps the compiler from making a branch of it.
-                let goes_on = u64::from(to[k] < ends[k]).wrapping_neg();
-                let select = |value: f64, otherwise: f64| {
-                    f64::from_bits(value.to_bits() & goes_on | otherwise.to_bits() & !goes_on)
-                };
-                from[k] = from[k].max(to[k]);
-                starts[k] = select(times[k], f64::INFINITY);
-                changes[k] = select(changes[k], f64::NEG_INFINITY);
-                times[k] = select(times[k], 0.0);
-            }
-            let old = (self.sweep.rule == Rule::Integrated).then(|| self.weights_at(&times));
-            for cells in &mut batch.cells {
-                cells.cross(&changes[..size], &times);
-            }
-            self.set_weights(batch);
-            if let Some(old) = &old {
-                for k in (0..size).filter(|&k| (firsts[k]..ends[k]).contains(&to[k])) {
-                    self.correct_step(
-                        [old[k], self.weight_at(k, times[k])],
-                        to[k],
-                        times[k],
-                        totals,
-                    );
-                }
+            round.advance();
+            self.change_cells(batch, &round, totals);
+        }
+    }
+
+    #[inline(always)]
+    fn change_cells<const TABLES: usize>(
+        &mut self,
+        batch: &mut Batch<TABLES>,
+        round: &Round,
+        totals: &mut [Totals],
+    ) {
+        let Round { size, times, to, .. } = round;
+        let old = (self.sweep.rule == Rule::Integrated).then(|| self.weights_at(times));
+        for cells in &mut batch.cells {
+            cells.cross(&round.changes[..*size], times);
+        }
+        self.set_weights(batch);
+        if let Some(old) = &old {
+            for k in (0..*size).filter(|&k| round.is_at_risk(k, to[k])) {
+                self.correct_step([old[k], self.weight_at(k, times[k])], to[k], times[k], totals);
             }
         }
     }
@@ -132,14 +177,15 @@ impl<'a, const SERIES: usize> Pieces<'a, SERIES> {
         }
     }
 
-    /// Adds each piece in two parts, and returns the first points that are floored.
+    /// Adds each piece in two parts: before expected survival reaches its floor, and after.
     #[inline(always)]
     fn add_with_floor(
         &self,
-        from: &Column<u32>,
-        to: &[u32],
+        round: &Round,
         polynomials: &mut Polynomials<SERIES>,
-    ) -> Column<u32> {
+        totals: &mut [Totals],
+    ) {
+        let (from, to) = (&round.from, &round.to[..round.size]);
         let mut floors = [0; BATCH];
         self.sweep.grid.first_from_each(&self.floor_times[..to.len()], &mut floors);
         let mut middles = *from;
@@ -148,7 +194,15 @@ impl<'a, const SERIES: usize> Pieces<'a, SERIES> {
         }
         polynomials.add_pieces(self.block, &self.piece_weights, from, &middles[..to.len()]);
         polynomials.add_pieces(self.block, &self.floored, &middles, to);
-        floors
+        if self.sweep.rule != Rule::Integrated {
+            return;
+        }
+        for (k, &time) in self.floor_times[..to.len()].iter().enumerate() {
+            if round.starts[k] < time && time <= round.times[k] && round.is_at_risk(k, floors[k]) {
+                let weights = [self.piece_weights.get(k), self.floored.get(k)];
+                self.correct_step(weights, floors[k], time, totals);
+            }
+        }
     }
 
     /// The weight that holds for a member at `time` in their current cells.

@@ -4,7 +4,7 @@ use super::patient::{BATCH, Column};
 use super::totals::Totals;
 use super::{Rule, Sweep};
 use crate::grid::Grid;
-use crate::simd::{INVERSE_FACTORIALS, add_scaled, exp, mean_exp, powers, short_dot, vectorised};
+use crate::simd::{INVERSE_FACTORIALS, add_scaled, dot, exp, mean_exp, powers, vectorised};
 use std::ops::Range;
 
 /// Terms of the power series. The three spare places of a row hold plain sums.
@@ -213,14 +213,14 @@ impl<const SERIES: usize> Moments<SERIES> {
         } else {
             add_scaled(&mut kernel, step, &terms);
         }
-        let growth = short_dot(&plain[1..TERMS], &kernel);
-        let reference = if SERIES > 1 { short_dot(&kernel, &self.0[1]) } else { 0.0 };
-        let expected = if SERIES > 2 { short_dot(&kernel, &self.0[2]) } else { growth + reference };
+        let growth = dot(&plain[1..TERMS], &kernel);
+        let reference = if SERIES > 1 { dot(&kernel, &self.0[1]) } else { 0.0 };
+        let expected = if SERIES > 2 { dot(&kernel, &self.0[2]) } else { growth + reference };
         add_scaled(
             &mut totals.step,
             1.0,
             &[growth, expected, reference, plain[FIXED_EXPECTED] * step],
         );
-        totals.at_risk = [plain[AT_RISK], short_dot(&plain[..TERMS], &terms), plain[FIXED_WEIGHT]];
+        totals.at_risk = [plain[AT_RISK], dot(&plain[..TERMS], &terms), plain[FIXED_WEIGHT]];
     }
 }

@@ -60,7 +60,7 @@ impl<const TABLES: usize, const SERIES: usize> Subcohort<TABLES, SERIES> {
                 let offset = block.points.start - span.points.start;
                 vectorised(
                     #[inline(always)]
-                    || self.walk(sweep, &block, offset),
+                    || self.add_block(sweep, &block, offset),
                 )?;
                 imprecise = imprecise.max(self.polynomials.evaluate(
                     sweep,
@@ -75,7 +75,7 @@ impl<const TABLES: usize, const SERIES: usize> Subcohort<TABLES, SERIES> {
 
     /// Adds the block's pieces, and lets go of the patients whose follow-up ends in it.
     #[inline(always)]
-    fn walk(&mut self, sweep: &Sweep, block: &Block, offset: usize) -> Result<()> {
+    fn add_block(&mut self, sweep: &Sweep, block: &Block, offset: usize) -> Result<()> {
         let (mut pieces, mut batch) = (Pieces::new(sweep, block), Batch::new(sweep));
         self.polynomials.start_block(block);
         let mut kept = 0;
@@ -83,7 +83,7 @@ impl<const TABLES: usize, const SERIES: usize> Subcohort<TABLES, SERIES> {
             sweep.monitor.check()?;
             let members = first..self.followed.len().min(first + BATCH);
             batch.load(&self.followed[members.clone()]);
-            pieces.walk(&mut batch, &mut self.polynomials, &mut self.totals[offset..]);
+            pieces.add_to(&mut batch, &mut self.polynomials, &mut self.totals[offset..]);
             self.add_exits(sweep, block, offset, &pieces, members.clone());
             let followed = &mut self.followed[..];
             for (member, index) in members.enumerate() {
