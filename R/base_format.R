@@ -1,6 +1,17 @@
 # What keeps a saved object small, and readable by later releases.
 
-format_version <- 1L
+format_version <- 2L
+
+# A fit of any released format, in today's. Each use of one whose stored results are wrong warns.
+open_fit <- function(fit) {
+  if (check_format(fit)$format_version < 2L) {
+    fit <- upgrade_format_1(fit)
+    fit$format_version <- format_version
+  }
+  fit
+}
+
+upgrade_format_1 <- function(fit) UseMethod("upgrade_format_1")
 
 check_format <- function(object) {
   version <- if (is.list(object)) object[["format_version"]]

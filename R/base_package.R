@@ -44,6 +44,9 @@ days_per_year <- 365.241
 # Times closer than this, in years, are the same time. The Rust core uses the same value.
 time_tolerance <- 1e-10
 
+# A time this much past the end of follow-up is inside it, so that 1,825 days reach five years.
+end_margin <- 1.001
+
 limits <- list(
   split_rows = 1e8,
   table_cells = 2e7,

@@ -65,10 +65,13 @@ as.data.frame.netsurv_stpp <- function(x, row.names = NULL, optional = FALSE, ..
   # `data.frame()` passes this on to every method.
   options$stringsAsFactors <- NULL # nolint: object_name_linter.
   do.call(check_no_dots, options[!rlang::names2(options) %in% c("type", "conf_level", "conf_type")])
+  x <- open_fit(x)
   source <- curve_source(x, options$type %||% "survival")
   how <- do.call(presentation, c(list(source), options[names(options) != "type"]))
   steps <- curve_steps(x)
-  curves <- stpp_curves(x, how$measure$core, lapply(steps, `[[`, "time"))
+  times <- lapply(steps, `[[`, "time")
+  curves <- stpp_curves(x, how$measure$core, times)
+  curves$group <- rep(seq_along(times), lengths(times))
   leading <- lapply(stats::setNames(nm = names(steps[[1]])), function(name) {
     unlist(lapply(steps, `[[`, name))
   })
@@ -137,7 +140,7 @@ describe_stpp <- function(fit) {
 
 #' @export
 print.netsurv_stpp <- function(x, ...) {
-  estimates <- predict(x)
+  estimates <- suppressMessages(predict(x), "netsurv_message_past_follow_up")
   writeLines(c(describe_stpp(x), "", "Net survival, with 95% intervals:"))
   print_table(utils::head(estimates, 30))
   if (nrow(estimates) > 30) {

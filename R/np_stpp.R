@@ -77,7 +77,7 @@ stpp <- function(
   groups <- frame_groups(cohort$frames$main)
   cohort <- standardise_cohort(cohort, groups)
   cohort["group"] <- list(groups$code)
-  cells <- if (rules$standardize == "strata") bands_within(groups, cohort) else groups
+  cells <- find_cells(cohort, groups, rules$standardize)
   cohort["cell"] <- list(cells$code)
   kept <- c(
     "entry",
@@ -99,6 +99,7 @@ stpp <- function(
       call = portable_call(match.call()),
       rules = rules,
       groups = groups$table,
+      cells = cells[c("group", "share")],
       curves = sweep_cells(cohort, cells, rules),
       cohort = cohort[intersect(kept, names(cohort))]
     ),
@@ -111,14 +112,3 @@ estimator_names <- c(
   ederer2 = "Ederer II",
   sasieni_brentnall = "Sasieni-Brentnall"
 )
-
-# Each group's age bands. None is empty, since the standardised weights exist.
-bands_within <- function(groups, cohort) {
-  labels <- band_labels(cohort$standard$breaks)
-  table <- bind_groups(
-    groups$table,
-    rep(seq_len(nrow(groups$table)), each = length(labels)),
-    list(age = rep(labels, nrow(groups$table)))
-  )
-  list(code = cross_codes(groups$code, cohort$band), table = table)
-}

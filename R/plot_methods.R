@@ -128,6 +128,9 @@ plot_estimates <- function(type, fit, times, options) {
       c(steps[steps < end], end)
     }
   }
-  estimates <- do.call(estimate_table, c(list(source, times), options$shown))
+  estimates <- suppressMessages(
+    do.call(estimate_table, c(list(source, times), options$shown)),
+    "netsurv_message_past_follow_up"
+  )
   structure(estimates, is_flat = source$is_flat)
 }

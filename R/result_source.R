@@ -14,7 +14,8 @@ curve_source <- function(fit, type, ...) UseMethod("curve_source")
 # 1, 5 and 10 years, as far as follow-up goes.
 default_times <- function(last_exit) {
   times <- c(1, 5, 10)
-  if (last_exit < 1) last_exit else times[times <= last_exit + time_tolerance]
+  is_reached <- times <= last_exit * end_margin
+  if (any(is_reached)) times[is_reached] else last_exit
 }
 
 # `values` has a column for each estimate: its value, and then its gradient.

@@ -90,3 +90,6 @@ check_standard <- function(standard) {
   }
   if (!is.null(standard)) age_standard(standard$breaks, standard$weights)
 }
+
+# The standard of each of `count` groups.
+group_standards <- function(standard, count) rep(list(standard), count)

@@ -50,20 +50,31 @@ pub fn first_missing_rate(expected: &Expected, exit: &[f64]) -> Option<(usize, u
     })
 }
 
-/// The first stretch of time with nobody at risk, before the last exit.
-pub fn first_gap(cohort: &Cohort, patients: &[u32]) -> Option<(f64, f64)> {
-    let spells = indices(patients).map(|patient| (cohort.entry(patient), cohort.exit[patient]));
-    let from_diagnosis = spells.clone().filter(|spell| spell.0 == 0.0);
-    let mut covered = from_diagnosis.map(|spell| spell.1).fold(0.0, f64::max);
+/// The stretches of time with nobody at risk, before the last exit.
+pub fn gaps(cohort: &Cohort, patients: &[u32]) -> Vec<(f64, f64)> {
+    const BUCKETS: usize = 256;
+    const BUCKETS_PER_YEAR: f64 = 8.0;
+    let Some(entries) = cohort.entry else { return Vec::new() };
+    let spells = indices(patients).map(|patient| (entries[patient], cohort.exit[patient]));
+    // The latest entry and exit of each bucket of entry times show, with no sort, most of the
+    // time that is covered.
+    let mut latest = [(0.0_f64, 0.0_f64); BUCKETS];
+    for (entry, exit) in spells.clone() {
+        let bucket = &mut latest[((entry * BUCKETS_PER_YEAR).ceil() as usize).min(BUCKETS - 1)];
+        *bucket = (bucket.0.max(entry), bucket.1.max(exit));
+    }
+    let extend = |covered: f64, (entry, exit)| if entry <= covered { covered.max(exit) } else { covered };
+    let mut covered = latest.into_iter().fold(0.0, extend);
     let mut later: Vec<_> = spells.filter(|spell| spell.1 > covered).collect();
     later.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let mut gaps = Vec::new();
     for (entry, exit) in later {
         if entry > covered + TOLERANCE {
-            return Some((covered, entry));
+            gaps.push((covered, entry));
         }
         covered = covered.max(exit);
     }
-    None
+    gaps
 }
 
 /// Applies `value` to each of the first `patients` patients, in parallel.

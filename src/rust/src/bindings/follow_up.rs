@@ -3,7 +3,7 @@
 use super::optional_pair;
 use super::threads::{compute, respond};
 use crate::error::Error;
-use crate::follow_up::{first_gap, first_missing_rate, for_each_patient, reach, time_to_cumhaz};
+use crate::follow_up::{first_missing_rate, for_each_patient, gaps, reach, time_to_cumhaz};
 use crate::split::{MeanHazard, Split, row_ends};
 use extendr_api::prelude::*;
 
@@ -38,7 +38,7 @@ fn rust_first_gaps(input: Robj) -> Robj {
     respond(input, |input| {
         let cohort = input.cohort()?;
         let groups = input.groups("group", cohort.size())?;
-        let gap = |group| first_gap(&cohort, groups.members(group));
+        let gap = |group| gaps(&cohort, groups.members(group)).first().copied();
         let gaps: Vec<_> = compute(input, |_| Ok((0..groups.count()).map(gap).collect()))?;
         Ok(List::from_values(gaps.into_iter().map(optional_pair)))
     })

@@ -1,5 +1,6 @@
 //! The functions that R calls. Each takes one named list; `R/base_core.R` is the other side.
 
+mod averages;
 mod follow_up;
 mod input;
 mod model;

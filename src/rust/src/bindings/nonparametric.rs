@@ -1,5 +1,6 @@
 //! Calls for the non-parametric estimators.
 
+use super::averages::{Averages, points_to_list};
 use super::input::Input;
 use super::optional_pair;
 use super::threads::{compute, respond};
@@ -8,7 +9,8 @@ use crate::error::Result;
 use crate::life_table::Expected;
 use crate::nonparametric::influence::RelativeError;
 use crate::nonparametric::logrank::Scores;
-use crate::nonparametric::measures::{Curve, Measure};
+use crate::nonparametric::measures::{Curve, Measure, Question};
+use crate::nonparametric::reading::End;
 use crate::nonparametric::{Estimate, estimate, risk_table};
 use crate::risk_set::{Increments, Weighting};
 use extendr_api::prelude::{List, Robj, extendr, extendr_module, list};
@@ -81,56 +83,49 @@ fn rust_increments(input: Robj) -> Robj {
     })
 }
 
-/// Each of the `curves` at its own `times`, as vectors of estimates and variances.
+/// The curve that `estimate_to_list` stored, with the increments of `family`.
+fn stored_curve<'a>(list: &'a Input, family: &'a Input, question: Question) -> Result<Curve<'a>> {
+    let increments = Increments {
+        weight: family.reals("weight")?,
+        observed: family.reals("observed")?,
+        expected: family.reals("expected")?,
+        reference: family.reals("reference")?,
+        variance: family.reals("variance")?,
+    };
+    let times = list.reals("time")?;
+    let counts = [list.integers("n_risk")?, list.integers("n_event")?];
+    Ok(Curve::new(times, increments, End::new(list.option("last_exit")?, times, counts), question))
+}
+
+/// The mean of each group's `curves`, by their `shares`, at that group's `times`.
 #[extendr]
 fn rust_measure(input: Robj) -> Robj {
     respond(input, |input| {
-        let measure: Measure = input.option("measure")?;
-        let (integration, transform) = (input.option("integration")?, input.option("transform")?);
+        let question: Question = input.option("question")?;
         let lists = input.lists("curves")?;
-        let family = if measure.is_net() { "net" } else { "all_cause" };
+        let family = if question.measure.is_net() { "net" } else { "all_cause" };
         let families = lists.iter().map(|list| list.list(family)).collect::<Result<Vec<_>>>()?;
-        let mut curves = Vec::new();
-        for (list, family) in lists.iter().zip(&families) {
-            let increments = Increments {
-                weight: family.reals("weight")?,
-                observed: family.reals("observed")?,
-                expected: family.reals("expected")?,
-                reference: family.reals("reference")?,
-                variance: family.reals("variance")?,
-            };
-            curves.push((
-                Curve { times: list.reals("time")?, increments, measure, integration, transform },
-                list.reals("at")?,
-            ));
-        }
-        let patients =
-            (measure == Measure::CrudeOther).then(|| Patients::new(input)).transpose()?;
+        let curves = lists.iter().zip(&families);
+        let curves = curves.map(|(list, family)| stored_curve(list, family, question));
+        let curves = curves.collect::<Result<Vec<_>>>()?;
+        let is_other = question.measure == Measure::CrudeOther;
+        let patients = is_other.then(|| Patients::new(input)).transpose()?;
         let bands = input.optional_integers("band")?;
-        let results: Vec<[Vec<f64>; 3]> = compute(input, |monitor| {
+        let groups = Averages::new(input)?;
+        let points = compute(input, |monitor| {
             let patients = patients.as_ref().map(|patients| (patients, patients.weighting()));
-            let evaluate = |(cell, (curve, times)): (usize, &(Curve, &[f64]))| {
-                let (estimates, mut variances): (Vec<_>, Vec<_>) = curve.at(times).unzip();
-                let mut uncounted = Vec::new();
+            groups.read(|cell, times| {
+                let mut reading = curves[cell].read(times);
                 if let Some((patients, weighting)) = patients {
-                    uncounted = variances;
                     let bands = split_by(patients.cells.members(cell), bands);
                     let bands: Vec<_> = bands.iter().map(Vec::as_slice).collect();
-                    let error =
-                        RelativeError::new(curve, &patients.cohort, weighting, &bands, monitor)?;
-                    variances = estimates
-                        .iter()
-                        .zip(*times)
-                        .map(|(estimate, &time)| (estimate * error.at(time)).powi(2))
-                        .collect();
+                    RelativeError::new(&curves[cell], &patients.cohort, weighting, &bands, monitor)?
+                        .apply(times, &mut reading);
                 }
-                monitor.check().map(|()| [estimates, variances, uncounted])
-            };
-            curves.par_iter().enumerate().map(evaluate).collect()
+                monitor.check().map(|()| reading)
+            })
         })?;
-        Ok(List::from_values(results.into_iter().map(|[estimate, variance, uncounted]| {
-            list!(estimate = estimate, variance = variance, uncounted = uncounted)
-        })))
+        Ok(points_to_list(&points))
     })
 }
 

@@ -7,6 +7,7 @@
 //! number of nodes, which keeps the cost linear; between them the relative error is interpolated.
 
 use super::measures::{Curve, State};
+use super::reading::Reading;
 use crate::cohort::{Cohort, indices, task_size};
 use crate::error::Result;
 use crate::grid::Grid;
@@ -35,6 +36,8 @@ struct Influence<'a> {
     weighting: Weighting<'a>,
     grid: Grid,
     prefixes: Vec<Prefix>,
+    /// The last point that is taken as survived.
+    start: usize,
     nodes: Vec<usize>,
 }
 
@@ -56,7 +59,9 @@ impl RelativeError {
     ) -> Result<Self> {
         let (prefixes, crude) = prefixes(curve);
         let grid = Grid::new(curve.times.to_vec());
-        let influence = Influence { cohort, weighting, nodes: nodes(&grid), grid, prefixes };
+        let start = curve.first_after(curve.given) - 1;
+        let nodes = nodes(&grid, start);
+        let influence = Influence { cohort, weighting, nodes, grid, prefixes, start };
         let mut variances = vec![0.0; influence.nodes.len()];
         for band in bands.iter().filter(|band| !band.is_empty()) {
             let tasks = band.par_chunks(task_size(band.len()));
@@ -79,7 +84,14 @@ impl RelativeError {
         Ok(Self { times, values })
     }
 
-    pub fn at(&self, time: f64) -> f64 {
+    /// Gives the points of `reading`, which are at `times`, their variances.
+    pub fn apply(&self, times: &[f64], reading: &mut Reading) {
+        for (point, &time) in reading.points.iter_mut().zip(times) {
+            point.variance = (point.estimate * self.at(time)).powi(2);
+        }
+    }
+
+    fn at(&self, time: f64) -> f64 {
         let next = self.times.partition_point(|&node| node < time);
         if next == 0 || next == self.times.len() {
             return self.values.get(next.saturating_sub(1)).copied().unwrap_or(0.0);
@@ -89,15 +101,16 @@ impl RelativeError {
     }
 }
 
-/// Every point of a short grid; otherwise points that crowd towards diagnosis.
-fn nodes(grid: &Grid) -> Vec<usize> {
+/// Every point of a short grid; otherwise points that crowd towards `start`.
+fn nodes(grid: &Grid, start: usize) -> Vec<usize> {
     let last = grid.points().len() - 1;
-    if last <= NODES {
-        return (1..=last).collect();
+    if last <= start + NODES {
+        return (start + 1..=last).collect();
     }
-    let time = |node: usize| grid.at(last) * (node as f64 / NODES as f64).powf(1.5);
+    let span = grid.at(last) - grid.at(start);
+    let time = |node: usize| grid.at(start) + span * (node as f64 / NODES as f64).powf(1.5);
     let mut nodes: Vec<_> =
-        (1..=NODES).map(|node| grid.first_from(time(node)).clamp(1, last)).collect();
+        (1..=NODES).map(|node| grid.first_from(time(node)).clamp(start + 1, last)).collect();
     nodes.dedup();
     nodes
 }
@@ -105,8 +118,10 @@ fn nodes(grid: &Grid) -> Vec<usize> {
 fn prefixes(curve: &Curve) -> (Vec<Prefix>, Vec<f64>) {
     let mut prefixes = vec![[0.0; 8]; curve.times.len()];
     let mut crude = vec![0.0; curve.times.len()];
-    let mut state = State::AT_DIAGNOSIS;
-    for point in 1..curve.times.len() {
+    let mut state = State::starting_at(curve.given);
+    let first = curve.first_after(curve.given);
+    prefixes[first - 1][7] = curve.times[first - 1];
+    for point in first..curve.times.len() {
         let alive = state.survival;
         curve.step(&mut state, point);
         let (expected, other) = curve.expected_and_other(point);
@@ -143,8 +158,8 @@ impl Influence<'_> {
 
     /// Between two nodes the patient's weight and rates are taken at their means.
     fn add_patient(&self, patient: usize, at_risk: &mut [Products], departed: &mut [Products]) {
-        let Self { cohort, weighting, grid, prefixes, nodes } = self;
-        let mut from = grid.first_after(cohort.entry(patient)) - 1;
+        let Self { cohort, weighting, grid, prefixes, nodes, start } = self;
+        let mut from = (grid.first_after(cohort.entry(patient)) - 1).max(*start);
         let last = grid.first_after(cohort.exit[patient]) - 1;
         if from >= last {
             return;

@@ -1,6 +1,7 @@
 //! Turns hazard increments into curves and their variances, in one pass.
 
 use super::Integration;
+use super::reading::{End, Point, Reading};
 use crate::grid::TOLERANCE;
 use crate::risk_set::Increments;
 use crate::simd::{exp, mean_exp};
@@ -30,13 +31,31 @@ pub enum Transform {
     FlemingHarrington,
 }
 
+#[derive(Clone, Copy, Deserialize)]
+pub struct Question {
+    pub measure: Measure,
+    pub integration: Integration,
+    pub transform: Transform,
+    /// The time to which survival is taken as given; 0 for none.
+    pub given: f64,
+}
+
 /// The increments behind one measure, and the rules that join them.
 pub struct Curve<'a> {
     pub times: &'a [f64],
     pub increments: Increments<&'a [f64]>,
-    pub measure: Measure,
-    pub integration: Integration,
-    pub transform: Transform,
+    pub given: f64,
+    end: End,
+    measure: Measure,
+    integration: Integration,
+    transform: Transform,
+}
+
+impl<'a> Curve<'a> {
+    pub fn new(times: &'a [f64], increments: Increments<&'a [f64]>, end: End, question: Question) -> Self {
+        let Question { measure, integration, transform, given } = question;
+        Self { times, increments, given, end, measure, integration, transform }
+    }
 }
 
 /// `sum(v (a - x)^2)` for an `x` that is known only later.
@@ -53,9 +72,10 @@ impl SquaredDistance {
     }
 }
 
-/// Everything accumulated up to some time.
-#[derive(Clone, Copy)]
+/// Everything accumulated up to `time`.
+#[derive(Clone, Copy, Default)]
 pub struct State {
+    time: f64,
     pub survival: f64,
     cumhaz: f64,
     area: f64,
@@ -67,15 +87,19 @@ pub struct State {
 }
 
 impl State {
-    pub const AT_DIAGNOSIS: Self = Self {
-        survival: 1.0,
-        cumhaz: 0.0,
-        area: 0.0,
-        disease: 0.0,
-        other: 0.0,
-        log_variance: 0.0,
-        spread: SquaredDistance([0.0; 3]),
-    };
+    pub fn starting_at(time: f64) -> Self {
+        Self { time, survival: 1.0, ..Self::default() }
+    }
+
+    fn alive(&self) -> Point {
+        Point::new(self.survival, self.survival * self.survival * self.log_variance)
+    }
+
+    /// The last death leaves a sliver of survival: the deaths that were expected with it.
+    fn die_out(&mut self) {
+        self.disease += self.survival;
+        (self.survival, self.cumhaz) = (0.0, f64::NAN);
+    }
 }
 
 impl Curve<'_> {
@@ -87,9 +111,11 @@ impl Curve<'_> {
         (expected, if self.measure.is_net() { 0.0 } else { other })
     }
 
-    /// Moves `length` years into the step that ends at `point`, short of its deaths.
+    /// Moves on to `time`, within the step that ends at `point` and short of its deaths.
     #[inline(always)]
-    fn drift(&self, state: &mut State, point: usize, length: f64) {
+    fn drift(&self, state: &mut State, point: usize, time: f64) {
+        let length = (time - state.time).max(0.0);
+        state.time = time;
         if self.integration == Integration::EventTimes || point == self.times.len() {
             state.area += state.survival * length;
             return;
@@ -105,10 +131,10 @@ impl Curve<'_> {
         state.survival += mean_survival * (expected - other);
     }
 
-    /// Moves from the previous grid point through `point`.
+    /// Moves to the end of the step that ends at `point`, and through its deaths.
     #[inline(always)]
     pub fn step(&self, state: &mut State, point: usize) {
-        self.drift(state, point, self.times[point] - self.times[point - 1]);
+        self.drift(state, point, self.times[point]);
         let (expected, mut other) = match self.integration {
             Integration::EventTimes => self.expected_and_other(point),
             Integration::Exact => (0.0, 0.0),
@@ -142,32 +168,50 @@ impl Curve<'_> {
             return 0.0;
         }
         let rate = self.expected_and_other(point).1 / (self.times[point] - self.times[point - 1]);
-        state.survival * (rate * (time - self.times[next - 1])).min(1.0)
+        state.survival * (rate * (time - self.times[next - 1].max(self.given))).min(1.0)
     }
 
-    /// The estimate and its variance at each of the ascending `times`.
-    /// `CrudeOther` has what is uncounted in place of its variance, which `influence` provides.
-    pub fn at<'a>(&'a self, times: &'a [f64]) -> impl Iterator<Item = (f64, f64)> + 'a {
-        let mut state = State::AT_DIAGNOSIS;
-        let mut next = 1;
+    /// The state at each of the ascending `times`, starting afresh at `from`, with the next point.
+    fn states<'a>(&'a self, from: f64, times: &'a [f64]) -> impl Iterator<Item = (State, usize)> + 'a {
+        let mut state = State::starting_at(from);
+        let mut next = self.first_after(from);
         times.iter().map(move |&time| {
             while next < self.times.len() && self.times[next] <= time + TOLERANCE {
                 self.step(&mut state, next);
                 next += 1;
             }
             let mut now = state;
-            if time > self.times[next - 1] {
-                self.drift(&mut now, next, time - self.times[next - 1]);
+            let is_extinct = self.end.is_extinct(time);
+            self.drift(&mut now, next, if is_extinct { self.end.time } else { time });
+            if is_extinct {
+                now.die_out();
             }
-            match self.measure {
-                Measure::Survival | Measure::Allcause => {
-                    (now.survival, now.survival * now.survival * now.log_variance)
-                }
-                Measure::Cumhaz => (now.cumhaz, now.log_variance),
-                Measure::Rmst => (now.area, now.spread.to(now.area)),
-                Measure::CrudeDisease => (now.disease, now.spread.to(now.disease)),
-                Measure::CrudeOther => (now.other, self.uncounted(&now, next, time)),
-            }
+            (now, next)
         })
+    }
+
+    pub fn first_after(&self, time: f64) -> usize {
+        self.times.partition_point(|&point| point <= time + TOLERANCE)
+    }
+
+    /// The measure at each of the ascending `times`, among those alive at `given`.
+    /// `CrudeOther` has no variance here: `influence` provides it.
+    pub fn read(&self, times: &[f64]) -> Reading {
+        let point = |((now, next), &time): ((State, usize), &f64)| match self.measure {
+            _ if self.end.is_unknown(time) => Point::UNKNOWN,
+            Measure::Survival | Measure::Allcause => now.alive(),
+            Measure::Cumhaz => Point::new(now.cumhaz, now.log_variance),
+            Measure::Rmst => Point::new(now.area, now.spread.to(now.area)),
+            Measure::CrudeDisease => Point::new(now.disease, now.spread.to(now.disease)),
+            Measure::CrudeOther => {
+                Point { uncounted: self.uncounted(&now, next, time), ..Point::new(now.other, 0.0) }
+            }
+        };
+        let given = [self.given];
+        let start = self.states(0.0, &given).next().filter(|_| self.measure != Measure::Cumhaz);
+        Reading {
+            survivors: start.map_or(Point::new(1.0, 0.0), |(state, _)| state.alive()),
+            points: self.states(self.given, times).zip(times).map(point).collect(),
+        }
     }
 }

@@ -3,6 +3,7 @@
 pub mod influence;
 pub mod logrank;
 pub mod measures;
+pub mod reading;
 
 use crate::cohort::{Cohort, indices, task_size};
 use crate::error::{Error, Result};

@@ -1,0 +1,90 @@
+# The cells of a non-parametric fit: its groups, or the age bands within them. Each has a curve.
+
+choose_groups <- function(newdata, groups) {
+  if (is.null(newdata)) {
+    return(seq_len(nrow(groups)))
+  }
+  check_data(newdata, "newdata")
+  chosen <- if (ncol(groups) > 0 && all(names(groups) %in% names(newdata))) {
+    match(row_keys(as_columns(as.list(newdata)[names(groups)], "newdata")), row_keys(groups))
+  }
+  if (is.null(chosen) || anyNA(chosen) || anyDuplicated(chosen)) {
+    stop_netsurv(
+      "newdata",
+      "Each row of `newdata` must be a different one of the fit's groups.",
+      paste0("They are: ", listing(describe_rows(groups)), ".")
+    )
+  }
+  chosen
+}
+
+# Each patient's cell in `code`, and each cell's row of `table`, its `group` and its `share` there.
+find_cells <- function(cohort, groups, standardize) {
+  count <- nrow(groups$table)
+  if (standardize == "weights" || is.null(cohort$standard)) {
+    return(c(groups[c("code", "table")], list(group = seq_len(count), share = rep(1, count))))
+  }
+  standards <- group_standards(cohort$standard, count)
+  shares <- lapply(standards, `[[`, "weights")
+  group <- rep(seq_len(count), lengths(shares))
+  labels <- unlist(lapply(standards, function(standard) band_labels(standard$breaks)))
+  list(
+    # No band is empty, since the standardised weights exist.
+    code = cross_codes(groups$code, cohort$band),
+    table = bind_groups(groups$table, group, list(age = labels)),
+    group = group,
+    share = unlist(shares)
+  )
+}
+
+# What the core needs to average the cells, with a vector of `times` for each group.
+core_averages <- function(fit, times) {
+  list(
+    cell_group = fit$cells$group,
+    cell_share = fit$cells$share,
+    times = as.double(unlist(times)),
+    time_counts = lengths(times)
+  )
+}
+
+# Each group's `estimate` and `variance` at the same `times`, for the `chosen` groups in their
+# order. `read` takes a list of times, with a vector for every group.
+read_chosen <- function(fit, chosen, times, read) {
+  check_limit(
+    as.double(length(times)) * length(fit$cells$group),
+    limits$predictions,
+    "estimates",
+    "Ask for fewer times."
+  )
+  curves <- read(replace(vector("list", nrow(fit$groups)), chosen, list(times)))
+  take(curves, rep((rank(chosen) - 1) * length(times), each = length(times)) + seq_along(times))
+}
+
+# The core marks what is unknown with NaN.
+with_missing <- function(columns) lapply(columns, function(x) replace(x, is.nan(x), NA))
+
+# Where each group's curve ends: with the first of its cells to be censored, or else the last to die.
+group_ends <- function(fit, ends, died_out) {
+  censored <- tapply(replace(ends, died_out, Inf), fit$cells$group, min)
+  as.vector(pmin(censored, tapply(ends, fit$cells$group, max)))
+}
+
+note_unknown <- function(curves, groups, ends, times) {
+  last <- matrix(curves$estimate, length(times))[length(times), ]
+  past <- which(is.na(last) & max(times) > ends)
+  if (length(past) > 0) {
+    inform_netsurv(
+      "past_follow_up",
+      paste0(
+        "Follow-up ends at ",
+        signif(ends[[past[[1]]]], 4),
+        " years in ",
+        describe_rows(take(groups, past[[1]])),
+        if (length(past) > 1) {
+          paste0(", and too early in ", count_of(length(past) - 1, "more group"))
+        },
+        ". Later estimates are NA."
+      )
+    )
+  }
+}

@@ -1,0 +1,48 @@
+//! Groups whose curves are means of their cells' curves.
+
+use super::input::Input;
+use crate::cohort::{Groups, indices};
+use crate::error::Result;
+use crate::nonparametric::reading::{Point, Reading, average};
+use extendr_api::prelude::{List, list};
+use rayon::prelude::*;
+
+pub struct Averages<'a> {
+    cells: Groups,
+    shares: &'a [f64],
+    times: Vec<&'a [f64]>,
+}
+
+impl<'a> Averages<'a> {
+    /// `times` holds each group's ascending times in turn, as many as `time_counts` says.
+    pub fn new(input: &'a Input) -> Result<Self> {
+        let (shares, mut rest) = (input.reals("cell_share")?, input.reals("times")?);
+        let take = |&count: &i32| {
+            let own;
+            (own, rest) = rest.split_at(count as usize);
+            own
+        };
+        let times = input.integers("time_counts")?.iter().map(take).collect();
+        Ok(Self { cells: input.groups("cell_group", shares.len())?, shares, times })
+    }
+
+    /// The points by group and then time. `read` is given a cell and its group's times.
+    pub fn read(&self, read: impl Fn(usize, &[f64]) -> Result<Reading> + Sync) -> Result<Vec<Point>> {
+        let of_group = |(group, times): (usize, &&[f64])| {
+            if times.is_empty() {
+                return Ok(Vec::new());
+            }
+            let cells = self.cells.members(group);
+            let readings = cells.par_iter().map(|&cell| read(cell as usize, times));
+            let readings = readings.collect::<Result<Vec<_>>>()?;
+            let shares = indices(cells).map(|cell| self.shares[cell]);
+            Ok(average(&shares.zip(&readings).collect::<Vec<_>>()))
+        };
+        Ok(self.times.par_iter().enumerate().map(of_group).collect::<Result<Vec<_>>>()?.concat())
+    }
+}
+
+pub fn points_to_list(points: &[Point]) -> List {
+    let column = |part: fn(&Point) -> f64| points.iter().map(part).collect::<Vec<_>>();
+    list!(estimate = column(|point| point.estimate), variance = column(|point| point.variance))
+}

@@ -1,0 +1,77 @@
+//! What is read from one curve, where it can be read, and the mean of several age bands.
+
+use crate::grid::TOLERANCE;
+
+/// A time this much past the end of follow-up is inside it, so that 1,825 days reach five years.
+/// R uses the same value.
+const END_MARGIN: f64 = 1.001;
+
+/// The last exit, and whether everyone who was left died then.
+#[derive(Clone, Copy)]
+pub struct End {
+    pub time: f64,
+    pub died_out: bool,
+}
+
+impl End {
+    /// From a curve's `times`, with the numbers at risk and the deaths there.
+    pub fn new(last_exit: f64, times: &[f64], [at_risk, deaths]: [&[i32]; 2]) -> Self {
+        let last = times.len() - 1;
+        let died_out = times[last] + TOLERANCE >= last_exit && deaths[last] == at_risk[last];
+        Self { time: last_exit, died_out }
+    }
+
+    pub fn is_extinct(&self, time: f64) -> bool {
+        self.died_out && time > self.time + TOLERANCE
+    }
+
+    pub fn is_unknown(&self, time: f64) -> bool {
+        !self.died_out && time > self.time * END_MARGIN
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Point {
+    pub estimate: f64,
+    pub variance: f64,
+    /// About how much the estimate has yet to count. Bands err the same way, so it adds like a bias.
+    pub uncounted: f64,
+}
+
+impl Point {
+    pub const UNKNOWN: Self = Self::new(f64::NAN, f64::NAN);
+
+    pub const fn new(estimate: f64, variance: f64) -> Self {
+        Self { estimate, variance, uncounted: 0.0 }
+    }
+}
+
+/// A measure among those who survive to some time. The two parts are independent, since they
+/// come from the deaths before and after it.
+pub struct Reading {
+    pub survivors: Point,
+    pub points: Vec<Point>,
+}
+
+/// The mean of the bands' readings. Each counts by its share of the standard's survivors, so a
+/// curve is conditioned after it is averaged.
+pub fn average(bands: &[(f64, &Reading)]) -> Vec<Point> {
+    let alive = || bands.iter().filter(|(_, band)| band.survivors.estimate != 0.0);
+    let total: f64 = alive().map(|(share, band)| share * band.survivors.estimate).sum();
+    let at = |time: usize| {
+        let weight = |share: f64, band: &Reading| share * band.survivors.estimate / total;
+        let mean = |part: fn(&Point) -> f64| -> f64 {
+            alive().map(|&(share, band)| weight(share, band) * part(&band.points[time])).sum()
+        };
+        let estimate = mean(|point| point.estimate);
+        let variance = |&(share, band): &(f64, &Reading)| {
+            let point = band.points[time];
+            let through_survivors = share * (point.estimate - estimate) / total;
+            weight(share, band).powi(2) * point.variance
+                + through_survivors.powi(2) * band.survivors.variance
+        };
+        let variance = alive().map(variance).sum::<f64>() + mean(|point| point.uncounted).powi(2);
+        if total > 0.0 && !estimate.is_nan() { Point::new(estimate, variance) } else { Point::UNKNOWN }
+    };
+    (0..bands[0].1.points.len()).map(at).collect()
+}
