@@ -47,6 +47,17 @@ slow_increments <- function(cohort, rates, weighting, reference = rates, floor =
   rows <- list()
   for (j in seq_along(times)) {
     before <- c(0, times)[[j]]
+    # The last time before this death at which nobody was at risk.
+    entries <- cohort$entry[cohort$entry > before & cohort$entry < times[[j]]]
+    resumed <- max(before, Filter(function(t) !any(slow_at_risk(cohort, t)), unique(entries)))
+    if (resumed > before) {
+      across <- function(rates) {
+        c(slow_values(slow_cumhazes(rates, cohort), c(before, resumed)) %*% c(-1, 1))
+      }
+      cumhaz <- cumhaz + across(rates)
+      reference_cumhaz <- reference_cumhaz + across(reference)
+      before <- resumed
+    }
     step <- slow_rate(rates, cohort, before) * (times[[j]] - before)
     reference_step <- slow_rate(reference, cohort, before) * (times[[j]] - before)
     cumhaz <- cumhaz + step

@@ -65,7 +65,7 @@ impl MeanHazard {
         let of_group = |group| {
             let patients = groups.members(group);
             let grid = death_grid(cohort, patients);
-            let sets = Sweep { cohort, weighting, grid: &grid, rule: Rule::Instant, monitor }
+            let sets = Sweep { cohort, weighting, grid: &grid, rule: Rule::Instant, ends_gap: &[], monitor }
                 .run(patients)?;
             if !sets.weighted.is_finite() {
                 return Err(Error::WeightOverflow);

@@ -9,7 +9,7 @@ use crate::cohort::{Cohort, indices, task_size};
 use crate::error::{Error, Result};
 use crate::grid::TOLERANCE;
 use crate::monitor::Monitor;
-use crate::risk_set::{Increments, Rule, Sweep, Weighting, death_grid, integration_grid};
+use crate::risk_set::{Increments, Rule, Sweep, Weighting, event_grid, integration_grid};
 use crate::simd::{add_scaled, exp};
 use rayon::prelude::*;
 use serde::Deserialize;
@@ -52,11 +52,12 @@ pub fn estimate(
     (estimator, integration): (Estimator, Integration),
     monitor: &Monitor,
 ) -> Result<Estimate> {
-    let (grid, rule) = match integration {
-        Integration::EventTimes => (death_grid(cohort, patients), Rule::EventTimes),
-        Integration::Exact => (integration_grid(cohort, patients), Rule::Integrated),
+    let ((grid, ends_gap), rule) = match integration {
+        Integration::EventTimes => (event_grid(cohort, patients), Rule::EventTimes),
+        Integration::Exact => ((integration_grid(cohort, patients), Vec::new()), Rule::Integrated),
     };
-    let sweep = |weighting| Sweep { cohort, weighting, grid: &grid, rule, monitor }.run(patients);
+    let ends_gap = &ends_gap;
+    let sweep = |weighting| Sweep { cohort, weighting, grid: &grid, rule, ends_gap, monitor }.run(patients);
     let sets = sweep(weighting)?;
     let mut dominant = sets.dominant_patient(&grid);
     let (net, all_cause) = match (estimator, weighting.reference.is_some()) {

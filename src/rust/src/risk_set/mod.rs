@@ -14,6 +14,7 @@ mod totals;
 
 use crate::cohort::{Cohort, indices};
 use crate::error::Result;
+use crate::follow_up::gaps;
 use crate::grid::{Grid, TOLERANCE};
 use crate::life_table::Expected;
 use crate::monitor::Monitor;
@@ -29,7 +30,8 @@ const SPAN_YEARS: f64 = 2.0;
 /// How expected mortality enters each step of the grid.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Rule {
-    /// Each rate is looked up at the start of a step and held over it.
+    /// Each rate is looked up at the start of a step and held over it. A step that ends a gap in
+    /// the risk set is crossed at the true rates.
     EventTimes,
     /// True weights, and the integral over each step. The grid must hold every entry and exit.
     Integrated,
@@ -155,6 +157,8 @@ pub struct Sweep<'a> {
     /// Starts at 0, and holds the patients' death times.
     pub grid: &'a Grid,
     pub rule: Rule,
+    /// Whether each point ends a gap in the risk set. It may be empty if none does.
+    pub ends_gap: &'a [bool],
     pub monitor: &'a Monitor,
 }
 
@@ -253,6 +257,18 @@ impl Sweep<'_> {
 pub fn death_grid(cohort: &Cohort, patients: &[u32]) -> Grid {
     // A product, not a filter: deaths come in no order that the processor could predict.
     Grid::of_times(indices(patients).map(|i| cohort.exit[i] * f64::from(cohort.dead[i])))
+}
+
+/// A grid for `Rule::EventTimes`: the deaths and the ends of gaps, with a flag on the latter.
+pub fn event_grid(cohort: &Cohort, patients: &[u32]) -> (Grid, Vec<bool>) {
+    let (deaths, gaps) = (death_grid(cohort, patients), gaps(cohort, patients));
+    if gaps.is_empty() {
+        return (deaths, Vec::new());
+    }
+    let grid = Grid::of_times(deaths.points().iter().copied().chain(gaps.iter().map(|gap| gap.1)));
+    let mut ends_gap = vec![false; grid.points().len()];
+    gaps.iter().for_each(|gap| ends_gap[grid.first_from(gap.1)] = true);
+    (grid, ends_gap)
 }
 
 /// A grid for `Rule::Integrated`: every entry and exit, with steps of about a day at most.

@@ -52,6 +52,11 @@ impl Round {
             for k in 0..size {
                 (self.times[k], self.to[k]) = (sweep.grid.at(self.to[k] as usize), self.to[k] + 1);
             }
+            for k in 0..if sweep.ends_gap.is_empty() { 0 } else { size } {
+                if sweep.ends_gap.get(self.to[k] as usize - 1) == Some(&true) {
+                    self.times[k] = changes[k];
+                }
+            }
         }
         self.to.iter_mut().zip(self.ends).for_each(|(to, end)| *to = end.min(*to));
     }
