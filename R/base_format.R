@@ -7,9 +7,16 @@ open_fit <- function(fit) {
   if (check_format(fit)$format_version < 2L) {
     fit <- upgrade_format_1(fit)
     fit$format_version <- format_version
+    if (!is.null(fit$fault)) {
+      warn_netsurv("refit", c(refit_note, fit$fault), "Fit it again. See NEWS.md.")
+    }
   }
   fit
 }
+
+refit_note <- "An earlier netsurv made this fit, and its results are wrong: it needs a refit."
+
+describe_fault <- function(fit) if (!is.null(fit$fault)) paste("WARNING:", refit_note, fit$fault[[1]])
 
 upgrade_format_1 <- function(fit) UseMethod("upgrade_format_1")
 

@@ -34,7 +34,7 @@
 #' guard it as you do the data.
 #'
 #' @useDynLib netsurv, .registration = TRUE
-#' @importFrom rlang %||% .data
+#' @importFrom rlang %||% %|% .data
 #' @importFrom stats nobs predict
 #' @keywords internal
 "_PACKAGE"

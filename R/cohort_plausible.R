@@ -56,5 +56,6 @@ check_time_unit <- function(patients, time_unit, table) {
 check_follow_up <- function(cohort) {
   check_order(cohort)
   check_time_unit(cohort, cohort$input$time_unit, cohort$life_table)
-  cohort
+  warn_survivors_weights(cohort)
+  c(cohort, list(is_split = has_split_rows(cohort)))
 }

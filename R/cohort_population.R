@@ -1,11 +1,61 @@
 # The patients whom an estimate describes, and the weights that standardise them.
 
-# Sets the fixed weight `b`, which standardises each of `groups`, and keeps the user's own.
-standardise_cohort <- function(cohort, groups) {
-  cohort["given_weight"] <- list(cohort$weight)
+# Marks the `population` of each of `groups`, and each patient's age `band` in the standard.
+mark_population <- function(cohort, groups) {
   if (!is.null(cohort$standard)) {
     cohort$band <- age_band(cohort$age, cohort$standard$breaks)
-    cohort$weight <- standardised_weights(cohort$band, groups, cohort$weight, cohort$standard)
+    cohort["population"] <- list(find_population(is_from_diagnosis(cohort$entry), groups, cohort$band))
   }
   cohort
+}
+
+# Sets the fixed weight `b`, which standardises each of `groups`, and keeps the user's own.
+weigh_cohort <- function(cohort, groups) {
+  cohort["given_weight"] <- list(cohort$weight)
+  if (!is.null(cohort$standard)) {
+    cohort$weight <- standardised_weights(cohort$band, groups, cohort$weight, cohort$standard, cohort$population)
+  }
+  cohort
+}
+
+standardise_cohort <- function(cohort, groups) cohort |> mark_population(groups) |> weigh_cohort(groups)
+
+# Format 1 counted late entrants in the age shares. Weights made that way miss the standard.
+has_survivors_weights <- function(cohort, groups) {
+  if (is.null(cohort$entry) || is.null(cohort$standard)) {
+    return(FALSE)
+  }
+  population <- suppressWarnings(find_population(cohort$entry == 0, groups, cohort$band))
+  again <- standardised_weights(cohort$band, groups, cohort$weight, cohort$standard, population)
+  max(abs(again / cohort$weight - 1)) > 1e-8
+}
+
+survivors_note <- "Its age weights count survivors as newly diagnosed patients."
+
+# Whether patients seem to be cut into several rows: nearly every late entry continues a row that
+# was censored then, with the same age and date.
+has_split_rows <- function(cohort) {
+  late <- which(cohort$entry > 0)
+  key <- pi * (cohort$age %||% 0) + exp(1) * (cohort$day %||% 0)
+  length(late) > 0 && mean((cohort$entry + key)[late] %in% (cohort$exit + key)[cohort$dead == 0]) > 0.9
+}
+
+# `remedy` says how to name the patient.
+warn_split_rows <- function(cohort, remedy) {
+  if (isTRUE(cohort$is_split)) {
+    warn_netsurv("split_rows", "Patients seem to be split over several rows, but these standard errors take each row for a patient.", remedy)
+  }
+}
+
+# Weights with a mean of exactly 1 over rows that include late entries were standardised on them.
+warn_survivors_weights <- function(cohort) {
+  is_one <- function(weight) abs(mean(weight) - 1) < 1e-10
+  is_new <- if (!is.null(cohort$weight) && is.null(cohort$bhazard)) is_from_diagnosis(cohort$entry)
+  if (any(is_new) && is_one(cohort$weight) && !is_one(cohort$weight[is_new])) {
+    warn_netsurv(
+      "population",
+      "`weights` look standardised over all the rows, late entries included.",
+      "Age shares belong to the newly diagnosed. Use `standard`, or give `standard_weights()` the `entry` times."
+    )
+  }
 }

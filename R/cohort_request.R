@@ -10,6 +10,13 @@
 #' A column with Stata value labels counts as a factor when it is named bare. Inside an
 #' expression, such as `subset = sex == 1`, it is its numeric codes.
 #'
+#' @section The population:
+#' An estimate describes newly diagnosed patients, so its population is the rows that are followed
+#' from diagnosis once `period` is applied. Patients who enter later are survivors, and younger.
+#' They add follow-up, but count neither in a standard's age shares nor in an average over
+#' patients. A patient who is split over several rows therefore counts once. If a group, or an age
+#' band of it, has nobody followed from diagnosis, all its rows stand in, with a warning.
+#'
 #' @param formula `Surv(time, dead) ~ ...` or `Surv(entry, exit, dead) ~ ...`, in time since
 #'   diagnosis. `dead` is death from any cause: `TRUE` or `FALSE`, 1 or 0, or 2 or 1.
 #' @param data A data frame with one row for each patient. It is never changed.

@@ -1,15 +1,7 @@
 # Warns of risk sets that cannot carry an estimate.
 
 warn_gaps <- function(cohort, groups, is_model = FALSE) {
-  if (is.null(cohort$entry)) {
-    return(invisible())
-  }
-  gaps <- call_core(
-    rust_first_gaps,
-    length(cohort$exit),
-    follow_up_of(cohort),
-    list(group = groups$code)
-  )
+  gaps <- first_gaps(cohort, groups$code)
   for (group in utils::head(which(lengths(gaps) > 0), 1)) {
     others <- sum(lengths(gaps) > 0) - 1
     warn_netsurv(
@@ -52,4 +44,9 @@ warn_dominant <- function(dominant, where) {
       )
     )
   }
+}
+
+# The start and end of each group's first gap, or `NULL` if it has none.
+first_gaps <- function(cohort, group) {
+  if (!is.null(cohort$entry)) call_core(rust_first_gaps, length(cohort$exit), follow_up_of(cohort), list(group = group))
 }

@@ -5,6 +5,7 @@ anova.netsurv_model <- function(object, ...) {
   if (!all(vapply(fits, inherits, TRUE, class(object)[[1]]))) {
     stop_netsurv("argument", "`anova()` compares fits of one kind, and chooses the test itself.")
   }
+  fits <- lapply(fits, open_fit)
   if (!all(vapply(fits, `[[`, TRUE, "converged"))) {
     stop_netsurv("convergence", unconverged_note)
   }

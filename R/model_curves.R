@@ -11,7 +11,8 @@ curve_source.netsurv_model <- function(
   ...
 ) {
   check_no_dots(...)
-  question <- model_question(check_format(fit), type, reference)
+  fit <- open_fit(fit)
+  question <- model_question(fit, type, reference)
   target <- if (is.null(average)) {
     pattern_target(fit, question, newdata)
   } else {

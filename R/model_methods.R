@@ -53,6 +53,7 @@ describe_model <- function(fit) {
       if (fit$is_robust) ", robust variance",
       "."
     ),
+    describe_fault(fit),
     if (!fit$converged) paste("WARNING:", unconverged_note),
     if (!is.null(fit$negative_hazard)) negative_hazard_note(fit)
   )
@@ -62,7 +63,8 @@ describe_model <- function(fit) {
 #' @export
 summary.netsurv_model <- function(object, times = NULL, conf_level = 0.95, ...) {
   check_no_dots(...)
-  design <- check_format(object)$design
+  object <- open_fit(object)
+  design <- object$design
   parameters <- parameters_of(object)
   # One coefficient of a basis, or of a time-varying effect, is not a hazard ratio.
   is_basis <- vapply(
@@ -179,7 +181,7 @@ BIC.netsurv_model <- function(object, ...) {
 #' @export
 confint.netsurv_model <- function(object, parm, level = conf_level, conf_level = 0.95, ...) {
   check_no_dots(...)
-  warn_unconverged(object)
+  warn_unconverged(open_fit(object))
   stats::confint.default(object, parm, check_share(level, "level"))
 }
 

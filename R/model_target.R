@@ -77,26 +77,26 @@ average_target <- function(fit, question, average) {
 weighted_population <- function(fit, average) {
   data <- average[["data"]]
   standard <- check_standard(average[["standard"]])
-  columns <- if (is.null(data)) {
-    own_data(fit, average[c("subset", "weights")], average$env)
-  } else {
-    check_data(data, "data")
-  }
+  columns <- if (is.null(data)) own_data(fit, average[c("subset", "weights")], average$env) else check_data(data, "data")
   rows <- evaluate_subset(average[["subset"]], columns)
-  population <- if (is.null(data)) {
-    own_population(fit, rows)
-  } else {
-    new_population(fit, data, "data", rows)
+  patients <- function(rows) if (is.null(data)) own_population(fit, rows) else new_population(fit, data, "data", rows)
+  population <- patients(rows)
+  groups <- find_groups(NULL)
+  band <- if (!is.null(standard)) age_band(population_places(population, fit)$age, standard$breaks)
+  own <- if (is.null(data)) take(fit$cohort[intersect(c("entry", "weight", "given_weight", "band"), names(fit$cohort))], rows)
+  weight <- take(evaluate_column(average[["weights"]], columns, "weights"), rows)
+  weight <- as_weight(weight %||% own[[if (is.null(standard)) "weight" else "given_weight"]], rows)
+  is_counted <- find_population(is_from_diagnosis(own$entry), groups, band %||% own$band)
+  if (!is.null(is_counted)) {
+    population <- patients(take(rows, which(is_counted)) %||% which(is_counted))
+    weight <- weight[is_counted]
+    band <- band[is_counted]
   }
-  own_weight <- if (is.null(data)) fit$cohort[[if (is.null(standard)) "weight" else "given_weight"]]
-  weight <- evaluate_column(average[["weights"]], columns, "weights") %||% own_weight
-  weight <- as_weight(take(weight, rows), rows)
   if (!is.null(weight) && !isTRUE(sum(weight) > 0)) {
     stop_netsurv("weights", "`weights` must not be missing, nor all 0.")
   }
   if (!is.null(standard)) {
-    band <- age_band(population_places(population, fit)$age, standard$breaks)
-    weight <- standardised_weights(band, find_groups(NULL), weight, standard)
+    weight <- standardised_weights(band, groups, weight, standard)
   }
   c(population, list(weight = weight))
 }

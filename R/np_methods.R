@@ -93,6 +93,7 @@ summary.netsurv_stpp <- function(
   ...
 ) {
   check_no_dots(...)
+  object <- open_fit(object)
   estimates <- predict(object, times, type, conf_level = conf_level, conf_type = conf_type)
   times <- estimates$time[seq_len(nrow(estimates) / nrow(object$groups))]
   leading <- seq_len(ncol(object$groups) + 1)
@@ -134,14 +135,15 @@ describe_stpp <- function(fit) {
   )
   c(
     paste(c(paste(estimator_names[[rules$estimator]], "estimate"), details), collapse = ", "),
-    describe_cohort(fit$cohort)
+    describe_cohort(fit$cohort), describe_fault(fit)
   )
 }
 
 #' @export
 print.netsurv_stpp <- function(x, ...) {
-  estimates <- suppressMessages(predict(x), "netsurv_message_past_follow_up")
-  writeLines(c(describe_stpp(x), "", "Net survival, with 95% intervals:"))
+  fit <- open_fit(x)
+  estimates <- suppressMessages(predict(fit), "netsurv_message_past_follow_up")
+  writeLines(c(describe_stpp(fit), "", "Net survival, with 95% intervals:"))
   print_table(utils::head(estimates, 30))
   if (nrow(estimates) > 30) {
     writeLines(paste("... and", count(nrow(estimates) - 30), "more rows. See `summary()`."))

@@ -90,8 +90,7 @@ stpp <- function(
     "cell",
     "band",
     "dropped",
-    "standard",
-    "period"
+    "standard", "period", "is_split"
   )
   structure(
     list(

@@ -86,6 +86,9 @@ curve_source.netsurv_stpp <- function(fit, type, newdata = NULL, ...) {
   chosen <- choose_groups(newdata, fit$groups)
   groups <- take(fit$groups, chosen)
   ends <- last_exits(fit)
+  if (measure$type == "crude_other") {
+    warn_split_rows(fit$cohort, "Give `stpp()` one row for each patient. The other measures are not affected.")
+  }
   list(
     measure = measure,
     is_reference_adjusted = !measure$is_net && !is.null(fit$cohort$reference),

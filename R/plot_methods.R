@@ -34,7 +34,7 @@ autoplot.netsurv_fit <- function(
   conf_int = TRUE,
   ...
 ) {
-  check_format(object)
+  object <- open_fit(object)
   if (!is.null(overlay) && !inherits(overlay, "netsurv_fit")) {
     stop_netsurv("argument", "`overlay` must be another fit.")
   }

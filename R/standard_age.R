@@ -53,14 +53,21 @@ age_standard <- function(breaks, weights = NULL, from = NULL) {
 #' @rdname age_standard
 #' @export
 icss <- function(standard = 1) {
-  standard <- check_number(standard, "standard", "1, 2 or 3", function(x) x %in% 1:3)
-  shares <- list(c(7, 12, 23, 29, 29), c(28, 17, 21, 20, 14), c(60, 10, 10, 10, 10))
-  age_standard(c(45, 55, 65, 75), shares[[standard]])
+  known_standard(paste("ICSS", check_number(standard, "standard", "1, 2 or 3", function(x) x %in% 1:3)))
+}
+
+standard_name <- function(standard) {
+  is_it <- function(known) {
+    identical(known[[1]], standard$breaks) && max(abs(known[[2]] / 100 - standard$weights)) < 1e-9
+  }
+  names(Filter(is_it, known_standards))[1] %|% paste0(
+    "shares of ", paste(signif(100 * standard$weights, 3), collapse = "/"), "% cut at ", paste(standard$breaks, collapse = "/")
+  )
 }
 
 #' @export
 print.netsurv_standard <- function(x, ...) {
-  cat("Age standard\n")
+  cat("Age standard: ", standard_name(x), "\n", sep = "")
   print(data.frame(age = band_labels(x$breaks), weight = x$weights), row.names = FALSE, digits = 3)
   invisible(x)
 }
@@ -93,3 +100,12 @@ check_standard <- function(standard) {
 
 # The standard of each of `count` groups.
 group_standards <- function(standard, count) rep(list(standard), count)
+
+# The published standards: their inner cut points, and their shares in per cent.
+known_standards <- list(
+  "ICSS 1" = list(c(45, 55, 65, 75), c(7, 12, 23, 29, 29)),
+  "ICSS 2" = list(c(45, 55, 65, 75), c(28, 17, 21, 20, 14)),
+  "ICSS 3" = list(c(45, 55, 65, 75), c(60, 10, 10, 10, 10))
+)
+
+known_standard <- function(name) do.call(age_standard, known_standards[[name]])

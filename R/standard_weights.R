@@ -1,22 +1,30 @@
-# Eq. 7: each stratum's target share over its weighted share in the row's own group.
-# `on_empty(stratum, group)` must stop.
-reweight <- function(stratum, group, weights, shares, on_empty) {
-  groups <- max(group, 1L)
-  cell <- if (is.null(group)) stratum else (group - 1L) * length(shares) + stratum
-  totals <- matrix(totals_by(cell, weights, groups * length(shares)), ncol = groups)
+# Eq. 7: each stratum's target share over its weighted share in the `population` of the row's own
+# group. `shares` has a column for each group. `on_empty(stratum, group)` must stop.
+reweight <- function(stratum, group, weights, shares, population, on_empty) {
+  cell <- if (is.null(group)) stratum else (group - 1L) * nrow(shares) + stratum
+  counted <- if (!is.null(population)) which(population)
+  totals <- matrix(totals_by(take(cell, counted), take(weights, counted), length(shares)), nrow(shares))
   empty <- which(totals == 0 & shares > 0, arr.ind = TRUE)
   if (nrow(empty) > 0) {
     on_empty(empty[1, 1], empty[1, 2])
   }
-  factors <- ifelse(totals > 0, shares * rep(colSums(totals), each = length(shares)) / totals, 0)
+  factors <- ifelse(totals > 0, shares * rep(colSums(totals), each = nrow(shares)) / totals, 0)
   if (is.null(weights)) factors[cell] else weights * factors[cell]
 }
 
 # The fixed weights `b`, which standardise each of `groups` by age.
-standardised_weights <- function(band, groups, weights, standard) {
-  reweight(band, groups$code, weights, standard$weights, function(band, group) {
-    stop_empty_band(band_labels(standard$breaks)[[band]], describe_rows(groups$table)[[group]])
+standardised_weights <- function(band, groups, weights, standard, population = NULL) {
+  standards <- group_standards(standard, nrow(groups$table))
+  reweight(band, groups$code, weights, share_matrix(standards), population, function(band, group) {
+    stop_empty_band(band_labels(standards[[group]]$breaks)[[band]], describe_rows(groups$table)[[group]])
   })
+}
+
+# A column of shares for each standard, filled up with zeros.
+share_matrix <- function(standards) {
+  shares <- lapply(standards, `[[`, "weights")
+  places <- cbind(sequence(lengths(shares)), rep(seq_along(shares), lengths(shares)))
+  replace(matrix(0, max(lengths(shares)), length(shares)), places, unlist(shares))
 }
 
 #' Standardisation weights over any covariates
@@ -31,15 +39,18 @@ standardised_weights <- function(band, groups, weights, standard) {
 #' @param reference The distribution to match. `NULL` pools all the patients. One value of `by`
 #'   picks that group. Shares or counts named by stratum give an external distribution. So does
 #'   a data frame with the columns of `strata`, whose rows count once or by a `weight` column.
-#' @return A weight for each patient, with mean 1 in each group; `NA` where `strata` or `by` is.
+#' @param entry Each row's time of entry, if some enter late or patients are split over rows.
+#'   Shares are then those of the rows that enter at 0: see the population in [cohort].
+#' @return A weight for each patient, with mean 1 in each group's population; `NA` where `strata` or `by` is.
 #' @examples
 #' registry$w <- standard_weights(registry$stage, by = registry$sex, reference = "male")
 #' xtabs(w ~ sex + stage, registry)
 #' @export
-standard_weights <- function(strata, by = NULL, reference = NULL) {
+standard_weights <- function(strata, by = NULL, reference = NULL, entry = NULL) {
   strata <- as_columns(if (!missing(strata)) strata, "strata")
   by <- if (!is.null(by)) as_columns(by, "by", length(strata[[1]]))
-  known <- which(!Reduce(`|`, lapply(c(strata, by), is.na)))
+  entry <- if (!is.null(entry)) as_years(as_columns(entry, "entry", length(strata[[1]]))[[1]], "entry")
+  known <- which(!Reduce(`|`, lapply(c(strata, by, if (!is.null(entry)) list(entry)), is.na)))
   if (length(known) == 0) {
     stop_netsurv("empty", "Every row of `strata` or `by` is missing.")
   }
@@ -51,12 +62,13 @@ standard_weights <- function(strata, by = NULL, reference = NULL) {
     "strata in groups",
     "Use fewer."
   )
-  shares <- reference_shares(reference, cells, groups)
+  population <- find_population(if (!is.null(entry)) entry[known] < time_tolerance, groups, cells$code)
+  shares <- reference_shares(reference, cells, groups, population %||% TRUE)
   weights <- reweight(
     cells$code,
     groups$code,
     NULL,
-    shares / sum(shares),
+    matrix(shares / sum(shares), length(shares), nrow(groups$table)), population,
     function(stratum, group) {
       problem <- paste0(
         "Nobody in ",
@@ -71,10 +83,10 @@ standard_weights <- function(strata, by = NULL, reference = NULL) {
   replace(rep(NA_real_, length(strata[[1]])), known, weights)
 }
 
-reference_shares <- function(reference, cells, groups) {
+reference_shares <- function(reference, cells, groups, population) {
   size <- nrow(cells$table)
   if (is.null(reference)) {
-    return(tabulate(cells$code, size))
+    return(tabulate(cells$code[population], size))
   }
   if (is.data.frame(reference)) {
     strata <- reference[setdiff(names(reference), "weight")]
@@ -90,7 +102,7 @@ reference_shares <- function(reference, cells, groups) {
   }
   if (is.null(names(reference))) {
     return(tabulate(
-      cells$code[(groups$code %||% 1L) == pick_group(reference, groups$table, "reference")],
+      cells$code[population & (groups$code %||% 1L) == pick_group(reference, groups$table, "reference")],
       size
     ))
   }
