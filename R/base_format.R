@@ -16,7 +16,9 @@ open_fit <- function(fit) {
 
 refit_note <- "An earlier netsurv made this fit, and its results are wrong: it needs a refit."
 
-describe_fault <- function(fit) if (!is.null(fit$fault)) paste("WARNING:", refit_note, fit$fault[[1]])
+describe_fault <- function(fit) {
+  if (!is.null(fit$fault)) paste("WARNING:", refit_note, fit$fault[[1]])
+}
 
 upgrade_format_1 <- function(fit) UseMethod("upgrade_format_1")
 

@@ -1,12 +1,29 @@
 # The lines about the patients that every printout shares.
-describe_cohort <- function(cohort, patients = length(cohort$exit), standard = describe_standard(cohort$standard)) {
+describe_cohort <- function(
+  cohort,
+  patients = length(cohort$exit),
+  standard = describe_standard(cohort$standard)
+) {
   noun <- if (isTRUE(cohort$is_split) && patients == length(cohort$exit)) "row" else "patient"
   c(
-    paste0(count_of(patients, noun), ", ", count_of(sum(cohort$dead), "death"), ", ", count(round(sum(cohort$exit) - sum(cohort$entry))), " person-years."),
+    paste0(
+      count_of(patients, noun),
+      ", ",
+      count_of(sum(cohort$dead), "death"),
+      ", ",
+      count(round(sum(cohort$exit) - sum(cohort$entry))),
+      " person-years."
+    ),
     describe_dropped(cohort$dropped),
-    if (!is.null(cohort$period)) paste0("Period analysis, ", paste(format_day(cohort$period), collapse = " to "), "."),
+    if (!is.null(cohort$period)) {
+      paste0("Period analysis, ", paste(format_day(cohort$period), collapse = " to "), ".")
+    },
     if (!is.null(cohort$entry)) {
-      paste0("Population: ", count_of(sum(cohort$entry == 0), "patient"), " followed from diagnosis.")
+      paste0(
+        "Population: ",
+        count_of(sum(cohort$entry == 0), "patient"),
+        " followed from diagnosis."
+      )
     },
     standard
   )

@@ -4,7 +4,11 @@
 mark_population <- function(cohort, groups) {
   if (!is.null(cohort$standard)) {
     cohort$band <- age_band(cohort$age, cohort$standard$breaks)
-    cohort["population"] <- list(find_population(is_from_diagnosis(cohort$entry), groups, cohort$band))
+    cohort["population"] <- list(find_population(
+      is_from_diagnosis(cohort$entry),
+      groups,
+      cohort$band
+    ))
   }
   cohort
 }
@@ -13,12 +17,20 @@ mark_population <- function(cohort, groups) {
 weigh_cohort <- function(cohort, groups) {
   cohort["given_weight"] <- list(cohort$weight)
   if (!is.null(cohort$standard)) {
-    cohort$weight <- standardised_weights(cohort$band, groups, cohort$weight, cohort$standard, cohort$population)
+    cohort$weight <- standardised_weights(
+      cohort$band,
+      groups,
+      cohort$weight,
+      cohort$standard,
+      cohort$population
+    )
   }
   cohort
 }
 
-standardise_cohort <- function(cohort, groups) cohort |> mark_population(groups) |> weigh_cohort(groups)
+standardise_cohort <- function(cohort, groups) {
+  cohort |> mark_population(groups) |> weigh_cohort(groups)
+}
 
 # Format 1 counted late entrants in the age shares. Weights made that way miss the standard.
 has_survivors_weights <- function(cohort, groups) {
@@ -37,13 +49,18 @@ survivors_note <- "Its age weights count survivors as newly diagnosed patients."
 has_split_rows <- function(cohort) {
   late <- which(cohort$entry > 0)
   key <- pi * (cohort$age %||% 0) + exp(1) * (cohort$day %||% 0)
-  length(late) > 0 && mean((cohort$entry + key)[late] %in% (cohort$exit + key)[cohort$dead == 0]) > 0.9
+  length(late) > 0 &&
+    mean((cohort$entry + key)[late] %in% (cohort$exit + key)[cohort$dead == 0]) > 0.9
 }
 
 # `remedy` says how to name the patient.
 warn_split_rows <- function(cohort, remedy) {
   if (isTRUE(cohort$is_split)) {
-    warn_netsurv("split_rows", "Patients seem to be split over several rows, but these standard errors take each row for a patient.", remedy)
+    warn_netsurv(
+      "split_rows",
+      "Patients seem to be split over several rows, but these standard errors take each row for a patient.",
+      remedy
+    )
   }
 }
 

@@ -48,5 +48,7 @@ warn_dominant <- function(dominant, where) {
 
 # The start and end of each group's first gap, or `NULL` if it has none.
 first_gaps <- function(cohort, group) {
-  if (!is.null(cohort$entry)) call_core(rust_first_gaps, length(cohort$exit), follow_up_of(cohort), list(group = group))
+  if (!is.null(cohort$entry)) {
+    call_core(rust_first_gaps, length(cohort$exit), follow_up_of(cohort), list(group = group))
+  }
 }

@@ -11,7 +11,6 @@
 #'
 #' @inheritParams cohort
 #' @inheritParams models
-#' @param cluster Rows with the same value count as one unit in a robust variance.
 #' @param bhazard Each row's expected rate per person-year at its exit, in place of `life_table`.
 #'   Such a fit can predict net measures, and others only for a `reference` table.
 #' @return A fit of class `netsurv_conditional`. See [model_predict], [model_methods] and [plots].
@@ -57,11 +56,8 @@ fit_records <- function(class, call, formula, request, splines) {
   everyone <- find_groups(NULL)
   cohort <- standardise_cohort(cohort, everyone)
   warn_gaps(cohort, everyone, is_model = TRUE)
-  has_clusters <- !is.null(cohort$cluster)
-  if (has_clusters) {
-    cohort$cluster <- rank_codes(cohort$cluster)
-    if (max(cohort$cluster) < 2) stop_netsurv("argument", "`cluster` must have two or more values.")
-  } else if (!is.null(cohort$weight)) {
+  cohort <- number_clusters(cohort, is_robust = !is.null(cohort$weight))
+  if (is.null(cohort$cluster) && !is.null(cohort$weight)) {
     cohort$cluster <- seq_along(cohort$exit)
   }
   built <- build_design(cohort, splines)

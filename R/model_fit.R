@@ -29,6 +29,8 @@
 #' @param tvc A one-sided formula of the terms whose effects vary with time.
 #' @param df_tvc The number of spline terms for each time-varying column: one number, or one for
 #'   each term of `tvc`, in order or by name.
+#' @param cluster Rows with the same value count as one unit in a robust variance. Give the
+#'   patient's identifier if patients are split over several rows.
 #' @references Royston P, Parmar MKB (2002). Flexible parametric proportional-hazards and
 #'   proportional-odds models for censored survival data. *Statistics in Medicine* 21, 2175-2197.
 #'
@@ -78,7 +80,8 @@ fit_model <- function(model, x) {
       breaks = model$breaks,
       group = cohort$group,
       cell = cohort$cell,
-      cell_groups = model$cell_groups
+      cell_groups = model$cell_groups,
+      cluster = cohort$cluster
     )
   }
   routine <- if (is.null(model$cell_groups)) rust_fit_conditional else rust_fit_marginal
@@ -176,4 +179,15 @@ negative_hazard_note <- function(fit) {
     paste("at times from", times[[1]], "to", times[[2]])
   }
   paste("The fitted excess hazard is negative for some patients,", when, "years.")
+}
+
+# Numbers the clusters of a robust variance from 1.
+number_clusters <- function(cohort, is_robust) {
+  if (!is.null(cohort$cluster)) {
+    cohort$cluster <- rank_codes(cohort$cluster)
+    if (max(cohort$cluster) < 2) stop_netsurv("argument", "`cluster` must have two or more values.")
+  } else if (is_robust) {
+    warn_split_rows(cohort, "Name the patient with `cluster`. The estimates are not affected.")
+  }
+  cohort
 }

@@ -46,7 +46,8 @@ marginal_rs <- function(
   tvc = NULL,
   df_tvc = 3,
   breaks = NULL,
-  by = NULL
+  by = NULL,
+  cluster = NULL
 ) {
   request <- cohort_request()
   call <- match.call()
@@ -62,7 +63,7 @@ marginal_rs <- function(
   }
   cohort <- build_cohort(request, splines$right_side)
   groups <- marginal_groups(cohort)
-  cohort <- standardise_cohort(cohort, groups)
+  cohort <- standardise_cohort(cohort, groups) |> number_clusters(is_robust = TRUE)
   warn_gaps(cohort, groups, is_model = TRUE)
   # Patients in one cell share a covariate pattern and a group, and so one row of the design.
   patterns <- if (is.null(cohort$frames$by)) groups else frame_groups(cohort$frames$main)
@@ -115,7 +116,8 @@ rows_request <- function(request, call) {
     "time_unit",
     "period",
     "breaks",
-    "by"
+    "by",
+    "cluster"
   )
   for (name in intersect(fixed, names(call))) {
     stop_netsurv(

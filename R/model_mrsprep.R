@@ -84,17 +84,27 @@ mrsprep <- function(
 }
 
 patient_ids <- function(cohort) {
-  if (anyDuplicated(cohort$id)) {
+  if (!anyDuplicated(cohort$id)) {
+    warn_split_rows(cohort, "Name the patient with `id`.")
+    return(cohort$id %||% cohort$rows %||% seq_along(cohort$exit))
+  }
+  patient <- rank_codes(cohort$id)
+  order <- order(patient, cohort$exit)
+  starts <- (cohort$entry %||% numeric(length(order)))[order][-1]
+  overlaps <- order[-1][
+    diff(patient[order]) == 0 & starts < utils::head(cohort$exit[order], -1) - time_tolerance
+  ]
+  if (length(overlaps) > 0) {
     stop_netsurv(
       "id",
       c(
-        "`id` must be different for each patient.",
-        show_rows(duplicated(cohort$id), cohort$id, cohort$rows)
+        "`id` must be different for each patient, but rows that share one overlap in time.",
+        show_rows(seq_along(order) %in% overlaps, cohort$id, cohort$rows)
       ),
       "Name another column, or give the row numbers: `id = seq_len(nrow(data))`."
     )
   }
-  cohort$id %||% cohort$rows %||% seq_along(cohort$exit)
+  cohort$id
 }
 
 # The formula's variables and the columns in `keep`, as the user has them.

@@ -77,13 +77,24 @@ average_target <- function(fit, question, average) {
 weighted_population <- function(fit, average) {
   data <- average[["data"]]
   standard <- check_standard(average[["standard"]])
-  columns <- if (is.null(data)) own_data(fit, average[c("subset", "weights")], average$env) else check_data(data, "data")
+  columns <- if (is.null(data)) {
+    own_data(fit, average[c("subset", "weights")], average$env)
+  } else {
+    check_data(data, "data")
+  }
   rows <- evaluate_subset(average[["subset"]], columns)
-  patients <- function(rows) if (is.null(data)) own_population(fit, rows) else new_population(fit, data, "data", rows)
+  patients <- function(rows) {
+    if (is.null(data)) own_population(fit, rows) else new_population(fit, data, "data", rows)
+  }
   population <- patients(rows)
   groups <- find_groups(NULL)
   band <- if (!is.null(standard)) age_band(population_places(population, fit)$age, standard$breaks)
-  own <- if (is.null(data)) take(fit$cohort[intersect(c("entry", "weight", "given_weight", "band"), names(fit$cohort))], rows)
+  own <- if (is.null(data)) {
+    take(
+      fit$cohort[intersect(c("entry", "weight", "given_weight", "band"), names(fit$cohort))],
+      rows
+    )
+  }
   weight <- take(evaluate_column(average[["weights"]], columns, "weights"), rows)
   weight <- as_weight(weight %||% own[[if (is.null(standard)) "weight" else "given_weight"]], rows)
   is_counted <- find_population(is_from_diagnosis(own$entry), groups, band %||% own$band)

@@ -135,7 +135,8 @@ describe_stpp <- function(fit) {
   )
   c(
     paste(c(paste(estimator_names[[rules$estimator]], "estimate"), details), collapse = ", "),
-    describe_cohort(fit$cohort), describe_fault(fit)
+    describe_cohort(fit$cohort),
+    describe_fault(fit)
   )
 }
 

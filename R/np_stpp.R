@@ -90,7 +90,9 @@ stpp <- function(
     "cell",
     "band",
     "dropped",
-    "standard", "period", "is_split"
+    "standard",
+    "period",
+    "is_split"
   )
   structure(
     list(

@@ -87,7 +87,10 @@ curve_source.netsurv_stpp <- function(fit, type, newdata = NULL, ...) {
   groups <- take(fit$groups, chosen)
   ends <- last_exits(fit)
   if (measure$type == "crude_other") {
-    warn_split_rows(fit$cohort, "Give `stpp()` one row for each patient. The other measures are not affected.")
+    warn_split_rows(
+      fit$cohort,
+      "Give `stpp()` one row for each patient. The other measures are not affected."
+    )
   }
   list(
     measure = measure,

@@ -53,16 +53,23 @@ age_standard <- function(breaks, weights = NULL, from = NULL) {
 #' @rdname age_standard
 #' @export
 icss <- function(standard = 1) {
-  known_standard(paste("ICSS", check_number(standard, "standard", "1, 2 or 3", function(x) x %in% 1:3)))
+  known_standard(paste(
+    "ICSS",
+    check_number(standard, "standard", "1, 2 or 3", function(x) x %in% 1:3)
+  ))
 }
 
 standard_name <- function(standard) {
   is_it <- function(known) {
     identical(known[[1]], standard$breaks) && max(abs(known[[2]] / 100 - standard$weights)) < 1e-9
   }
-  names(Filter(is_it, known_standards))[1] %|% paste0(
-    "shares of ", paste(signif(100 * standard$weights, 3), collapse = "/"), "% cut at ", paste(standard$breaks, collapse = "/")
-  )
+  names(Filter(is_it, known_standards))[1] %|%
+    paste0(
+      "shares of ",
+      paste(signif(100 * standard$weights, 3), collapse = "/"),
+      "% cut at ",
+      paste(standard$breaks, collapse = "/")
+    )
 }
 
 #' @export

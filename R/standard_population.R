@@ -16,7 +16,9 @@ find_population <- function(is_new, groups, strata = NULL) {
   warn_netsurv(
     "population",
     paste0(
-      "Nobody in ", if (!is.null(strata)) "a band of ", describe_rows(take(groups$table, min(lacking))),
+      "Nobody in ",
+      if (!is.null(strata)) "a band of ",
+      describe_rows(take(groups$table, min(lacking))),
       " is followed from diagnosis",
       if (length(lacking) > 1) paste0(", nor in ", count_of(length(lacking) - 1, "more group")),
       "."

@@ -3,7 +3,10 @@
 reweight <- function(stratum, group, weights, shares, population, on_empty) {
   cell <- if (is.null(group)) stratum else (group - 1L) * nrow(shares) + stratum
   counted <- if (!is.null(population)) which(population)
-  totals <- matrix(totals_by(take(cell, counted), take(weights, counted), length(shares)), nrow(shares))
+  totals <- matrix(
+    totals_by(take(cell, counted), take(weights, counted), length(shares)),
+    nrow(shares)
+  )
   empty <- which(totals == 0 & shares > 0, arr.ind = TRUE)
   if (nrow(empty) > 0) {
     on_empty(empty[1, 1], empty[1, 2])
@@ -16,7 +19,10 @@ reweight <- function(stratum, group, weights, shares, population, on_empty) {
 standardised_weights <- function(band, groups, weights, standard, population = NULL) {
   standards <- group_standards(standard, nrow(groups$table))
   reweight(band, groups$code, weights, share_matrix(standards), population, function(band, group) {
-    stop_empty_band(band_labels(standards[[group]]$breaks)[[band]], describe_rows(groups$table)[[group]])
+    stop_empty_band(
+      band_labels(standards[[group]]$breaks)[[band]],
+      describe_rows(groups$table)[[group]]
+    )
   })
 }
 
@@ -49,7 +55,9 @@ share_matrix <- function(standards) {
 standard_weights <- function(strata, by = NULL, reference = NULL, entry = NULL) {
   strata <- as_columns(if (!missing(strata)) strata, "strata")
   by <- if (!is.null(by)) as_columns(by, "by", length(strata[[1]]))
-  entry <- if (!is.null(entry)) as_years(as_columns(entry, "entry", length(strata[[1]]))[[1]], "entry")
+  entry <- if (!is.null(entry)) {
+    as_years(as_columns(entry, "entry", length(strata[[1]]))[[1]], "entry")
+  }
   known <- which(!Reduce(`|`, lapply(c(strata, by, if (!is.null(entry)) list(entry)), is.na)))
   if (length(known) == 0) {
     stop_netsurv("empty", "Every row of `strata` or `by` is missing.")
@@ -62,13 +70,18 @@ standard_weights <- function(strata, by = NULL, reference = NULL, entry = NULL) 
     "strata in groups",
     "Use fewer."
   )
-  population <- find_population(if (!is.null(entry)) entry[known] < time_tolerance, groups, cells$code)
+  population <- find_population(
+    if (!is.null(entry)) entry[known] < time_tolerance,
+    groups,
+    cells$code
+  )
   shares <- reference_shares(reference, cells, groups, population %||% TRUE)
   weights <- reweight(
     cells$code,
     groups$code,
     NULL,
-    matrix(shares / sum(shares), length(shares), nrow(groups$table)), population,
+    matrix(shares / sum(shares), length(shares), nrow(groups$table)),
+    population,
     function(stratum, group) {
       problem <- paste0(
         "Nobody in ",
@@ -102,7 +115,9 @@ reference_shares <- function(reference, cells, groups, population) {
   }
   if (is.null(names(reference))) {
     return(tabulate(
-      cells$code[population & (groups$code %||% 1L) == pick_group(reference, groups$table, "reference")],
+      cells$code[
+        population & (groups$code %||% 1L) == pick_group(reference, groups$table, "reference")
+      ],
       size
     ))
   }

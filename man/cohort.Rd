@@ -49,3 +49,12 @@ follow-up are dropped with a warning. Every dropped row is counted in the printe
 A column with Stata value labels counts as a factor when it is named bare. Inside an
 expression, such as \code{subset = sex == 1}, it is its numeric codes.
 }
+\section{The population}{
+
+An estimate describes newly diagnosed patients, so its population is the rows that are followed
+from diagnosis once \code{period} is applied. Patients who enter later are survivors, and younger.
+They add follow-up, but count neither in a standard's age shares nor in an average over
+patients. A patient who is split over several rows therefore counts once. If a group, or an age
+band of it, has nobody followed from diagnosis, all its rows stand in, with a warning.
+}
+

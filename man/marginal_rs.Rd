@@ -23,7 +23,8 @@ marginal_rs(
   tvc = NULL,
   df_tvc = 3,
   breaks = NULL,
-  by = NULL
+  by = NULL,
+  cluster = NULL
 )
 }
 \arguments{
@@ -75,6 +76,9 @@ one number for equal widths. Follow-up past the last break is censored there.}
 
 \item{by}{The groups within which the mean expected hazard and the age standard apply: bare
 columns, or a formula such as \code{~ sex + region}. By default, each covariate pattern.}
+
+\item{cluster}{Rows with the same value count as one unit in a robust variance. Give the
+patient's identifier if patients are split over several rows.}
 }
 \value{
 A fit of class \code{netsurv_marginal}. See \link{model_predict}, \link{model_methods} and \link{plots}.

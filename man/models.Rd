@@ -13,6 +13,9 @@ are added unless a knot lies at or beyond them.}
 
 \item{df_tvc}{The number of spline terms for each time-varying column: one number, or one for
 each term of \code{tvc}, in order or by name.}
+
+\item{cluster}{Rows with the same value count as one unit in a robust variance. Give the
+patient's identifier if patients are split over several rows.}
 }
 \description{
 \code{\link[=marginal_rs]{marginal_rs()}} and \code{\link[=conditional_rs]{conditional_rs()}} model the log cumulative excess hazard as a restricted

@@ -4,7 +4,7 @@
 \alias{standard_weights}
 \title{Standardisation weights over any covariates}
 \usage{
-standard_weights(strata, by = NULL, reference = NULL)
+standard_weights(strata, by = NULL, reference = NULL, entry = NULL)
 }
 \arguments{
 \item{strata}{A vector, or a list or data frame of vectors, to standardise over.}
@@ -14,9 +14,12 @@ standard_weights(strata, by = NULL, reference = NULL)
 \item{reference}{The distribution to match. \code{NULL} pools all the patients. One value of \code{by}
 picks that group. Shares or counts named by stratum give an external distribution. So does
 a data frame with the columns of \code{strata}, whose rows count once or by a \code{weight} column.}
+
+\item{entry}{Each row's time of entry, if some enter late or patients are split over rows.
+Shares are then those of the rows that enter at 0: see the population in \link{cohort}.}
 }
 \value{
-A weight for each patient, with mean 1 in each group; \code{NA} where \code{strata} or \code{by} is.
+A weight for each patient, with mean 1 in each group's population; \code{NA} where \code{strata} or \code{by} is.
 }
 \description{
 Gives each patient their stratum's share in a reference distribution, over its share in

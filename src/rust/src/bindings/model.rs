@@ -39,6 +39,7 @@ fn rust_fit_marginal(input: Robj) -> Robj {
             cells: input.groups("cell", cohort.size())?,
             cell_groups: input.integers("cell_groups")?,
             covariates: input.covariates()?,
+            clusters: input.optional_integers("cluster")?,
         };
         let request = input.option("splines")?;
         compute(input, |monitor| marginal.fit(&request, monitor)).map(fit_to_list)

@@ -35,6 +35,8 @@ pub struct Marginal<'a> {
     /// Each cell's group, counted from 1.
     pub cell_groups: &'a [i32],
     pub covariates: Covariates<'a>,
+    /// Each row's cluster in the sandwich, counted from 1. By default each is its own.
+    pub clusters: Option<&'a [i32]>,
 }
 
 /// Each patient's weight in the death term, 0 if they survive, and each group's Eq. 4.
@@ -227,7 +229,7 @@ impl Scores<'_> {
         let run = |task: &Vec<(usize, &[u32])>| {
             let mut meat = Meat::new(self.design.size());
             let mut workspace = Workspace::new(self.design, self.marginal.covariates);
-            let mut terms = Terms::default();
+            let (mut terms, mut kept) = (Terms::default(), Vec::new());
             for &(cell, patients) in task {
                 let gradients = self.cumhaz_gradients(cell, &mut workspace);
                 for batch in patients.chunks(self.marginal.batch()) {
@@ -238,7 +240,10 @@ impl Scores<'_> {
                             let mut scores = self.death_scores(cell, batch, &mut workspace);
                             gradients.integrate(&terms, &mut scores);
                             for score in scores.chunks(self.design.size().div_ceil(4)) {
-                                meat.add(score.as_flattened());
+                                match self.marginal.clusters {
+    None => meat.add(score.as_flattened()),
+    Some(_) => kept.extend(&score.as_flattened()[..self.design.size()]),
+}
                             }
                         },
                     );
@@ -246,9 +251,13 @@ impl Scores<'_> {
                 }
                 monitor.advance(patients.len())?;
             }
-            Ok(meat)
+            Ok((meat, kept))
         };
-        tasks.par_iter().map(run).collect()
+        let (meats, kept): (_, Vec<Vec<f64>>) = tasks.par_iter().map(run).collect::<Result<_>>()?;
+        let Some(clusters) = self.marginal.clusters else { return Ok(meats) };
+        let rows = tasks.iter().flatten().flat_map(|part| indices(part.1));
+        let scores = kept.iter().flat_map(|scores| scores.chunks(self.design.size()));
+        Ok(vec![Meat::of_clusters(self.design.size(), rows.map(|row| clusters[row]).zip(scores))])
     }
 
     /// Minus the gradient of the cell's cumulative hazard, as functions of time.

@@ -1,6 +1,7 @@
 //! The robust variance, from the clusters' scores.
 
 use super::likelihood::{BLOCK, add_cross_product, mirror_lower};
+use crate::simd::add_scaled;
 use faer::Mat;
 
 /// The sum of the outer products of the scores, added up a block at a time.
@@ -25,6 +26,19 @@ impl Meat {
         if row + 1 == BLOCK {
             self.flush();
         }
+    }
+
+    /// From scores in any order, each with its cluster. The clusters count from 1.
+    pub fn of_clusters<'a>(size: usize, scores: impl Iterator<Item = (i32, &'a [f64])>) -> Self {
+        let mut sums = Vec::new();
+        for (cluster, score) in scores {
+            let end = cluster as usize * size;
+            sums.resize(sums.len().max(end), 0.0);
+            add_scaled(&mut sums[end - size..end], 1.0, score);
+        }
+        let mut meat = Self::new(size);
+        sums.chunks(size).for_each(|score| meat.add(score));
+        meat
     }
 
     fn flush(&mut self) {
