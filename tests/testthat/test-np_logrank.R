@@ -39,3 +39,17 @@ test_that("a test needs two groups and some deaths", {
   expect_refused(on_toy(net_logrank, formula = Surv(time, 0 * dead) ~ sex), "few_deaths")
   expect_refused(on_toy(net_logrank, formula = Surv(time, dead) ~ age), "limit", "groups")
 })
+
+test_that("on heavily tied times the test holds its level", {
+  withr::local_seed(1)
+  cohort <- toy_cohort(400)
+  cohort$time <- ceiling(cohort$time / 4) * 4
+  # With these ties the uncorrected statistic has a mean of about 0.6.
+  statistics <- replicate(300, {
+    cohort$arm <- sample(1:2, 400, replace = TRUE)
+    on_toy(net_logrank, cohort, Surv(time, dead) ~ arm, life_table = zero_table)$statistic
+  })
+  expect_within(mean(statistics), 1, 0.2)
+  ours <- on_toy(net_logrank, cohort, life_table = zero_table)$statistic
+  expect_within(ours / survival::survdiff(Surv(time, dead) ~ sex, cohort)$chisq, 1, 0.02)
+})

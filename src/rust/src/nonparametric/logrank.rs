@@ -3,7 +3,7 @@
 use crate::cohort::Cohort;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
-use crate::risk_set::{Increments, Rule, Sweep, Weighting, integration_grid};
+use crate::risk_set::{Increments, RiskSets, Rule, Sweep, Weighting, integration_grid};
 use crate::simd::{add_scaled, mean_exp};
 use faer::{Mat, Side};
 use rayon::prelude::*;
@@ -14,6 +14,13 @@ pub struct Scores {
     covariance: Mat<f64>,
     /// The time and share of the weight at risk of a patient who dominates their group.
     pub dominant: Option<(f64, f64)>,
+}
+
+/// The hypergeometric `(n - d) / (n - 1)`: tied deaths are drawn without replacement.
+fn tie_factor(groups: &[RiskSets], point: usize) -> f64 {
+    let at_risk: f64 = groups.iter().map(|sets| f64::from(sets.at_risk[point])).sum();
+    let deaths: f64 = groups.iter().map(|sets| f64::from(sets.deaths[point])).sum();
+    if deaths > 1.0 { (at_risk - deaths) / (at_risk - 1.0) } else { 1.0 }
 }
 
 impl Scores {
@@ -34,12 +41,13 @@ impl Scores {
         let sets = groups.par_iter().map(|patients| sweep.run(patients));
         let sets = sets.collect::<Result<Vec<_>>>()?;
         self.dominant = self.dominant.or(sets.iter().find_map(|sets| sets.dominant_patient(&grid)));
+        let ties: Vec<_> = (0..grid.points().len()).map(|point| tie_factor(&sets, point)).collect();
         let curves: Vec<_> = sets.into_iter().map(|sets| sets.weighted).collect();
         if !curves.iter().all(Increments::is_finite) {
             return Err(Error::WeightOverflow);
         }
         let mut weights = vec![0.0; groups.len()];
-        for point in 1..grid.points().len() {
+        for (point, tie_factor) in ties.into_iter().enumerate().skip(1) {
             monitor.check()?;
             // Expected deaths accrue over the step, so they are shared by its mean weights.
             for (weight, curve) in weights.iter_mut().zip(&curves) {
@@ -50,7 +58,7 @@ impl Scores {
                 *weight = curve.weight[point];
             }
             self.add_events(&weights, |group| curves[group].observed[point]);
-            self.add_variance(&weights, |group| curves[group].variance[point]);
+            self.add_variance(&weights, |group| tie_factor * curves[group].variance[point]);
         }
         Ok(())
     }
