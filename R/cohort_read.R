@@ -4,28 +4,12 @@
 # and zero follow-up into missing values.
 evaluate_response <- function(formula, data) {
   response <- formula[[2]]
+  quosure <- function(expr) rlang::new_quosure(expr, environment(formula))
   if (!rlang::is_call(response, "Surv")) {
-    return(stored_response(evaluate(
-      rlang::new_quosure(response, environment(formula)),
-      data,
-      "formula"
-    )))
+    return(stored_response(evaluate(quosure(response), data, "formula")))
   }
-  arguments <- blaming(
-    "formula",
-    "Cannot read the `Surv()` term.",
-    as.list(match.call(survival::Surv, response))[-1]
-  )
-  times <- arguments[intersect(c("time", "time2", "event"), names(arguments))]
-  if (
-    length(times) < 2 ||
-      !all(arguments[setdiff(names(arguments), names(times))] %in% c("right", "counting"))
-  ) {
-    stop_netsurv("formula", "The response must be `Surv(time, dead)` or `Surv(entry, exit, dead)`.")
-  }
-  names(times) <- utils::tail(c("entry", "exit", "status"), length(times))
-  lapply(times, function(expr) {
-    evaluate_column(rlang::new_quosure(expr, environment(formula)), data, rlang::as_label(expr))
+  lapply(surv_arguments(response), function(expr) {
+    evaluate_column(quosure(expr), data, rlang::as_label(expr))
   })
 }
 
@@ -189,6 +173,7 @@ read_cohort <- function(request, right_side) {
   tables <- request_tables(request)
   sources <- request_sources(request, data, tables)
   formulas <- list(main = right_side %||% formula[-2], by = grouping_formula(request$by, data))
+  check_no_outcome_terms(formula[[2]], formulas$main, sources, data)
   patients <- read_patients(request, data, sources, time_unit)
   c(
     patients,

@@ -32,6 +32,7 @@ model_request <- function(formula, df, knots, tvc, df_tvc) {
   for (term in names(varying)[!varying %in% main]) {
     right_side[[2]] <- call("+", right_side[[2]], str2lang(term))
   }
+  check_no_special_terms(right_side)
   if (!is.null(knots)) {
     valid <- function(x) x > 0 & x <= limits$years & length(x) <= limits$df + 1
     knots <- sort(check_numbers(
@@ -66,4 +67,20 @@ df_for_terms <- function(df_tvc, terms) {
     "`df_tvc` must be one number, or one for each term of `tvc`.",
     paste0("The terms are: ", listing(terms), ".")
   )
+}
+
+# The survival package's special terms would be fitted here as ordinary covariates.
+check_no_special_terms <- function(right_side) {
+  called <- setdiff(all.names(right_side), all.vars(right_side))
+  remedies <- c(
+    strata = "For a baseline of its own in each stratum, put the variable in both `formula` and `tvc`.",
+    tt = "For an effect that changes with time, use `tvc`.",
+    frailty = "There are no frailty models. For errors that allow for clusters, use `cluster`.",
+    cluster = "Give the variable as the argument `cluster`.",
+    pspline = "Penalties are not applied. Use `splines::ns()`.",
+    ridge = "Penalties are not applied. Name each covariate."
+  )
+  for (name in intersect(sub("^frailty\\..*", "frailty", called), names(remedies))) {
+    stop_netsurv("formula", paste0("A model cannot have a `", name, "()` term."), remedies[[name]])
+  }
 }

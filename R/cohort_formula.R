@@ -1,0 +1,49 @@
+# Refuses formulas that would give a number with no meaning.
+
+check_formula <- function(formula) {
+  if (!rlang::is_formula(formula, lhs = TRUE, scoped = TRUE)) {
+    stop_netsurv(
+      "formula",
+      "`formula` must look like `Surv(time, dead) ~ 1` or `Surv(entry, exit, dead) ~ group`."
+    )
+  }
+  formula
+}
+
+# A covariate that is known only at the end of follow-up selects patients by their outcome.
+check_no_outcome_terms <- function(response, right_side, sources, data) {
+  if (!rlang::is_call(response, "Surv")) {
+    return(invisible())
+  }
+  known_at_start <- unlist(lapply(sources[c("agediag", "datediag")], all.vars))
+  for (part in utils::tail(surv_arguments(response), 2)) {
+    names <- setdiff(intersect(all.vars(part), names(data)), known_at_start)
+    if (length(names) > 0 && all(names %in% all.vars(right_side))) {
+      stop_netsurv(
+        "formula",
+        paste(
+          code(names[[1]]),
+          "is the follow-up time or the status, so it cannot be a covariate too."
+        ),
+        "For an effect that changes with time, use `tvc` in a model. For those who survive to some time, use `given` in `predict()`."
+      )
+    }
+  }
+}
+
+# The expressions for `entry`, if there is one, `exit` and `status`.
+surv_arguments <- function(response) {
+  arguments <- blaming(
+    "formula",
+    "Cannot read the `Surv()` term.",
+    as.list(match.call(survival::Surv, response))[-1]
+  )
+  times <- arguments[intersect(c("time", "time2", "event"), names(arguments))]
+  if (
+    length(times) < 2 ||
+      !all(arguments[setdiff(names(arguments), names(times))] %in% c("right", "counting"))
+  ) {
+    stop_netsurv("formula", "The response must be `Surv(time, dead)` or `Surv(entry, exit, dead)`.")
+  }
+  stats::setNames(times, utils::tail(c("entry", "exit", "status"), length(times)))
+}
