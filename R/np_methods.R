@@ -1,10 +1,11 @@
 #' Results of a non-parametric fit
 #'
 #' `predict()` gives any measure at the times asked for, `as.data.frame()` and `tidy()` give the
-#' whole curve, and `summary()` adds the numbers at risk, the deaths so far and the effective
+#' whole curve (`tidy()` unless it has `times`), and `summary()` adds the numbers at risk, the deaths so far and the effective
 #' sample size, `sum(w)^2 / sum(w^2)` for the weights `w` of those at risk.
 #'
-#' Past a group's follow-up the estimate is `NA`. Contrasts treat the groups as independent.
+#' Past a group's follow-up the estimate is `NA`, with a message; a time within 0.1% of its end is
+#' inside it. If the last patient of a group or age band dies, its survival is 0 after that. Contrasts treat the groups as independent.
 #'
 #' @param object,x A fit from [stpp()].
 #' @param times Years since diagnosis. By default 1, 5 and 10, as far as follow-up goes.
@@ -20,6 +21,7 @@
 #'   log for net survival, whose upper limit may pass 1; log-log for `"allcause"` and
 #'   `"crude_other"`; and plain for the rest. Where the scale does not exist the interval is
 #'   plain. Differences are always plain, and ratios log.
+#' @param conf.int,conf.level Whether `tidy()` gives intervals, and their coverage.
 #' @param row.names,optional Ignored.
 #' @param ... For `summary()`, `tidy()` and `as.data.frame()`: `type`, `conf_level` and `conf_type`.
 #' @return `predict()` gives a data frame with the groups' columns, then `time`, `estimate`,
@@ -80,7 +82,24 @@ as.data.frame.netsurv_stpp <- function(x, row.names = NULL, optional = FALSE, ..
 
 #' @rdname stpp_methods
 #' @export
-tidy.netsurv_stpp <- function(x, ...) as.data.frame(x, ...)
+tidy.netsurv_stpp <- function(
+  x,
+  conf.int = TRUE,
+  conf.level = conf_level,
+  times = NULL,
+  conf_level = 0.95,
+  ...
+) {
+  table <- if (is.null(times)) {
+    as.data.frame(x, conf_level = conf.level, ...)
+  } else {
+    predict(x, times, conf_level = conf.level, ...)
+  }
+  if (!check_flag(conf.int, "conf.int")) {
+    table[c("conf.low", "conf.high")] <- NULL
+  }
+  table
+}
 
 #' @rdname stpp_methods
 #' @export

@@ -79,6 +79,9 @@ stpp <- function(
   cohort["group"] <- list(groups$code)
   cells <- find_cells(cohort, groups, rules$standardize)
   cohort["cell"] <- list(cells$code)
+  if (missing(integration)) {
+    note_small_groups(groups, cells, length(cohort$exit))
+  }
   kept <- c(
     "entry",
     "exit",
@@ -113,3 +116,21 @@ estimator_names <- c(
   ederer2 = "Ederer II",
   sasieni_brentnall = "Sasieni-Brentnall"
 )
+
+note_small_groups <- function(groups, cells, patients) {
+  sizes <- (if (is.null(groups$code)) patients else tabulate(groups$code)) / tabulate(cells$group)
+  if (min(sizes) <= 100) {
+    smallest <- which.min(sizes)
+    inform_netsurv(
+      "small_group",
+      paste0(
+        "With ",
+        count_of(round(sizes[[smallest]]), "patient"),
+        if (length(cells$group) > length(sizes)) " to an age band",
+        " in ",
+        describe_rows(take(groups$table, smallest)),
+        ', the default rule is a few points low. `integration = "exact"` is not.'
+      )
+    )
+  }
+}

@@ -1,7 +1,8 @@
 # Draws tables of estimates.
 
-# The estimates with one `group` label, as corners of steps if they change only at deaths.
-plot_lines <- function(estimates) {
+# The estimates with one `group` label, as corners of steps if they change only at deaths. With two
+# or more grouping columns, the first is the group and the others make the `panel`.
+plot_lines <- function(estimates, has_panels = FALSE) {
   shown <- c("time", "estimate", "conf.low", "conf.high")
   if (!all(shown %in% names(estimates)) || nrow(estimates) == 0) {
     stop_netsurv(
@@ -9,13 +10,24 @@ plot_lines <- function(estimates) {
       paste0("A plot needs rows, and the columns ", listing(code(shown)), ".")
     )
   }
-  groups <- find_groups(estimates[seq_len(match("time", names(estimates)) - 1)])
+  label <- function(columns) {
+    groups <- find_groups(columns)
+    as_ordered_factor(group_labels(groups$table)[groups$code %||% rep(1, nrow(estimates))])
+  }
+  columns <- estimates[seq_len(match("time", names(estimates)) - 1)]
   lines <- new_data_frame(as.list(estimates)[shown])
-  lines$group <- as_ordered_factor(group_labels(groups$table)[groups$code %||% rep(1, nrow(lines))])
+  lines$group <- curve <- label(columns)
+  varies <- vapply(columns, function(x) length(unique(x)) > 1, TRUE)
+  if (
+    has_panels &&
+      sum(varies) > 1 &&
+      nlevels(label(columns[varies][-1])) %in% seq_len(min(nlevels(curve) - 1, 30))
+  ) {
+    lines$group <- label(columns[varies][1])
+    lines$panel <- label(columns[varies][-1])
+  }
   if (isTRUE(attr(estimates, "is_flat"))) {
-    following <- which(
-      c(FALSE, lines$group[-1] == lines$group[-nrow(lines)]) & !is.na(lines$estimate)
-    )
+    following <- which(c(FALSE, curve[-1] == curve[-nrow(lines)]) & !is.na(lines$estimate))
     corners <- lines[following - 1, ]
     corners$time <- lines$time[following]
     lines <- rbind(lines, corners)[order(c(seq_len(nrow(lines)), following - 0.5)), ]
@@ -23,14 +35,48 @@ plot_lines <- function(estimates) {
   lines
 }
 
+panels_of <- function(lines) {
+  if (!is.null(lines$panel)) ggplot2::facet_wrap(ggplot2::vars(.data$panel))
+}
+
+no_effect_line <- function(estimates) {
+  no_effect <- c(difference = 0, ratio = 1)[attr(estimates, "contrast")]
+  if (length(no_effect) > 0) ggplot2::geom_hline(yintercept = no_effect, colour = "grey40")
+}
+
+measure_axis <- function(estimates) {
+  ggplot2::labs(y = paste(strwrap(attr(estimates, "measure") %||% "Estimate", 40), collapse = "\n"))
+}
+
+# One time makes no curve, so each group is a point with its interval.
+point_plot <- function(lines, estimates, conf_int) {
+  lines <- lines[!is.na(lines$estimate), ]
+  limits <- ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high)
+  ggplot2::ggplot(lines, ggplot2::aes(.data$group, .data$estimate, colour = .data$group)) +
+    list(
+      no_effect_line(estimates),
+      if (check_flag(conf_int, "conf_int")) {
+        ggplot2::geom_linerange(limits, na.rm = TRUE, show.legend = FALSE)
+      },
+      ggplot2::geom_point(size = 2, show.legend = FALSE),
+      panels_of(lines),
+      measure_axis(estimates),
+      ggplot2::labs(x = paste("Years since diagnosis:", signif(estimates$time[[1]], 4)))
+    ) +
+    house_style(levels(lines$group))
+}
+
 curve_plot <- function(lines, estimates, conf_int) {
+  if (length(unique(lines$time)) == 1 && is.null(lines$method)) {
+    return(point_plot(lines, estimates, conf_int))
+  }
   lines <- lines[!is.na(lines$estimate), ]
   has_overlay <- !is.null(lines$method)
   banded <- if (has_overlay) lines[as.integer(lines$method) == 1, ] else lines
-  no_effect <- c(difference = 0, ratio = 1)[attr(estimates, "contrast")]
   ggplot2::ggplot(lines, ggplot2::aes(.data$time, .data$estimate)) +
     list(
-      if (length(no_effect) > 0) ggplot2::geom_hline(yintercept = no_effect, colour = "grey40"),
+      no_effect_line(estimates),
+      panels_of(lines),
       if (check_flag(conf_int, "conf_int")) {
         band <- ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high, fill = .data$group)
         ggplot2::geom_ribbon(band, banded[!is.na(banded$conf.low), ], alpha = 0.18)
@@ -40,9 +86,7 @@ curve_plot <- function(lines, estimates, conf_int) {
         linewidth = 0.6
       ),
       if (has_overlay) ggplot2::scale_linetype_manual(NULL, values = c("solid", "21")),
-      ggplot2::labs(
-        y = paste(strwrap(attr(estimates, "measure") %||% "Estimate", 40), collapse = "\n")
-      )
+      measure_axis(estimates)
     ) +
     time_axis(max(lines$time, 0)) +
     house_style(levels(lines$group))

@@ -39,7 +39,8 @@ and dead of other causes.}
 \item{overlay}{Another fit to draw in the same plot, such as a Pohar Perme estimate for a
 model to lie over. It is dashed, and has no band.}
 
-\item{risk_table}{Whether to show the numbers at risk. By default, for up to 8 groups.}
+\item{risk_table}{Whether to show the numbers at risk. By default, for up to 8 groups
+of one column.}
 
 \item{conf_int}{Whether to draw confidence bands.}
 
@@ -53,7 +54,8 @@ A ggplot; from \code{plot()}, invisibly.
 }
 \description{
 \code{plot()} draws a fit or a table of estimates, and \code{autoplot()} returns the same ggplot without
-drawing it, so that you can add to it. The colours are safe for colour-blind readers.
+drawing it, so that you can add to it. The colours are safe for colour-blind readers. With two
+grouping columns the second gets facets, and estimates at one time are points with intervals.
 }
 \examples{
 us <- life_table(survival::survexp.us)

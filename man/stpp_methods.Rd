@@ -23,7 +23,14 @@
 
 \method{as.data.frame}{netsurv_stpp}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{tidy}{netsurv_stpp}(x, ...)
+\method{tidy}{netsurv_stpp}(
+  x,
+  conf.int = TRUE,
+  conf.level = conf_level,
+  times = NULL,
+  conf_level = 0.95,
+  ...
+)
 
 \method{summary}{netsurv_stpp}(
   object,
@@ -62,6 +69,8 @@ plain. Differences are always plain, and ratios log.}
 \item{...}{For \code{summary()}, \code{tidy()} and \code{as.data.frame()}: \code{type}, \code{conf_level} and \code{conf_type}.}
 
 \item{row.names, optional}{Ignored.}
+
+\item{conf.int, conf.level}{Whether \code{tidy()} gives intervals, and their coverage.}
 }
 \value{
 \code{predict()} gives a data frame with the groups' columns, then \code{time}, \code{estimate},
@@ -71,11 +80,12 @@ also \code{n.effective}. \code{glance()} gives one row about the fit.
 }
 \description{
 \code{predict()} gives any measure at the times asked for, \code{as.data.frame()} and \code{tidy()} give the
-whole curve, and \code{summary()} adds the numbers at risk, the deaths so far and the effective
+whole curve (\code{tidy()} unless it has \code{times}), and \code{summary()} adds the numbers at risk, the deaths so far and the effective
 sample size, \code{sum(w)^2 / sum(w^2)} for the weights \code{w} of those at risk.
 }
 \details{
-Past a group's follow-up the estimate is \code{NA}. Contrasts treat the groups as independent.
+Past a group's follow-up the estimate is \code{NA}, with a message; a time within 0.1\% of its end is
+inside it. If the last patient of a group or age band dies, its survival is 0 after that. Contrasts treat the groups as independent.
 }
 \examples{
 fit <- stpp(Surv(years, dead) ~ stage, registry, survival::survexp.us, age, diagnosed)

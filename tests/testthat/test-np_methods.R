@@ -1,7 +1,11 @@
 test_that("predictions have one shape, and are NA past a group's follow-up", {
   cohort <- toy_cohort()
   cohort <- cohort[cohort$sex == "male" | cohort$time < 5, ]
-  result <- predict(on_toy(stpp, cohort), c(6, 0, 2, 2))
+  cohort$dead[cohort$time > 4.5] <- 0
+  expect_message(
+    result <- predict(on_toy(stpp, cohort, integration = "exact"), c(6, 0, 2, 2)),
+    "in sex = female"
+  )
   expect_named(result, c("sex", "time", "estimate", "std.error", "conf.low", "conf.high"))
   expect_equal(as.character(result$sex), rep(c("male", "female"), each = 4))
   expect_equal(result$time, rep(c(0, 2, 2, 6), 2))
@@ -94,4 +98,20 @@ test_that("a measure that a fit lacks names the function to use", {
   expect_refused(predict(on_toy(stpp), 1, "life_lost"), "type", "standardize_rs")
   expect_refused(predict(quietly(on_toy(marginal_rs)), 1, "allcause"), "type", "stpp")
   expect_refused(predict(on_toy(stpp), 1, conf.level = 0.9), "argument", "conf.level")
+})
+
+test_that("a small group under the default rule is offered exact integration", {
+  expect_message(on_toy(stpp, toy_cohort(120)), '"exact"', class = "netsurv_message_small_group")
+  expect_silent(on_toy(stpp, toy_cohort(120), integration = "exact"))
+  expect_silent(on_toy(stpp))
+})
+
+test_that("tidy() follows broom's conventions", {
+  fit <- on_toy(stpp)
+  expect_equal(
+    tidy(fit, conf.int = TRUE, conf.level = 0.9, times = 1:2),
+    predict(fit, 1:2, conf_level = 0.9)
+  )
+  expect_equal(tidy(fit, conf.level = 0.9), as.data.frame(fit, conf_level = 0.9))
+  expect_false("conf.low" %in% names(tidy(fit, conf.int = FALSE)))
 })

@@ -44,3 +44,10 @@ test_that("every measure, contrast and table draws without a warning", {
   expect_silent(plot(quietly(sensitivity(marginal, 5, df = 2:3, split = 0:1))))
   expect_silent(plot(toy_table))
 })
+
+test_that("one time gives points with intervals, and two grouping columns give facets", {
+  result <- predict(quietly(on_toy(stpp, formula = Surv(time, dead) ~ sex + stage)), 5)
+  expect_setequal(layer_of(plot(result), "GeomPoint")$y, result$estimate)
+  expect_setequal(layer_of(plot(result), "GeomLinerange")$ymin, result$conf.low)
+  expect_equal(nlevels(layer_of(plot(result), "GeomPoint")$PANEL), 3)
+})
