@@ -79,16 +79,6 @@ cohort_request <- function(frame = parent.frame()) {
   request
 }
 
-check_formula <- function(formula) {
-  if (!rlang::is_formula(formula, lhs = TRUE, scoped = TRUE)) {
-    stop_netsurv(
-      "formula",
-      "`formula` must look like `Surv(time, dead) ~ 1` or `Surv(entry, exit, dead) ~ group`."
-    )
-  }
-  formula
-}
-
 request_tables <- function(request) {
   if (is.null(request$life_table) && !is_given(request$bhazard)) {
     stop_netsurv("argument", "`life_table` is missing.", "See `?life_table`.")

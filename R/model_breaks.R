@@ -45,19 +45,34 @@ with_breaks <- function(model, breaks) {
 
 # The groups of Eq. 4 and Eq. 7.
 marginal_groups <- function(cohort) {
-  continuous <- if (is.null(cohort$frames$by)) continuous_terms(cohort$frames$main$frame)
-  if (length(continuous) > 0) {
+  if (!is.null(cohort$frames$by)) {
+    groups <- frame_groups(cohort$frames$by)
+    warn_coarse_groups(groups$code, find_groups(cohort$frames$main$frame)$code)
+    return(groups)
+  }
+  for (term in utils::head(continuous_terms(cohort$frames$main$frame), 1)) {
     stop_netsurv(
       "continuous",
       paste0(
-        code(continuous[[1]]),
+        code(term),
         " is continuous, but the marginal model needs groups for its mean expected hazard."
       ),
       c(
         "Use `conditional_rs()` for continuous covariates.",
-        "Or name the groups with `by`. If the values are categories, use `factor()`."
+        "If the values are categories, use `factor()`."
       )
     )
   }
-  frame_groups(cohort$frames$by %||% cohort$frames$main)
+  frame_groups(cohort$frames$main)
+}
+
+# Warns if some `group` holds more than one covariate `pattern`.
+warn_coarse_groups <- function(group, pattern) {
+  if (max(cross_codes(group, pattern), 1) > max(group, 1)) {
+    warn_netsurv(
+      "coarse_groups",
+      "Some covariate patterns share one mean expected hazard (Eq. 4). Any difference in their expected mortality is then taken for excess mortality.",
+      "Leave out `by`, and give `mrsprep()` every covariate of the model. For continuous ones, use `conditional_rs()`."
+    )
+  }
 }

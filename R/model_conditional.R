@@ -6,7 +6,8 @@
 #'
 #' Any R formula works, with factors, interactions and bases such as [splines::ns()]. With
 #' `weights`, `standard` or `cluster` the variance is the sandwich, and likelihood-based
-#' comparisons are refused. `standard` weights the cohort as a whole. See [models] for the
+#' comparisons are refused. `standard` only weights the cohort as a whole, and warns that this
+#' adjusts no comparison: give it to [standardize_rs()]. See [models] for the
 #' splines and for convergence.
 #'
 #' @inheritParams cohort
@@ -47,7 +48,15 @@ conditional_rs <- function(
 ) {
   request <- cohort_request()
   splines <- model_request(check_formula(request$formula), df, knots, tvc, df_tvc)
-  fit_records("netsurv_conditional", match.call(), formula, request, splines)
+  fit <- fit_records("netsurv_conditional", match.call(), formula, request, splines)
+  if (!is.null(standard)) {
+    warn_netsurv(
+      "standard",
+      "`standard` weights this cohort as a whole, so it adjusts no comparison for age.",
+      "Put age in the formula, and give `standard` to `standardize_rs()`."
+    )
+  }
+  fit
 }
 
 # Fits records that each have their own expected rate: patients, or rows from `mrsprep()`.

@@ -26,7 +26,10 @@ curve_source.netsurv_model <- function(
     evaluate = function(times) {
       check_prediction_size(fit, times, nrow(target$groups))
       values <- once_each(lapply(target$populations, population_curves, fit, question, times))
-      warn_unconverged(fit)
+      warn_doubts(fit)
+      if (!question$measure$is_lifelong) {
+        warn_extrapolation(times, max(fit$cohort$exit))
+      }
       delta_method(do.call(cbind, values), fit$vcov)
     }
   )
@@ -77,30 +80,22 @@ check_prediction_size <- function(fit, times, curves) {
 
 # A column for each of the population's groups and each time: the mean, and then its gradient.
 population_curves <- function(population, fit, question, times) {
-  design <- fit$design
   positive <- unique(times[times > shortest_follow_up])
-  x <- predict_matrix(design, population$variables, population$size)
+  x <- predict_matrix(fit$design, population$variables, population$size)
   expected <- if (!is.null(question$table)) {
     places <- population_places(population, fit, question$table, question$is_reference)
     places$exit <- rep(max(times, shortest_follow_up), population$size)
     expected_for(question$table, places, question$is_reference)
   }
   values <- if (length(positive) > 0) {
-    call_core(
-      rust_standardise,
-      population$size * as.double(length(positive)),
-      list(
-        covariates = x,
-        main_columns = design$main_columns,
-        varying_columns = design$varying_columns,
-        log_knots = lapply(fit$log_knots, as.list),
-        coefficients = unname(fit$coefficients),
-        weight = population$weight,
-        group = population$group,
-        expected = expected,
-        times = positive,
-        measure = question$measure$core
-      )
+    core_means(
+      fit,
+      x,
+      question$measure$core,
+      positive,
+      weight = population$weight,
+      group = population$group,
+      expected = expected
     )
   }
   at_zero <- measures[[question$measure$core]]$range[[1]]

@@ -80,6 +80,7 @@ build_design <- function(cohort, request, units = NULL) {
     environment(request$right_side),
     names(covariates$variables)
   )
+  terms <- freeze_summaries(terms, covariates$variables)
   frame <- as_model_frame(take(covariates$frame, units))
   widths <- vapply(frame, function(x) if (is.factor(x)) nlevels(x) - 1 else NCOL(x), 1)
   if (length(attr(terms, "factors")) > 0) {
@@ -110,6 +111,7 @@ build_design <- function(cohort, request, units = NULL) {
   probe <- seq_len(min(nrow(x), 5))
   design$probe <- list(rows = take(units, probe) %||% probe, x = take(x, probe))
   check_varying_columns(x, design)
+  warn_uncentred(x, design)
   list(design = design, x = x)
 }
 
@@ -151,5 +153,35 @@ check_collinear <- function(x, design) {
       ),
       "Take one of them out of the formula, or centre a covariate that is far from 0."
     )
+  }
+}
+
+# A time-varying spline has knots of its own, so the model depends on where its column is 0.
+warn_uncentred <- function(x, design) {
+  for (column in design$varying_columns) {
+    span <- range(x[, column])
+    if (min(abs(span)) > 3 * diff(span) && diff(span) > 0) {
+      term <- design$term_labels[[column]]
+      centre <- round(mean(span), -floor(log10(diff(span))) + 1)
+      centre <- if (diff(span) >= 2) round(centre) else centre
+      warn_netsurv(
+        "uncentred",
+        paste0(
+          code(term),
+          " in `tvc` runs from ",
+          listing(span[[1]]),
+          " to ",
+          listing(span[[2]]),
+          ", far from 0. That distorts the baseline."
+        ),
+        paste0(
+          "Centre it in both `formula` and `tvc`: `I(",
+          term,
+          " - ",
+          format(centre, digits = 12),
+          ")`."
+        )
+      )
+    }
   }
 }

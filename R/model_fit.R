@@ -21,7 +21,9 @@
 #'
 #' A fit that has not converged gives a warning, and says so in every printout and prediction.
 #' Only the total hazard must be positive at each death, so the excess hazard can be negative.
-#' A fit whose excess hazard is negative at a time in its data says so too.
+#' A fit whose excess hazard is negative at a time in its data says so too. It warns, wherever it
+#' is used, if its mean curve rises by more than 0.05, or if fewer patients die than the life table
+#' expects.
 #'
 #' @param df The number of spline terms for the baseline. 1 is a Weibull model.
 #' @param knots The baseline's knots, in years, in place of `df`. The first and last death times
@@ -129,7 +131,9 @@ fit_model <- function(model, x) {
     )
   }
   warn_dominant(estimate$dominant, "a group")
-  warn_unconverged(model)
+  can_rise <- model$converged && !is.null(model$negative_hazard)
+  model$doubts <- c(if (can_rise) rising_curve(model, x), outliving_patients(cohort))
+  warn_doubts(model)
   if (model$converged && !is.null(model$negative_hazard)) {
     inform_netsurv("negative_hazard", negative_hazard_note(model))
   }
@@ -155,31 +159,6 @@ parameter_table <- function(design, spline_terms) {
 }
 
 parameters_of <- function(fit) parameter_table(fit$design, lengths(fit$log_knots) - 1)
-
-unconverged_note <- "The model has not converged. Do not use its estimates."
-
-warn_unconverged <- function(fit) {
-  if (!fit$converged) {
-    warn_netsurv(
-      "convergence",
-      unconverged_note,
-      c(
-        "The usual cause is little or no excess mortality, in the cohort or in part of it.",
-        "Lower `df` or `df_tvc`, merge small groups, or use `stpp()`."
-      )
-    )
-  }
-}
-
-negative_hazard_note <- function(fit) {
-  times <- unique(signif(fit$negative_hazard, 3))
-  when <- if (length(times) == 1) {
-    paste("at", times)
-  } else {
-    paste("at times from", times[[1]], "to", times[[2]])
-  }
-  paste("The fitted excess hazard is negative for some patients,", when, "years.")
-}
 
 # Numbers the clusters of a robust variance from 1.
 number_clusters <- function(cohort, is_robust) {

@@ -54,7 +54,9 @@ marginal_rs <- function(
   if (rlang::is_formula(request$formula, lhs = FALSE)) {
     request <- rows_request(request, call)
     splines <- model_request(request$formula, df, knots, tvc, df_tvc)
-    return(fit_records("netsurv_marginal", call, formula, request, splines))
+    fit <- fit_records("netsurv_marginal", call, formula, request, splines)
+    check_rows_groups(fit, data)
+    return(fit)
   }
   splines <- model_request(check_formula(request$formula), df, knots, tvc, df_tvc)
   if (!is.null(breaks)) {
@@ -137,4 +139,27 @@ rows_request <- function(request, call) {
     baseenv()
   )
   request
+}
+
+# The rows name their groups, unless a merge or a file has lost that. Then tied deaths that share
+# a mean hazard show a shared group.
+check_rows_groups <- function(fit, data) {
+  names <- attr(data, "grouped_by", exact = TRUE)
+  cohort <- fit$cohort
+  deaths <- which(cohort$dead == 1)
+  group <- if (!is.null(names) && all(names %in% names(data))) {
+    take(plain_columns(data, names), take(cohort$rows, deaths) %||% deaths)
+  } else {
+    # One patient at risk may have the same rate in two groups.
+    deaths <- deaths[
+      cohort$exit[deaths] <= stats::median(cohort$exit[deaths]) & cohort$bhazard[deaths] > 0
+    ]
+    list(cohort$exit[deaths], cohort$bhazard[deaths])
+  }
+  if (length(deaths) > 0) {
+    warn_coarse_groups(
+      find_groups(group)$code,
+      find_groups(take(fit$design$variables, deaths))$code
+    )
+  }
 }

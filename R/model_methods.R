@@ -46,7 +46,16 @@ describe_model <- function(fit) {
       deparse1(fit$formula),
       if (length(varying) > 0) paste0(", time-varying: ", listing(varying))
     ),
-    describe_cohort(fit$cohort, fit$patients),
+    if (inherits(fit, "netsurv_conditional") && !is.null(fit$cohort$standard)) {
+      weighting <- paste0(
+        "Weighted as a whole to ",
+        standard_name(fit$cohort$standard),
+        ", which adjusts no comparison."
+      )
+      describe_cohort(fit$cohort, fit$patients, weighting)
+    } else {
+      describe_cohort(fit$cohort, fit$patients)
+    },
     paste0(
       if (fit$is_robust) "Log pseudolikelihood " else "Log-likelihood ",
       sprintf("%.4f", fit$log_likelihood),
@@ -54,7 +63,7 @@ describe_model <- function(fit) {
       "."
     ),
     describe_fault(fit),
-    if (!fit$converged) paste("WARNING:", unconverged_note),
+    sprintf("WARNING: %s", model_warnings(fit)),
     if (!is.null(fit$negative_hazard)) negative_hazard_note(fit)
   )
 }
@@ -75,9 +84,8 @@ summary.netsurv_model <- function(object, times = NULL, conf_level = 0.95, ...) 
   is_ratio <- parameters$column > 0 & !parameters$column %in% design$varying_columns & !is_basis
   has_curves <- !is.null(object$patterns) || inherits(object, "netsurv_conditional")
   has_varying <- length(design$varying_columns) > 0 && !is.null(object$patterns)
-  # The heading says so if the fit has not converged.
-  suppressWarnings(
-    classes = "netsurv_warning_convergence",
+  # The heading holds the doubts.
+  without_doubts(
     structure(
       list(
         heading = describe_model(object),
@@ -181,7 +189,7 @@ BIC.netsurv_model <- function(object, ...) {
 #' @export
 confint.netsurv_model <- function(object, parm, level = conf_level, conf_level = 0.95, ...) {
   check_no_dots(...)
-  warn_unconverged(open_fit(object))
+  warn_doubts(open_fit(object))
   stats::confint.default(object, parm, check_share(level, "level"))
 }
 
@@ -227,7 +235,8 @@ glance.netsurv_model <- function(x, ...) {
     converged = x$converged,
     iterations = x$iterations,
     gradient = x$decrement,
-    negative_hazard = !is.null(x$negative_hazard)
+    negative_hazard = !is.null(x$negative_hazard),
+    plausible = length(open_fit(x)$doubts) == 0
   )
 }
 

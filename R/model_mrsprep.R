@@ -12,6 +12,7 @@
 #' @param keep Names of other columns to carry along.
 #' @param by The groups within which the mean expected hazard and the age standard apply: bare
 #'   columns, or a formula such as `~ sex + region`. By default, each covariate pattern.
+#'   Groups that are coarser than the covariates bias their effects, and get a warning.
 #' @return A plain data frame: `id`, `tstart`, `tstop`, `event`, the weight `wt`, the group's
 #'   weighted mean expected hazard `meanhazard_wt` (0 on rows without a death), and the
 #'   formula's variables.
@@ -80,7 +81,10 @@ mrsprep <- function(
     rows$weight,
     on_last_rows(rows$mean_hazard)
   )
-  new_data_frame(c(stats::setNames(columns, split_columns), take(carried, patient)))
+  structure(
+    new_data_frame(c(stats::setNames(columns, split_columns), take(carried, patient))),
+    grouped_by = as.character(names((cohort$frames$by %||% cohort$frames$main)$variables))
+  )
 }
 
 patient_ids <- function(cohort) {

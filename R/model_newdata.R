@@ -95,7 +95,7 @@ predict_matrix <- function(design, variables, size) {
   ) {
     stop_netsurv(
       "formula",
-      "A term of the formula, such as `I(age - mean(age))`, changes with the data.",
+      "A term of the formula, such as `rank(age)`, changes with the data.",
       "Compute that column before fitting, or use `scale()`, `poly()` or `splines::ns()`."
     )
   }

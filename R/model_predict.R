@@ -3,8 +3,8 @@
 #' Gives a measure, with delta-method intervals, for each covariate pattern. For a conditional
 #' model, [standardize_rs()] averages the same measures over patients.
 #'
-#' A model extrapolates past its follow-up, with a log cumulative hazard that is linear in log
-#' time. The hazard at time 0 is `NA`, since the model makes it 0 or infinite.
+#' Past its follow-up a model extrapolates, linearly in log time, and warns unless the measure is a
+#' life expectancy. The hazard at time 0 is `NA`, since the model makes it 0 or infinite.
 #'
 #' @inheritParams stpp_methods
 #' @param object A fit from [marginal_rs()] or [conditional_rs()].

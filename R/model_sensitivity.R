@@ -42,10 +42,11 @@ sensitivity <- function(
         fit <- with_breaks(fit, if (split > 0) split)
       }
       refit <- fit_model(fit, x)
-      curves <- suppressWarnings(
-        estimate_table(typical_source(refit, type), times, conf_level = conf_level),
-        "netsurv_warning_convergence"
-      )
+      curves <- without_doubts(estimate_table(
+        typical_source(refit, type),
+        times,
+        conf_level = conf_level
+      ))
       columns <- c(list(df = df, split = split, converged = refit$converged), curves)
       new_data_frame(lapply(
         stats::setNames(columns, make.unique(names(columns))),

@@ -1,7 +1,8 @@
 #' Plots
 #'
 #' `plot()` draws a fit or a table of estimates, and `autoplot()` returns the same ggplot without
-#' drawing it, so that you can add to it. The colours are safe for colour-blind readers.
+#' drawing it, so that you can add to it. The colours are safe for colour-blind readers. With two
+#' grouping columns the second gets facets, and estimates at one time are points with intervals.
 #'
 #' @param x,object A fit, or a result of `predict()`, [standardize_rs()] or [sensitivity()].
 #' @param type A measure, as in `predict()`. `"stacked"` shows who is alive, dead of the disease
@@ -9,7 +10,8 @@
 #' @param times Where to evaluate a model. For [stpp()], the last of them ends the plot.
 #' @param overlay Another fit to draw in the same plot, such as a Pohar Perme estimate for a
 #'   model to lie over. It is dashed, and has no band.
-#' @param risk_table Whether to show the numbers at risk. By default, for up to 8 groups.
+#' @param risk_table Whether to show the numbers at risk. By default, for up to 8 groups
+#'   of one column.
 #' @param conf_int Whether to draw confidence bands.
 #' @param ... Arguments of `predict()`, such as `contrast`, `newdata` or `conf_level`. For a
 #'   conditional model without `newdata`, also those of [standardize_rs()], such as `at`.
@@ -46,7 +48,10 @@ autoplot.netsurv_fit <- function(
     return(stacked_plot(once_each(lapply(stacked_types, plot_estimates, object, times, options))))
   }
   estimates <- plot_estimates(type, object, times, options)
-  lines <- plot_lines(estimates)
+  can_count <- inherits(object, "netsurv_stpp") && !any(c("contrast", "newdata") %in% ...names())
+  has_counts <- can_count &&
+    check_flag(risk_table %||% (nrow(object$groups) <= 8 && ncol(object$groups) < 2), "risk_table")
+  lines <- plot_lines(estimates, has_panels = is.null(overlay) && !has_counts)
   if (!is.null(overlay)) {
     shared <- list(
       shown = options$shown[intersect(names(options$shown), c("contrast", "baseline"))]
@@ -62,11 +67,11 @@ autoplot.netsurv_fit <- function(
     lines$method <- as_ordered_factor(lines$method)
   }
   plot <- curve_plot(lines, estimates, conf_int)
-  if (isFALSE(object$converged)) {
-    plot <- plot + ggplot2::labs(caption = unconverged_note)
+  doubts <- c(describe_fault(object), model_warnings(object))
+  if (length(doubts) > 0) {
+    plot <- plot + ggplot2::labs(caption = paste(strwrap(doubts, 90), collapse = "\n"))
   }
-  can_count <- inherits(object, "netsurv_stpp") && !any(c("contrast", "newdata") %in% ...names())
-  if (can_count && check_flag(risk_table %||% (nrow(object$groups) <= 8), "risk_table")) {
+  if (has_counts) {
     plot <- add_risk_table(plot, object, lines)
   }
   plot
@@ -80,7 +85,7 @@ plot.netsurv_fit <- function(x, ...) draw(autoplot(x, ...))
 #' @export
 autoplot.netsurv_estimates <- function(object, conf_int = TRUE, ...) {
   check_no_dots(...)
-  curve_plot(plot_lines(object), object, conf_int)
+  curve_plot(plot_lines(object, has_panels = TRUE), object, conf_int)
 }
 
 #' @rdname plots

@@ -11,7 +11,8 @@ fit_kinds <- c(
 # * `range`: its values at diagnosis and, at the most, in the end.
 # * `is_net`: whether it leaves out other causes, and so needs no life table.
 # * `complement_of`: the measure that it is one minus.
-# * `unit`: shown after the label, except in a ratio.
+# * `unit`: shown after the label, except in a ratio, where `ratio_of` may replace the label.
+# * `is_lifelong`: whether it is meant to be read far beyond the data.
 new_measure <- function(
   label,
   range,
@@ -20,7 +21,8 @@ new_measure <- function(
   is_net = FALSE,
   complement_of = NULL,
   unit = NULL,
-  ratio_of = NULL
+  ratio_of = NULL,
+  is_lifelong = FALSE
 ) {
   list(
     label = label,
@@ -29,7 +31,8 @@ new_measure <- function(
     is_net = is_net,
     complement_of = complement_of,
     unit = unit,
-    ratio_of = ratio_of
+    ratio_of = ratio_of,
+    is_lifelong = is_lifelong
   )
 }
 
@@ -72,14 +75,27 @@ measures <- list(
     "log-log",
     "log-log"
   ),
-  life_expectancy = new_measure("Life expectancy", c(0, Inf), model = "plain", unit = "years"),
+  life_expectancy = new_measure(
+    "Life expectancy",
+    c(0, Inf),
+    model = "plain",
+    unit = "years",
+    is_lifelong = TRUE
+  ),
   expected_life = new_measure(
     "Expected life without the disease",
     c(0, Inf),
     model = "plain",
-    unit = "years"
+    unit = "years",
+    is_lifelong = TRUE
   ),
-  life_lost = new_measure("Life lost", c(0, Inf), model = "plain", unit = "years")
+  life_lost = new_measure(
+    "Life lost",
+    c(0, Inf),
+    model = "plain",
+    unit = "years",
+    is_lifelong = TRUE
+  )
 )
 
 types_of <- function(kind) {

@@ -87,7 +87,8 @@ must describe the effects of age and of the life table's other strata well.
 \details{
 Any R formula works, with factors, interactions and bases such as \code{\link[splines:ns]{splines::ns()}}. With
 \code{weights}, \code{standard} or \code{cluster} the variance is the sandwich, and likelihood-based
-comparisons are refused. \code{standard} weights the cohort as a whole. See \link{models} for the
+comparisons are refused. \code{standard} only weights the cohort as a whole, and warns that this
+adjusts no comparison: give it to \code{\link[=standardize_rs]{standardize_rs()}}. See \link{models} for the
 splines and for convergence.
 }
 \examples{

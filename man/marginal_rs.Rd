@@ -75,7 +75,8 @@ each term of \code{tvc}, in order or by name.}
 one number for equal widths. Follow-up past the last break is censored there.}
 
 \item{by}{The groups within which the mean expected hazard and the age standard apply: bare
-columns, or a formula such as \code{~ sex + region}. By default, each covariate pattern.}
+columns, or a formula such as \code{~ sex + region}. By default, each covariate pattern.
+Groups that are coarser than the covariates bias their effects, and get a warning.}
 
 \item{cluster}{Rows with the same value count as one unit in a robust variance. Give the
 patient's identifier if patients are split over several rows.}

@@ -56,8 +56,8 @@ Gives a measure, with delta-method intervals, for each covariate pattern. For a 
 model, \code{\link[=standardize_rs]{standardize_rs()}} averages the same measures over patients.
 }
 \details{
-A model extrapolates past its follow-up, with a log cumulative hazard that is linear in log
-time. The hazard at time 0 is \code{NA}, since the model makes it 0 or infinite.
+Past its follow-up a model extrapolates, linearly in log time, and warns unless the measure is a
+life expectancy. The hazard at time 0 is \code{NA}, since the model makes it 0 or infinite.
 }
 \examples{
 us <- life_table(survival::survexp.us)

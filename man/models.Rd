@@ -42,7 +42,9 @@ square over the data. An estimate that is running off to infinity fails this tes
 
 A fit that has not converged gives a warning, and says so in every printout and prediction.
 Only the total hazard must be positive at each death, so the excess hazard can be negative.
-A fit whose excess hazard is negative at a time in its data says so too.
+A fit whose excess hazard is negative at a time in its data says so too. It warns, wherever it
+is used, if its mean curve rises by more than 0.05, or if fewer patients die than the life table
+expects.
 }
 
 \references{

@@ -66,7 +66,8 @@ Follow-up past the last break is censored there.}
 \item{keep}{Names of other columns to carry along.}
 
 \item{by}{The groups within which the mean expected hazard and the age standard apply: bare
-columns, or a formula such as \code{~ sex + region}. By default, each covariate pattern.}
+columns, or a formula such as \code{~ sex + region}. By default, each covariate pattern.
+Groups that are coarser than the covariates bias their effects, and get a warning.}
 }
 \value{
 A plain data frame: \code{id}, \code{tstart}, \code{tstop}, \code{event}, the weight \code{wt}, the group's

@@ -68,7 +68,7 @@ test_that("all a group's rows stand in if a band has nobody followed from diagno
     setNames(icss(1)$weights, 1:5)
   )
   by_all <- quietly(on_toy(stpp, cohort, late, weights = b))
-  expect_equal(predict(fit, 3)$estimate == predict(by_all, 3)$estimate, c(FALSE, TRUE))
+  expect_equal(abs(predict(fit, 3)$estimate - predict(by_all, 3)$estimate) < 1e-12, c(FALSE, TRUE))
 })
 
 pieces <- survival::survSplit(

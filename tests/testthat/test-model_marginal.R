@@ -103,10 +103,10 @@ test_that("`breaks`, rows from mrsprep() and a conditional fit to those rows are
   expect_refused(marginal_rs(~sex, rows, standard = icss(1)), "argument", "mrsprep")
 })
 
-test_that("a continuous covariate needs `by`", {
+test_that("a continuous covariate is refused, unless `by` names the groups", {
   formula <- Surv(time, dead) ~ age + sex
   expect_refused(on_toy(marginal_rs, formula = formula), "continuous", "conditional_rs")
   direct <- quietly(on_toy(marginal_rs, formula = formula, by = sex, breaks = 1))
-  rows <- on_toy(mrsprep, formula = formula, by = sex, breaks = 1)
+  rows <- quietly(on_toy(mrsprep, formula = formula, by = sex, breaks = 1))
   expect_equal(coef(direct), coef(quietly(marginal_rs(~ age + sex, rows))), tolerance = 1e-6)
 })

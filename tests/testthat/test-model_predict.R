@@ -13,7 +13,7 @@ test_that("prediction uses the fit's own basis", {
     expect_equal(one(fit), one(peer))
     expect_equal(standardize_rs(fit, 3), standardize_rs(peer, 3))
   }
-  fit <- quietly(on_toy(conditional_rs, cohort, Surv(time, dead) ~ I(age - mean(age))))
+  fit <- quietly(on_toy(conditional_rs, cohort, Surv(time, dead) ~ rank(age)))
   expect_refused(
     predict(fit, 1, newdata = data.frame(age = 50)),
     "formula",

@@ -1,0 +1,55 @@
+# Looks for converged fits that cannot be right.
+
+# At most `size` evenly spread row numbers.
+spread_rows <- function(rows, size) {
+  unique(as.integer(round(seq(1, rows, length.out = min(rows, size)))))
+}
+
+# Mean net survival over a sample of the fit's patients, whose design matrix is `x`.
+mean_survival <- function(fit, x, times) {
+  rows <- spread_rows(length(fit$cohort$exit), 500)
+  units <- if (is.null(fit$cell_groups)) rows else fit$cohort$cell[rows] %||% rep(1L, length(rows))
+  core_means(fit, take(x, units), "survival", times, weight = fit$cohort$weight[rows])[1, ]
+}
+
+rising_curve <- function(fit, x) {
+  span <- log(c(fit$knots[[1]], max(fit$cohort$exit)))
+  survival <- mean_survival(
+    fit,
+    x,
+    unique(exp(span[[2]] - diff(span) * seq(1, 0, length.out = 60)^2))
+  )
+  rise <- max(survival - cummin(survival))
+  if (isTRUE(rise > 0.05)) {
+    paste0(
+      "The fit is implausible: its mean net survival rises by ",
+      signif(rise, 2),
+      " during follow-up."
+    )
+  }
+}
+
+outliving_patients <- function(cohort) {
+  ratio <- function(rows) {
+    expected <- cohort$expected
+    expected[c("age", "day", "stratum")] <- take(expected[c("age", "day", "stratum")], rows)
+    own <- take(follow_up_of(cohort), rows)
+    cumhaz <- function(times) {
+      if (is.null(times)) {
+        0
+      } else {
+        call_core(rust_expected_cumhaz, 0, list(expected = expected, times = times))
+      }
+    }
+    sum((own$weight %||% 1) * own$dead) /
+      sum((own$weight %||% 1) * (cumhaz(own$exit) - cumhaz(own$entry)))
+  }
+  # A sample settles the usual case, in which the deaths are far more than expected.
+  if (
+    !is.null(cohort$expected) &&
+      !isTRUE(ratio(spread_rows(length(cohort$exit), 1000)) > 1.5) &&
+      ratio(NULL) < 1
+  ) {
+    "The patients outlive the population: fewer die than the life table expects, which the model cannot show."
+  }
+}

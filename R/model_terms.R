@@ -1,0 +1,41 @@
+# Makes a formula's terms mean the same on any data.
+
+# Replaces each summary of the data within `terms`, such as `mean(age)`, by its value in the fit.
+freeze_summaries <- function(terms, variables) {
+  calls <- attr(terms, "predvars")
+  if (length(variables) == 0 || is.null(calls)) {
+    return(terms)
+  }
+  value_on <- function(expr, data) {
+    tryCatch(suppressWarnings(eval(expr, data, environment(terms))), error = function(error) NULL)
+  }
+  # A summary is as long on two numbers of rows, and a column is not.
+  samples <- lapply(c(23, 24), function(size) {
+    take(variables, rep_len(seq_len(min(size, NROW(variables[[1]]))), size))
+  })
+  freeze <- function(expr) {
+    if (
+      !is.call(expr) ||
+        rlang::is_call(expr, c("~", "function")) ||
+        !any(all.vars(expr) %in% names(variables))
+    ) {
+      return(expr)
+    }
+    values <- lapply(samples, value_on, expr = expr)
+    is_summary <- is.atomic(values[[1]]) &&
+      length(values[[1]]) > 0 &&
+      length(values[[1]]) == length(values[[2]])
+    if (is_summary) value_on(expr, variables) else freeze_within(expr)
+  }
+  freeze_within <- function(expr) {
+    for (place in seq_along(expr)[-1]) {
+      if (is.call(expr[[place]])) expr[[place]] <- freeze(expr[[place]])
+    }
+    expr
+  }
+  for (place in which(vapply(calls, is.call, TRUE))) {
+    calls[[place]] <- freeze_within(calls[[place]])
+  }
+  attr(terms, "predvars") <- calls
+  terms
+}
