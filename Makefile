@@ -5,7 +5,7 @@ export NETSURV_TARGET_DIR ?= $(CURDIR)/out/target
 export PATH := $(PATH):$(HOME)/.cargo/bin
 export LC_ALL := C.UTF-8
 
-.PHONY: demo test document vignettes simulation coverage bench dist distcheck site
+.PHONY: demo test document vignettes simulation study coverage bench dist distcheck site
 .PHONY: install user-tools developer-tools
 .NOTPARALLEL:
 
@@ -23,6 +23,9 @@ vignettes: developer-tools install
 
 simulation: developer-tools install
 	Rscript inst/simulation/run.R inst/simulation
+
+study: developer-tools install
+	Rscript inst/simulation/run_standing.R inst/simulation '$(ONLY)'
 
 coverage: developer-tools install
 	Rscript inst/simulation/coverage.R inst/simulation

@@ -1,4 +1,4 @@
-# Checks the intervals of stpp() and the size of net_logrank() on 1,000 simulated cohorts, and
+# Checks the intervals of stpp()'s other measures, and the size of net_logrank() on 1,000 simulated cohorts, and
 # writes coverage.csv to the given folder. Each cohort has two populations of 1,000 patients,
 # with the same excess hazard and distribution of age but different life tables.
 
@@ -19,7 +19,6 @@ measures <- utils::read.csv(
   strip.white = TRUE,
   text = "
   measure, type, estimator, adjusted
-  Pohar Perme, survival, pohar_perme, FALSE
   Restricted mean, rmst, pohar_perme, FALSE
   Ederer II, survival, ederer2, FALSE
   Sasieni-Brentnall, survival, sasieni_brentnall, TRUE
