@@ -63,7 +63,8 @@ pub fn gaps(cohort: &Cohort, patients: &[u32]) -> Vec<(f64, f64)> {
         let bucket = &mut latest[((entry * BUCKETS_PER_YEAR).ceil() as usize).min(BUCKETS - 1)];
         *bucket = (bucket.0.max(entry), bucket.1.max(exit));
     }
-    let extend = |covered: f64, (entry, exit)| if entry <= covered { covered.max(exit) } else { covered };
+    let extend =
+        |covered: f64, (entry, exit)| if entry <= covered { covered.max(exit) } else { covered };
     let mut covered = latest.into_iter().fold(0.0, extend);
     let mut later: Vec<_> = spells.filter(|spell| spell.1 > covered).collect();
     later.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
@@ -107,5 +108,40 @@ pub fn time_to_cumhaz(expected: &Expected, patient: usize, cumhaz: f64, horizon:
             return f64::INFINITY;
         }
         path.step();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Sample, assert_close};
+
+    #[test]
+    fn gaps_are_the_entries_at_which_nobody_is_at_risk() {
+        let mut found = 0;
+        for seed in 0..300 {
+            let sample = Sample::new(seed, 1 + seed as usize % 5);
+            let is_empty = |&time: &f64| {
+                time > 0.0 && !indices(&sample.patients).any(|i| sample.is_at_risk(i, time))
+            };
+            let mut plain: Vec<_> = sample.entry.iter().copied().filter(is_empty).collect();
+            plain.sort_by(f64::total_cmp);
+            let ends: Vec<_> =
+                gaps(&sample.cohort(), &sample.patients).iter().map(|gap| gap.1).collect();
+            assert_eq!(ends, plain);
+            found += ends.len();
+        }
+        assert!(found > 20);
+    }
+
+    #[test]
+    fn a_path_gives_the_plain_cumulative_hazard_and_its_inverse() {
+        let sample = Sample::new(1, 200);
+        let expected = sample.expected();
+        for (patient, &exit) in sample.exit.iter().enumerate() {
+            let plain = sample.cumhaz(patient, exit);
+            assert_close(expected.path(patient).cumhaz(exit), plain, 1e-12);
+            assert_close(time_to_cumhaz(&expected, patient, plain, 10.0), exit, 1e-9);
+        }
     }
 }

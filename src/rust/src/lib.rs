@@ -14,3 +14,5 @@ mod nonparametric;
 mod risk_set;
 mod simd;
 mod split;
+#[cfg(test)]
+mod testing;

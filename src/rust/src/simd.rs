@@ -106,6 +106,16 @@ mod tests {
     }
 
     #[test]
+    fn dot_matches_a_plain_sum_at_every_length() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let values: Vec<_> = (0..80).map(|_| rng.f64()).collect();
+        for length in 0..40 {
+            let plain = (0..length).map(|k| values[k] * values[40 + k]).sum();
+            crate::testing::assert_close(dot(&values[..length], &values[40..]), plain, 1e-14);
+        }
+    }
+
+    #[test]
     fn mean_exp_is_accurate_on_both_sides_of_its_switch() {
         for x in [-2.0, -1.1e-3, -9e-4, 1e-12, 9e-4, 1.1e-3, 3.0_f64] {
             assert!((mean_exp(x) - x.exp_m1() / x).abs() < 1e-14);

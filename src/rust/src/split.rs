@@ -65,8 +65,15 @@ impl MeanHazard {
         let of_group = |group| {
             let patients = groups.members(group);
             let grid = death_grid(cohort, patients);
-            let sets = Sweep { cohort, weighting, grid: &grid, rule: Rule::Instant, ends_gap: &[], monitor }
-                .run(patients)?;
+            let sets = Sweep {
+                cohort,
+                weighting,
+                grid: &grid,
+                rule: Rule::Instant,
+                ends_gap: &[],
+                monitor,
+            }
+            .run(patients)?;
             if !sets.weighted.is_finite() {
                 return Err(Error::WeightOverflow);
             }
@@ -90,5 +97,29 @@ impl MeanHazard {
             }
         }
         rates
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Sample, assert_close};
+
+    #[test]
+    fn rows_tile_the_follow_up_with_the_weights_of_their_midpoints() {
+        let sample = Sample::new(3, 100);
+        let breaks = Grid::new(vec![0.0, 0.3, 1.0, 2.5, 6.0]);
+        let split =
+            Split { cohort: &sample.cohort(), expected: &sample.expected(), breaks: &breaks };
+        for patient in indices(&sample.patients) {
+            let mut time = sample.entry[patient];
+            for row in split.rows(patient) {
+                assert_eq!(std::mem::replace(&mut time, row.stop), row.start);
+                assert!(breaks.points().iter().all(|&at| at <= row.start || at >= row.stop));
+                let cumhaz = sample.cumhaz(patient, (row.start + row.stop) / 2.0);
+                assert_close(row.weight, sample.weight[patient] * cumhaz.exp(), 1e-12);
+            }
+            assert_eq!(time, sample.exit[patient]);
+        }
     }
 }

@@ -27,7 +27,10 @@ impl<'a> Averages<'a> {
     }
 
     /// The points by group and then time. `read` is given a cell and its group's times.
-    pub fn read(&self, read: impl Fn(usize, &[f64]) -> Result<Reading> + Sync) -> Result<Vec<Point>> {
+    pub fn read(
+        &self,
+        read: impl Fn(usize, &[f64]) -> Result<Reading> + Sync,
+    ) -> Result<Vec<Point>> {
         let of_group = |(group, times): (usize, &&[f64])| {
             if times.is_empty() {
                 return Ok(Vec::new());

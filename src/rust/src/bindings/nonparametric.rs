@@ -119,8 +119,14 @@ fn rust_measure(input: Robj) -> Robj {
                 if let Some((patients, weighting)) = patients {
                     let bands = split_by(patients.cells.members(cell), bands);
                     let bands: Vec<_> = bands.iter().map(Vec::as_slice).collect();
-                    RelativeError::new(&curves[cell], &patients.cohort, weighting, &bands, monitor)?
-                        .apply(times, &mut reading);
+                    RelativeError::new(
+                        &curves[cell],
+                        &patients.cohort,
+                        weighting,
+                        &bands,
+                        monitor,
+                    )?
+                    .apply(times, &mut reading);
                 }
                 monitor.check().map(|()| reading)
             })

@@ -241,9 +241,11 @@ impl Scores<'_> {
                             gradients.integrate(&terms, &mut scores);
                             for score in scores.chunks(self.design.size().div_ceil(4)) {
                                 match self.marginal.clusters {
-    None => meat.add(score.as_flattened()),
-    Some(_) => kept.extend(&score.as_flattened()[..self.design.size()]),
-}
+                                    None => meat.add(score.as_flattened()),
+                                    Some(_) => {
+                                        kept.extend(&score.as_flattened()[..self.design.size()])
+                                    }
+                                }
                             }
                         },
                     );

@@ -58,3 +58,22 @@ pub fn sandwich(bread: &Mat<f64>, parts: impl IntoIterator<Item = Meat>) -> Mat<
     }
     mirror_lower(&(bread * mirror_lower(&meat) * bread)) * (clusters / (clusters - 1.0))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_close;
+
+    #[test]
+    fn the_meat_sums_the_outer_products_of_the_clusters() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let scores: Vec<_> = (0..900).map(|row| (row % 300 + 1, [rng.f64(), rng.f64()])).collect();
+        let meat =
+            Meat::of_clusters(2, scores.iter().map(|(cluster, score)| (*cluster, &score[..])));
+        let total = |cluster, k: usize| -> f64 {
+            scores.iter().filter(|row| row.0 == cluster).map(|row| row.1[k]).sum()
+        };
+        let plain: f64 = (1..=300).map(|cluster| total(cluster, 0) * total(cluster, 1)).sum();
+        assert_close(sandwich(&Mat::identity(2, 2), [meat])[(0, 1)], plain * 300.0 / 299.0, 1e-12);
+    }
+}

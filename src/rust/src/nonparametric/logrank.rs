@@ -37,7 +37,14 @@ impl Scores {
         monitor: &Monitor,
     ) -> Result<()> {
         let grid = integration_grid(cohort, &groups.concat());
-        let sweep = Sweep { cohort, weighting, grid: &grid, rule: Rule::Integrated, ends_gap: &[], monitor };
+        let sweep = Sweep {
+            cohort,
+            weighting,
+            grid: &grid,
+            rule: Rule::Integrated,
+            ends_gap: &[],
+            monitor,
+        };
         let sets = groups.par_iter().map(|patients| sweep.run(patients));
         let sets = sets.collect::<Result<Vec<_>>>()?;
         self.dominant = self.dominant.or(sets.iter().find_map(|sets| sets.dominant_patient(&grid)));

@@ -52,7 +52,12 @@ pub struct Curve<'a> {
 }
 
 impl<'a> Curve<'a> {
-    pub fn new(times: &'a [f64], increments: Increments<&'a [f64]>, end: End, question: Question) -> Self {
+    pub fn new(
+        times: &'a [f64],
+        increments: Increments<&'a [f64]>,
+        end: End,
+        question: Question,
+    ) -> Self {
         let Question { measure, integration, transform, given } = question;
         Self { times, increments, given, end, measure, integration, transform }
     }
@@ -172,7 +177,11 @@ impl Curve<'_> {
     }
 
     /// The state at each of the ascending `times`, starting afresh at `from`, with the next point.
-    fn states<'a>(&'a self, from: f64, times: &'a [f64]) -> impl Iterator<Item = (State, usize)> + 'a {
+    fn states<'a>(
+        &'a self,
+        from: f64,
+        times: &'a [f64],
+    ) -> impl Iterator<Item = (State, usize)> + 'a {
         let mut state = State::starting_at(from);
         let mut next = self.first_after(from);
         times.iter().map(move |&time| {

@@ -4,6 +4,8 @@ pub mod influence;
 pub mod logrank;
 pub mod measures;
 pub mod reading;
+#[cfg(test)]
+mod tests;
 
 use crate::cohort::{Cohort, indices, task_size};
 use crate::error::{Error, Result};
@@ -57,7 +59,8 @@ pub fn estimate(
         Integration::Exact => ((integration_grid(cohort, patients), Vec::new()), Rule::Integrated),
     };
     let ends_gap = &ends_gap;
-    let sweep = |weighting| Sweep { cohort, weighting, grid: &grid, rule, ends_gap, monitor }.run(patients);
+    let sweep =
+        |weighting| Sweep { cohort, weighting, grid: &grid, rule, ends_gap, monitor }.run(patients);
     let sets = sweep(weighting)?;
     let mut dominant = sets.dominant_patient(&grid);
     let (net, all_cause) = match (estimator, weighting.reference.is_some()) {

@@ -71,7 +71,11 @@ pub fn average(bands: &[(f64, &Reading)]) -> Vec<Point> {
                 + through_survivors.powi(2) * band.survivors.variance
         };
         let variance = alive().map(variance).sum::<f64>() + mean(|point| point.uncounted).powi(2);
-        if total > 0.0 && !estimate.is_nan() { Point::new(estimate, variance) } else { Point::UNKNOWN }
+        if total > 0.0 && !estimate.is_nan() {
+            Point::new(estimate, variance)
+        } else {
+            Point::UNKNOWN
+        }
     };
     (0..bands[0].1.points.len()).map(at).collect()
 }

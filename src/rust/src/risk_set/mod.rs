@@ -10,6 +10,8 @@ mod patient;
 mod pieces;
 mod polynomials;
 mod subcohort;
+#[cfg(test)]
+mod tests;
 mod totals;
 
 use crate::cohort::{Cohort, indices};
