@@ -32,16 +32,6 @@ standardise_cohort <- function(cohort, groups) {
   cohort |> mark_population(groups) |> weigh_cohort(groups)
 }
 
-# Format 1 counted late entrants in the age shares. Weights made that way miss the standard.
-has_survivors_weights <- function(cohort, groups) {
-  if (is.null(cohort$entry) || is.null(cohort$standard)) {
-    return(FALSE)
-  }
-  population <- suppressWarnings(find_population(cohort$entry == 0, groups, cohort$band))
-  again <- standardised_weights(cohort$band, groups, cohort$weight, cohort$standard, population)
-  max(abs(again / cohort$weight - 1)) > 1e-8
-}
-
 survivors_note <- "Its age weights count survivors as newly diagnosed patients."
 
 # Whether patients seem to be cut into several rows: nearly every late entry continues a row that
@@ -75,4 +65,17 @@ warn_survivors_weights <- function(cohort) {
       "Age shares belong to the newly diagnosed. Use `standard`, or give `standard_weights()` the `entry` times."
     )
   }
+}
+
+# Format 1 counted late entrants in the age shares. These are the weights that it should have made.
+corrected_weights <- function(cohort, groups) {
+  if (is.null(cohort$entry) || is.null(cohort$standard)) {
+    return(cohort$weight)
+  }
+  population <- suppressWarnings(find_population(cohort$entry == 0, groups, cohort$band))
+  standardised_weights(cohort$band, groups, cohort$weight, cohort$standard, population)
+}
+
+has_survivors_weights <- function(cohort, groups) {
+  any(abs(corrected_weights(cohort, groups) / cohort$weight - 1) > 1e-8)
 }

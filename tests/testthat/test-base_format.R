@@ -29,3 +29,20 @@ test_that("an object from a later release is refused", {
   fit$format_version <- format_version + 1L
   expect_refused(predict(fit), "format", "newer netsurv")
 })
+
+test_that("a saved fit whose stored results are wrong says so, and the others give today's", {
+  saved <- readRDS(test_path("fixtures", "format-1-late-entry.rds"))
+  for (fit in saved$wrong) {
+    expect_warning(result <- predict(fit, 5), "refit", class = "netsurv_warning_refit")
+    expect_false(anyNA(result))
+    expect_output(quietly(print(fit)), "WARNING: An earlier netsurv")
+  }
+  fresh <- quietly(source(test_path("fixtures", "late_entry.R"), local = TRUE)$value())
+  for (k in seq_along(saved$right)) {
+    expect_equal(
+      expect_silent(summary(saved$right[[k]], 5)),
+      summary(fresh$right[[k]], 5),
+      tolerance = 1e-6
+    )
+  }
+})
