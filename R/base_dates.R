@@ -87,3 +87,23 @@ day_from_years <- function(years, arg, rows) {
   # Decimal years are made with the day's start or its middle. This margin recovers both.
   start + floor((years - whole) * (next_start - start) + 0.26)
 }
+
+# A year could mean its first day or its last.
+check_not_whole_years <- function(dates, arg) {
+  if (is.numeric(dates) && !is.object(dates) && all(is_whole(dates) & dates < 1e7, na.rm = TRUE)) {
+    stop_netsurv(
+      "date",
+      paste(code(arg), "is ambiguous as whole numbers."),
+      'Give dates, such as "2014-12-31".'
+    )
+  }
+  dates
+}
+
+one_day <- function(date, arg) {
+  day <- if (length(date) == 1) as_day(check_not_whole_years(date, arg), arg)
+  if (is.null(day) || is.na(day)) {
+    stop_netsurv("argument", paste(code(arg), "must be one date."))
+  }
+  day
+}

@@ -16,7 +16,7 @@ describe_cohort <- function(
     ),
     describe_dropped(cohort$dropped),
     if (!is.null(cohort$period)) {
-      paste0("Period analysis, ", paste(format_day(cohort$period), collapse = " to "), ".")
+      describe_period(cohort$period)
     },
     if (!is.null(cohort$entry)) {
       paste0(

@@ -1,23 +1,54 @@
 # Cuts follow-up to the analysis's window.
 
+# The window's first and last day, either of which may be `NA`, and a hybrid's third.
 check_period <- function(period) {
-  if (is.null(period)) {
-    return(NULL)
+  if (is.null(period) || inherits(period, "netsurv_hybrid")) {
+    return(period$days)
   }
-  if (is.numeric(period) && !is.object(period) && isTRUE(all(is_whole(period)))) {
-    stop_netsurv(
-      "date",
-      "`period` is ambiguous as whole numbers.",
-      'Give two dates, as in `c("2010-01-01", "2014-12-31")`.'
-    )
-  }
-  days <- if (length(period) == 2 && (is.atomic(period) || is.object(period))) {
-    as_day(period, "period")
-  }
-  if (is.null(days) || !isTRUE(days[[1]] < days[[2]])) {
-    stop_netsurv("argument", "`period` must be two dates, the earlier one first.")
+  is_pair <- length(period) == 2 && (is.atomic(period) || inherits(period, "POSIXlt"))
+  days <- if (is_pair) as_day(restore_dates(period), "period")
+  if (is.null(days) || all(is.na(days)) || isTRUE(days[[1]] >= days[[2]])) {
+    stop_netsurv("argument", "`period` must be two dates, the earlier one first. One may be NA.")
   }
   days
+}
+
+# `c(NA, date)` loses the date's class.
+restore_dates <- function(period) {
+  if (
+    is.numeric(period) &&
+      !is.object(period) &&
+      is.na(period[[1]]) &&
+      isTRUE(is_whole(period[[2]]) && period[[2]] > plausible_years[[2]] && period[[2]] < 1e5)
+  ) {
+    inform_netsurv("period", paste0("`period` ends on ", format_day(period[[2]]), "."))
+    return(.Date(period))
+  }
+  check_not_whole_years(period, "period")
+}
+
+describe_period <- function(period) {
+  days <- format_day(period)
+  if (length(period) == 3) {
+    paste0(
+      "Hybrid analysis, ",
+      days[[1]],
+      " to ",
+      days[[2]],
+      ", with all the follow-up of those diagnosed from ",
+      days[[3]],
+      "."
+    )
+  } else if (is.na(period[[1]])) {
+    paste0("Follow-up closed on ", days[[2]], ".")
+  } else {
+    paste0(
+      "Period analysis, ",
+      days[[1]],
+      if (is.na(period[[2]])) " onwards" else paste(" to", days[[2]]),
+      "."
+    )
+  }
 }
 
 check_max_time <- function(max_time) {
@@ -38,12 +69,57 @@ cut_to_window <- function(cohort) {
     if (is.null(cohort$day)) {
       stop_netsurv("argument", "`period` needs `datediag`.")
     }
-    cohort$entry <- pmax(cohort$entry %||% 0, (period[[1]] - cohort$day) / days_per_year)
-    end <- pmin(end, (period[[2]] - cohort$day) / days_per_year)
+    if (!is.na(period[[1]])) {
+      is_earlier <- cohort$day < if (length(period) == 3) period[[3]] else period[[1]]
+      cohort$entry <- pmax(
+        cohort$entry %||% 0,
+        is_earlier * (period[[1]] - cohort$day) / days_per_year
+      )
+    }
+    if (!is.na(period[[2]])) {
+      end <- pmin(end, (period[[2]] - cohort$day) / days_per_year)
+    }
   }
   if (max(cohort$exit) > min(end)) {
     cohort$dead[cohort$exit > end + time_tolerance] <- 0L
     cohort$exit <- pmin(cohort$exit, end)
   }
   drop_without_time(cohort, "outside_window")
+}
+
+#' Hybrid analysis
+#'
+#' A `period` for a registry that knows its deaths later than its diagnoses. A plain period
+#' analysis would then have few new patients for the first year of the curve. Here those diagnosed
+#' from `diagnosed_from` on are followed from diagnosis, and the earlier ones enter at `start`.
+#'
+#' @param start,end The calendar window, as dates.
+#' @param diagnosed_from The first date of diagnosis of the patients who are followed from
+#'   diagnosis. It is at or before `start`.
+#' @return An object to give as `period` to any estimator.
+#' @references Brenner H, Rachet B (2004). Hybrid analysis for up-to-date long-term survival rates
+#'   in cancer registries with delayed recording of incident cases. *European Journal of Cancer*
+#'   40, 2494-2501.
+#' @examples
+#' # Diagnoses end in 2009, and follow-up in 2014.
+#' stpp(Surv(years, dead) ~ 1, registry, survival::survexp.us, age, diagnosed,
+#'   period = hybrid("2010-01-01", "2014-12-31", diagnosed_from = "2005-01-01")
+#' )
+#' @export
+hybrid <- function(start, end, diagnosed_from) {
+  days <- c(
+    one_day(if (!missing(start)) start, "start"),
+    one_day(if (!missing(end)) end, "end"),
+    one_day(if (!missing(diagnosed_from)) diagnosed_from, "diagnosed_from")
+  )
+  if (days[[1]] >= days[[2]] || days[[3]] > days[[1]]) {
+    stop_netsurv("argument", "`start` must be before `end`, and not before `diagnosed_from`.")
+  }
+  structure(list(days = days), class = "netsurv_hybrid")
+}
+
+#' @export
+print.netsurv_hybrid <- function(x, ...) {
+  writeLines(describe_period(x$days))
+  invisible(x)
 }
