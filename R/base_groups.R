@@ -111,3 +111,6 @@ bind_groups <- function(groups, group, columns) {
   names(groups) <- utils::tail(make.unique(c(names(columns), names(groups))), ncol(groups))
   new_data_frame(c(take(groups, group), columns), length(group))
 }
+
+# A factor with its levels in the order of their first use.
+as_ordered_factor <- function(x) factor(x, unique(x))

@@ -14,6 +14,10 @@ rust_count_rows <- function(input) .Call(wrap__rust_count_rows, input)
 
 rust_split_rows <- function(input) .Call(wrap__rust_split_rows, input)
 
+rust_interval_tables <- function(input) .Call(wrap__rust_interval_tables, input)
+
+rust_interval_measure <- function(input) .Call(wrap__rust_interval_measure, input)
+
 rust_fit_marginal <- function(input) .Call(wrap__rust_fit_marginal, input)
 
 rust_fit_conditional <- function(input) .Call(wrap__rust_fit_conditional, input)

@@ -30,5 +30,5 @@ describe_cohort <- function(
 }
 
 describe_standard <- function(standard) {
-  if (!is.null(standard)) paste0("Age-standardised to ", standard_name(standard), ".")
+  if (!is.null(standard)) paste0("Age-standardised to ", describe_standards(standard), ".")
 }

@@ -39,10 +39,29 @@ missing_rows <- function(
   is_missing
 }
 
-# Which patients have no time at risk; `FALSE` alone if all have some.
-has_no_time <- function(patients) {
-  time <- if (is.null(patients$entry)) patients$exit else patients$exit - patients$entry
-  if (min(time) > shortest_follow_up) FALSE else time <= shortest_follow_up
+# Which patients have no time at risk; `FALSE` alone if all have some. With `keeps_zero_times`, a
+# time of 0 from diagnosis is a first month or year that was not completed.
+has_no_time <- function(cohort) {
+  time <- if (is.null(cohort$entry)) cohort$exit else cohort$exit - cohort$entry
+  if (min(time) > shortest_follow_up) {
+    return(FALSE)
+  }
+  is_kept <- if (isTRUE(cohort$input$keeps_zero_times)) {
+    time >= 0 & (cohort$entry %||% 0) == 0
+  } else {
+    FALSE
+  }
+  time <= shortest_follow_up & !is_kept
+}
+
+# Some `rows` of a finished cohort, with their places in the tables.
+take_patients <- function(cohort, rows) {
+  cohort[patient_fields] <- take(cohort[patient_fields], rows)
+  places <- c("age", "day", "stratum")
+  for (table in c("expected", "reference")) {
+    if (!is.null(cohort[[table]])) cohort[[table]][places] <- take(cohort[[table]][places], rows)
+  }
+  cohort
 }
 
 warn_no_follow_up <- function(cohort) {
@@ -77,6 +96,8 @@ patient_fields <- c(
   "dead",
   "weight",
   "bhazard",
+  "standard_place",
+  "potential",
   "cluster",
   "id",
   "age",

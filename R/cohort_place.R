@@ -147,10 +147,16 @@ place_in_tables <- function(cohort) {
     }
   )
   reference <- cohort$input$reference
+  # Some estimators need the rates beyond a patient's exit.
+  reaching <- if (is.null(cohort$input$horizon)) {
+    cohort
+  } else {
+    replace(cohort, "exit", list(cohort$input$horizon(cohort)))
+  }
   c(
     cohort,
     list(
-      expected = if (!is.null(cohort$life_table)) expected_for(cohort$life_table, cohort),
+      expected = if (!is.null(cohort$life_table)) expected_for(cohort$life_table, reaching),
       reference = if (!is.null(reference)) expected_for(reference, cohort, is_reference = TRUE)
     )
   )

@@ -3,7 +3,8 @@
 # Marks the `population` of each of `groups`, and each patient's age `band` in the standard.
 mark_population <- function(cohort, groups) {
   if (!is.null(cohort$standard)) {
-    cohort$band <- age_band(cohort$age, cohort$standard$breaks)
+    cohort$standard <- assign_standards(cohort$standard, cohort$standard_place, groups)
+    cohort$band <- standard_bands(cohort$standard, cohort$age, cohort$standard_place)
     cohort["population"] <- list(find_population(
       is_from_diagnosis(cohort$entry),
       groups,
@@ -33,26 +34,6 @@ standardise_cohort <- function(cohort, groups) {
 }
 
 survivors_note <- "Its age weights count survivors as newly diagnosed patients."
-
-# Whether patients seem to be cut into several rows: nearly every late entry continues a row that
-# was censored then, with the same age and date.
-has_split_rows <- function(cohort) {
-  late <- which(cohort$entry > 0)
-  key <- pi * (cohort$age %||% 0) + exp(1) * (cohort$day %||% 0)
-  length(late) > 0 &&
-    mean((cohort$entry + key)[late] %in% (cohort$exit + key)[cohort$dead == 0]) > 0.9
-}
-
-# `remedy` says how to name the patient.
-warn_split_rows <- function(cohort, remedy) {
-  if (isTRUE(cohort$is_split)) {
-    warn_netsurv(
-      "split_rows",
-      "Patients seem to be split over several rows, but these standard errors take each row for a patient.",
-      remedy
-    )
-  }
-}
 
 # Weights with a mean of exactly 1 over rows that include late entries were standardised on them.
 warn_survivors_weights <- function(cohort) {

@@ -97,6 +97,10 @@ read_patients <- function(request, data, sources, time_unit) {
       bhazard = as_bhazard(column("bhazard"), rows),
       cluster = column("cluster"),
       id = column("id"),
+      potential = if (is_given(request$potential)) {
+        as_day(check_not_whole_years(column("potential"), "potential"), "potential", rows)
+      },
+      standard_place = standard_places(check_standard(request$standard), data, rows),
       rows = rows
     ),
     read_places(sources, data, rows)
@@ -196,7 +200,9 @@ read_cohort <- function(request, right_side) {
         time_unit = time_unit,
         max_time = max_time,
         na_action = request$na.action,
-        reference = tables$reference
+        reference = tables$reference,
+        keeps_zero_times = request$keeps_zero_times,
+        horizon = request$horizon
       )
     )
   )

@@ -43,7 +43,18 @@ NULL
 # Gathers the shared arguments from the `frame` of an estimator.
 cohort_request <- function(frame = parent.frame()) {
   quoted <- intersect(
-    c("agediag", "datediag", "rmap", "weights", "subset", "by", "cluster", "bhazard", "id"),
+    c(
+      "agediag",
+      "datediag",
+      "rmap",
+      "weights",
+      "subset",
+      "by",
+      "cluster",
+      "bhazard",
+      "id",
+      "potential"
+    ),
     names(frame)
   )
   plain <- intersect(

@@ -63,7 +63,10 @@ conditional_rs <- function(
 fit_records <- function(class, call, formula, request, splines) {
   cohort <- build_cohort(request, splines$right_side)
   everyone <- find_groups(NULL)
-  cohort <- standardise_cohort(cohort, everyone)
+  cohort <- standardise_cohort(
+    cohort,
+    find_groups(Filter(length, list(standard = cohort$standard_place)))
+  )
   warn_gaps(cohort, everyone, is_model = TRUE)
   cohort <- number_clusters(cohort, is_robust = !is.null(cohort$weight))
   if (is.null(cohort$cluster) && !is.null(cohort$weight)) {

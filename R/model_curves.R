@@ -7,32 +7,55 @@ curve_source.netsurv_model <- function(
   type,
   newdata = NULL,
   reference = NULL,
+  given = NULL,
   average = NULL,
   ...
 ) {
   check_no_dots(...)
   fit <- open_fit(fit)
   question <- model_question(fit, type, reference)
+  measure <- question$measure
+  given <- check_given(given, measure)
+  # As Stata has it. Survival over a short span is too close to 1 for the log-log scale.
+  if (given > 0 && measure$core == "survival") {
+    measure$scale <- "log"
+  }
+  if (!is.null(newdata) && !is.null(average)) {
+    stop_netsurv("argument", "A standardised curve takes its patients as `data`, not `newdata`.")
+  }
   target <- if (is.null(average)) {
     pattern_target(fit, question, newdata)
   } else {
     average_target(fit, question, average)
   }
+  last_time <- max(fit$cohort$exit)
   list(
-    measure = question$measure,
+    measure = measure,
+    given = given,
     is_reference_adjusted = question$is_reference,
     groups = target$groups,
-    last_time = max(fit$cohort$exit),
-    evaluate = function(times) {
+    compared = target$compared,
+    last_time = last_time,
+    evaluate = function(times, with_errors = TRUE) {
       check_prediction_size(fit, times, nrow(target$groups))
-      values <- once_each(lapply(target$populations, population_curves, fit, question, times))
+      values_of <- function(type, at) target_values(target, fit, question, type, at, max(times))
+      delta_method(once_each(condition_values(values_of, measure$core, times, given)), fit$vcov)
+    },
+    comment = function(times, curves) {
       warn_doubts(fit)
-      if (!question$measure$is_lifelong) {
-        warn_extrapolation(times, max(fit$cohort$exit))
-      }
-      delta_method(do.call(cbind, values), fit$vcov)
+      if (!measure$is_lifelong) warn_extrapolation(times, last_time)
     }
   )
+}
+
+# A column for each of the target's groups and each time. The life table must reach `horizon`.
+target_values <- function(target, fit, question, type, times, horizon) {
+  values <- lapply(target$populations, population_curves, fit, question, type, times, horizon)
+  places <- array(
+    seq_len(length(times) * nrow(target$groups)),
+    c(length(times), ncol(values[[1]]) / length(times), length(values))
+  )
+  do.call(cbind, values)[, aperm(places, c(1, 3, 2)), drop = FALSE]
 }
 
 # What is asked of a fit: the `measure`, and the life `table` if that needs one.
@@ -79,26 +102,26 @@ check_prediction_size <- function(fit, times, curves) {
 }
 
 # A column for each of the population's groups and each time: the mean, and then its gradient.
-population_curves <- function(population, fit, question, times) {
+population_curves <- function(population, fit, question, type, times, horizon) {
   positive <- unique(times[times > shortest_follow_up])
   x <- predict_matrix(fit$design, population$variables, population$size)
   expected <- if (!is.null(question$table)) {
     places <- population_places(population, fit, question$table, question$is_reference)
-    places$exit <- rep(max(times, shortest_follow_up), population$size)
+    places$exit <- rep(max(horizon, shortest_follow_up), population$size)
     expected_for(question$table, places, question$is_reference)
   }
   values <- if (length(positive) > 0) {
     core_means(
       fit,
       x,
-      question$measure$core,
+      type,
       positive,
       weight = population$weight,
       group = population$group,
       expected = expected
     )
   }
-  at_zero <- measures[[question$measure$core]]$range[[1]]
+  at_zero <- measures[[type]]$range[[1]]
   size <- length(fit$coefficients)
   values <- matrix(c(at_zero, rep(0 * at_zero, size), values), size + 1)
   place <- match(times, positive)

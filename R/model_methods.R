@@ -49,7 +49,7 @@ describe_model <- function(fit) {
     if (inherits(fit, "netsurv_conditional") && !is.null(fit$cohort$standard)) {
       weighting <- paste0(
         "Weighted as a whole to ",
-        standard_name(fit$cohort$standard),
+        describe_standards(fit$cohort$standard),
         ", which adjusts no comparison."
       )
       describe_cohort(fit$cohort, fit$patients, weighting)

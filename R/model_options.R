@@ -4,8 +4,8 @@
 # is `shown`.
 source_options <- function(quosures, env) {
   roles <- list(
-    curves = c("newdata", "reference"),
-    average = c("at", "data", "standard", "subset", "weights"),
+    curves = c("newdata", "reference", "given"),
+    average = c("at", "data", "standard", "subset", "weights", "by", "variance"),
     shown = c("contrast", "baseline", "conf_level", "conf_type")
   )
   values <- as.list(quosures)
@@ -13,7 +13,7 @@ source_options <- function(quosures, env) {
     check_no_dots,
     as.list(stats::setNames(nm = setdiff(rlang::names2(values), unlist(roles))))
   )
-  is_plain <- !names(values) %in% c("subset", "weights")
+  is_plain <- !names(values) %in% c("subset", "weights", "by")
   values[is_plain] <- lapply(values[is_plain], rlang::eval_tidy)
   options <- lapply(roles, function(names) values[names(values) %in% names])
   options$average <- if (length(options$average) > 0) c(options$average, list(env = env))

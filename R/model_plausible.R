@@ -31,14 +31,12 @@ rising_curve <- function(fit, x) {
 
 outliving_patients <- function(cohort) {
   ratio <- function(rows) {
-    expected <- cohort$expected
-    expected[c("age", "day", "stratum")] <- take(expected[c("age", "day", "stratum")], rows)
-    own <- take(follow_up_of(cohort), rows)
+    own <- take_patients(cohort, rows)
     cumhaz <- function(times) {
       if (is.null(times)) {
         0
       } else {
-        call_core(rust_expected_cumhaz, 0, list(expected = expected, times = times))
+        call_core(rust_expected_cumhaz, 0, list(expected = own$expected, times = times))
       }
     }
     sum((own$weight %||% 1) * own$dead) /

@@ -113,12 +113,13 @@ population_places <- function(population, fit, table = NULL, is_reference = FALS
   places
 }
 
-# The fit's kept columns, and any others that `quosures` name from the data that it was fitted
-# to, if that is still to be found in `env` unchanged.
-own_data <- function(fit, quosures, env) {
-  kept <- known_columns(fit)$variables
+# The fit's kept columns, and any others among `names` from the data that it was fitted to, if that
+# is still to be found in `env` unchanged.
+own_data <- function(fit, names, env) {
+  known <- known_columns(fit)
+  kept <- known$variables
   size <- length(fit$cohort$exit)
-  if (!all(unlist(lapply(quosures, all.vars)) %in% names(kept))) {
+  if (!all(names %in% names(kept))) {
     data <- tryCatch(
       if (is.symbol(fit$call$data)) eval(fit$call$data, env),
       error = function(error) NULL
@@ -129,6 +130,9 @@ own_data <- function(fit, quosures, env) {
         return(data)
       }
     }
+  }
+  for (name in names(known$labels)) {
+    kept[[name]] <- structure(kept[[name]], labels = known$labels[[name]], class = "labelled")
   }
   new_data_frame(kept, size)
 }

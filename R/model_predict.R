@@ -17,7 +17,7 @@
 #'   default, the patterns in the data, if no covariate is continuous.
 #' @param conf_type The scale of the intervals: `"log"`, `"log-log"` or `"plain"`. The default is
 #'   log-log for probabilities, which for net survival is the log cumulative hazard; log for
-#'   hazards; and plain for years. Differences are always plain, and ratios log.
+#'   hazards and for net survival with `given`; and plain for years. Differences are always plain, and ratios log.
 #' @param reference A [life_table()] to use for other causes in place of the fit's.
 #' @param ... Not used.
 #' @return A data frame with the patterns' columns, then `time`, `estimate`, `std.error`,
@@ -40,9 +40,10 @@ predict.netsurv_model <- function(
   baseline = NULL,
   conf_type = NULL,
   reference = NULL,
+  given = NULL,
   ...
 ) {
   check_no_dots(...)
-  source <- curve_source(object, type, newdata, reference)
+  source <- curve_source(object, type, newdata, reference, given)
   estimate_table(source, times, contrast, baseline, conf_level, conf_type)
 }

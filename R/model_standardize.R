@@ -14,13 +14,16 @@
 #' @param fit A fit from [conditional_rs()].
 #' @param at A data frame with one scenario in each row, such as `data.frame(sex = c("male",
 #'   "female"))`. A variable is set for the model and for the life table alike.
-#' @param data The population. By default, the patients in the fit.
+#' @param data The population. By default, the fit's patients who are followed from diagnosis:
+#'   see [cohort].
 #' @param weights Weights for the population. By default the fit's, or none with `data`.
-#' @param standard An [age_standard()] to weight the population to, by its ages before `at`.
+#' @param standard An [age_standard()] or [standards_by()] to weight the population to, by its ages before `at`.
 #' @param contrast `"difference"` or `"ratio"`, of each other scenario against `baseline`.
 #' @param baseline The scenario to compare with: its value, a list of values, or its number.
 #' @param subset The part of the population to use.
-#' @return A data frame with the columns of `at`, then `time`, `estimate`, `std.error`,
+#' @param by Groups to average within: bare columns, or a formula. A `standard` applies within each.
+#'   A `contrast` compares the scenarios within each group, or the groups if there is one scenario.
+#' @return A data frame with the columns of `by` and `at`, then `time`, `estimate`, `std.error`,
 #'   `conf.low` and `conf.high`. It can be plotted.
 #' @references Syriopoulou E, Rutherford MJ, Lambert PC (2020). Marginal measures and causal
 #'   effects using the relative survival framework. *International Journal of Epidemiology* 49,
@@ -45,7 +48,9 @@ standardize_rs <- function(
   conf_level = 0.95,
   baseline = NULL,
   conf_type = NULL,
-  subset = NULL
+  subset = NULL,
+  given = NULL,
+  by = NULL
 ) {
   check_conditional(if (!missing(fit)) fit)
   average <- list(
@@ -54,9 +59,10 @@ standardize_rs <- function(
     standard = standard,
     subset = rlang::enquo(subset),
     weights = rlang::enquo(weights),
+    by = rlang::enquo(by),
     env = parent.frame()
   )
-  source <- curve_source(fit, type, reference = reference, average = average)
+  source <- curve_source(fit, type, reference = reference, given = given, average = average)
   estimate_table(source, times, contrast, baseline, conf_level, conf_type)
 }
 

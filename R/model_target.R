@@ -61,34 +61,62 @@ pattern_target <- function(fit, question, newdata) {
   )
 }
 
-# `average` may have `at`, `data` and `standard`, the quosures `subset` and `weights`, and the
+# `average` may have `at`, `data` and `standard`, the quosures `subset`, `weights` and `by`, and the
 # `env` in which to look for the fit's data.
 average_target <- function(fit, question, average) {
   scenarios <- check_scenarios(average[["at"]], fit, question)
   population <- weighted_population(fit, average)
+  by <- population$by
+  compared <- shown_columns(scenarios)
+  count <- nrow(scenarios)
+  within <- rep(seq_len(nrow(by)), each = count)
   list(
-    groups = shown_columns(scenarios),
-    populations = lapply(seq_len(nrow(scenarios)), function(row) {
+    groups = bind_groups(by, within, as.list(take(compared, rep(seq_len(count), nrow(by))))),
+    compared = if (count > 1) compared,
+    populations = lapply(seq_len(count), function(row) {
       apply_scenario(population, fit, take(scenarios, row))
     })
   )
 }
 
+# The columns in which the arguments of `average` are evaluated.
+average_columns <- function(fit, average) {
+  if (!is.null(average[["data"]])) {
+    return(check_data(average[["data"]], "data"))
+  }
+  by <- average[["by"]]
+  names <- c(
+    unlist(lapply(average[c("subset", "weights", "by")], all.vars)),
+    if (is_given(by) && is.character(rlang::quo_get_expr(by))) rlang::quo_get_expr(by),
+    average[["standard"]][["column"]]
+  )
+  own_data(fit, names, average$env)
+}
+
+by_groups <- function(by, columns, rows) {
+  covariates <- covariate_frame(grouping_formula(by, columns), columns, rows)
+  missing_rows(
+    covariates$frame,
+    stats::na.fail,
+    rows,
+    "Fill them in, or leave those rows out with `subset`."
+  )
+  frame_groups(covariates)
+}
+
+# The patients to average over, with each one's `weight`, and their `group` among the rows of `by`.
 weighted_population <- function(fit, average) {
   data <- average[["data"]]
   standard <- check_standard(average[["standard"]])
-  columns <- if (is.null(data)) {
-    own_data(fit, average[c("subset", "weights")], average$env)
-  } else {
-    check_data(data, "data")
-  }
+  columns <- average_columns(fit, average)
   rows <- evaluate_subset(average[["subset"]], columns)
   patients <- function(rows) {
     if (is.null(data)) own_population(fit, rows) else new_population(fit, data, "data", rows)
   }
   population <- patients(rows)
-  groups <- find_groups(NULL)
-  band <- if (!is.null(standard)) age_band(population_places(population, fit)$age, standard$breaks)
+  groups <- by_groups(average[["by"]], columns, rows)
+  place <- standard_places(standard, columns, rows)
+  standard <- assign_standards(standard, place, groups)
   own <- if (is.null(data)) {
     take(
       fit$cohort[intersect(c("entry", "weight", "given_weight", "band"), names(fit$cohort))],
@@ -96,18 +124,29 @@ weighted_population <- function(fit, average) {
     )
   }
   weight <- take(evaluate_column(average[["weights"]], columns, "weights"), rows)
-  weight <- as_weight(weight %||% own[[if (is.null(standard)) "weight" else "given_weight"]], rows)
-  is_counted <- find_population(is_from_diagnosis(own$entry), groups, band %||% own$band)
+  each <- list(
+    weight = as_weight(
+      weight %||% own[[if (is.null(standard)) "weight" else "given_weight"]],
+      rows
+    ),
+    band = if (!is.null(standard)) {
+      standard_bands(standard, population_places(population, fit)$age, place)
+    },
+    group = groups$code,
+    own_rows = if (is.null(data)) rows %||% seq_len(population$size)
+  )
+  is_counted <- find_population(is_from_diagnosis(own$entry), groups, each$band %||% own$band)
   if (!is.null(is_counted)) {
-    population <- patients(take(rows, which(is_counted)) %||% which(is_counted))
-    weight <- weight[is_counted]
-    band <- band[is_counted]
+    each <- take(each, which(is_counted))
+    population <- patients(each$own_rows)
+    groups["code"] <- list(each$group)
   }
-  if (!is.null(weight) && !isTRUE(sum(weight) > 0)) {
+  totals <- totals_by(each$group %||% rep(1L, population$size), each$weight, nrow(groups$table))
+  if (!isTRUE(all(totals > 0))) {
     stop_netsurv("weights", "`weights` must not be missing, nor all 0.")
   }
   if (!is.null(standard)) {
-    weight <- standardised_weights(band, groups, weight, standard)
+    each$weight <- standardised_weights(each$band, groups, each$weight, standard)
   }
-  c(population, list(weight = weight))
+  c(population, each, list(by = groups$table))
 }

@@ -88,3 +88,50 @@ note_unknown <- function(curves, groups, ends, times) {
     )
   }
 }
+
+# The source of a non-parametric `fit`. `read(times, given)` takes a vector of times for each group,
+# `steps()` gives those of the whole curves, and `ends` are the groups' last times.
+np_source <- function(fit, measure, newdata, given, read, steps, ends) {
+  chosen <- choose_groups(newdata, fit$groups)
+  groups <- take(fit$groups, chosen)
+  given <- check_given(given, measure)
+  list(
+    measure = measure,
+    given = given,
+    is_reference_adjusted = !measure$is_net && !is.null(fit$cohort$reference),
+    groups = groups,
+    last_time = max(ends),
+    evaluate = function(times) read_chosen(fit, chosen, times, function(at) read(at, given)),
+    comment = function(times, curves) note_unknown(curves, groups, ends[chosen], times),
+    whole = function() {
+      times <- lapply(steps(), function(at) at[at > given + time_tolerance])
+      times[-chosen] <- list(numeric())
+      c(
+        list(group = match(rep(seq_along(times), lengths(times)), chosen), time = unlist(times)),
+        read(times, given)
+      )
+    }
+  )
+}
+
+# What a non-parametric fit keeps of its patients.
+kept_cohort <- function(cohort, groups, cells) {
+  cohort[c("group", "cell")] <- list(groups$code, cells$code)
+  kept <- c(
+    "entry",
+    "exit",
+    "dead",
+    "weight",
+    "potential",
+    "expected",
+    "reference",
+    "group",
+    "cell",
+    "band",
+    "dropped",
+    "standard",
+    "period",
+    "is_split"
+  )
+  cohort[intersect(kept, names(cohort))]
+}

@@ -28,9 +28,12 @@ check_cohort <- function(
   reference = NULL,
   ...
 ) {
-  others <- unlist(lapply(list(stpp, mrsprep, marginal_rs, conditional_rs), function(f) {
-    names(formals(f))
-  }))
+  others <- unlist(lapply(
+    list(stpp, interval_rs, mrsprep, marginal_rs, conditional_rs),
+    function(f) {
+      names(formals(f))
+    }
+  ))
   do.call(check_no_dots, as.list(stats::setNames(nm = setdiff(...names(), others))))
   request <- cohort_request()
   said <- list(notes = character(), doubts = character())

@@ -21,6 +21,8 @@
 #'   log for net survival, whose upper limit may pass 1; log-log for `"allcause"` and
 #'   `"crude_other"`; and plain for the rest. Where the scale does not exist the interval is
 #'   plain. Differences are always plain, and ratios log.
+#' @param given Condition on survival to this many years. `times` still count from diagnosis. A
+#'   standardised curve is conditioned after it is averaged.
 #' @param conf.int,conf.level Whether `tidy()` gives intervals, and their coverage.
 #' @param row.names,optional Ignored.
 #' @param ... For `summary()`, `tidy()` and `as.data.frame()`: `type`, `conf_level` and `conf_type`.
@@ -47,11 +49,12 @@ predict.netsurv_stpp <- function(
   conf_level = 0.95,
   baseline = NULL,
   conf_type = NULL,
+  given = NULL,
   ...
 ) {
   check_no_dots(...)
   estimate_table(
-    curve_source(object, type, newdata),
+    curve_source(object, type, newdata, given),
     times,
     contrast,
     baseline,
@@ -120,7 +123,7 @@ summary.netsurv_stpp <- function(
     new_data_frame(c(estimates[leading], risk_table(object, times, type), estimates[-leading])),
     class = c("netsurv_stpp_summary", "data.frame"),
     heading = c(
-      describe_stpp(object),
+      describe_np(object),
       "",
       paste0(
         attr(estimates, "measure"),
@@ -143,27 +146,11 @@ print.netsurv_stpp_summary <- function(x, digits = 3, ...) {
   invisible(x)
 }
 
-describe_stpp <- function(fit) {
-  rules <- fit$rules
-  details <- c(
-    if (rules$integration == "exact") "exact integration",
-    if (rules$transform == "fleming_harrington") "Fleming-Harrington",
-    if (rules$standardize == "strata") "within age bands",
-    if (!is.null(fit$cohort$reference)) "with a reference population",
-    if (!is.null(rules$min_expected)) paste("expected survival at least", rules$min_expected)
-  )
-  c(
-    paste(c(paste(estimator_names[[rules$estimator]], "estimate"), details), collapse = ", "),
-    describe_cohort(fit$cohort),
-    describe_fault(fit)
-  )
-}
-
 #' @export
 print.netsurv_stpp <- function(x, ...) {
   fit <- open_fit(x)
   estimates <- suppressMessages(predict(fit), "netsurv_message_past_follow_up")
-  writeLines(c(describe_stpp(fit), "", "Net survival, with 95% intervals:"))
+  writeLines(c(describe_np(fit), "", "Net survival, with 95% intervals:"))
   print_table(utils::head(estimates, 30))
   if (nrow(estimates) > 30) {
     writeLines(paste("... and", count(nrow(estimates) - 30), "more rows. See `summary()`."))
@@ -174,15 +161,35 @@ print.netsurv_stpp <- function(x, ...) {
 #' @rdname stpp_methods
 #' @export
 glance.netsurv_stpp <- function(x, ...) {
-  data.frame(
-    nobs = nobs(x),
-    n.event = sum(x$cohort$dead),
-    n.dropped = sum(x$cohort$dropped),
-    n.groups = nrow(x$groups),
-    estimator = x$rules$estimator,
-    integration = x$rules$integration
+  data.frame(count_columns(x), x$rules[c("estimator", "integration")])
+}
+
+count_columns <- function(fit) {
+  list(
+    nobs = nobs(fit),
+    n.event = sum(fit$cohort$dead),
+    n.dropped = sum(fit$cohort$dropped),
+    n.groups = nrow(fit$groups)
   )
 }
 
 #' @export
 nobs.netsurv_stpp <- function(object, ...) length(object$cohort$exit)
+
+describe_np <- function(fit) {
+  rules <- fit$rules
+  is_table <- !is.null(fit$breaks)
+  details <- c(
+    if (is_table) paste(rules$method, "method"),
+    if (identical(rules$integration, "exact")) "exact integration",
+    if (identical(rules$transform, "fleming_harrington")) "Fleming-Harrington",
+    if (rules$standardize == "strata" && !is.null(fit$cohort$standard)) "within age bands",
+    if (!is.null(fit$cohort$reference)) "with a reference population",
+    if (!is.null(rules$min_expected)) paste("expected survival at least", rules$min_expected)
+  )
+  title <- paste(
+    c(estimator_names, interval_estimators)[[rules$estimator]],
+    if (is_table) "life table" else "estimate"
+  )
+  c(paste(c(title, details), collapse = ", "), describe_cohort(fit$cohort), describe_fault(fit))
+}

@@ -76,27 +76,10 @@ stpp <- function(
   cohort <- build_cohort(request)
   groups <- frame_groups(cohort$frames$main)
   cohort <- standardise_cohort(cohort, groups)
-  cohort["group"] <- list(groups$code)
   cells <- find_cells(cohort, groups, rules$standardize)
-  cohort["cell"] <- list(cells$code)
   if (missing(integration)) {
     note_small_groups(groups, cells, length(cohort$exit))
   }
-  kept <- c(
-    "entry",
-    "exit",
-    "dead",
-    "weight",
-    "expected",
-    "reference",
-    "group",
-    "cell",
-    "band",
-    "dropped",
-    "standard",
-    "period",
-    "is_split"
-  )
   structure(
     list(
       format_version = format_version,
@@ -105,7 +88,7 @@ stpp <- function(
       groups = groups$table,
       cells = cells[c("group", "share")],
       curves = sweep_cells(cohort, cells, rules),
-      cohort = cohort[intersect(kept, names(cohort))]
+      cohort = kept_cohort(cohort, groups, cells)
     ),
     class = c("netsurv_stpp", "netsurv_fit")
   )

@@ -79,31 +79,25 @@ risk_table <- function(fit, times, type = "survival") {
 }
 
 #' @export
-curve_source.netsurv_stpp <- function(fit, type, newdata = NULL, ...) {
+curve_source.netsurv_stpp <- function(fit, type, newdata = NULL, given = NULL, ...) {
   check_no_dots(...)
   measure <- check_measure(type, "stpp")
   fit <- open_fit(fit)
-  chosen <- choose_groups(newdata, fit$groups)
-  groups <- take(fit$groups, chosen)
-  ends <- last_exits(fit)
   if (measure$type == "crude_other") {
     warn_split_rows(
       fit$cohort,
       "Give `stpp()` one row for each patient. The other measures are not affected."
     )
   }
-  list(
-    measure = measure,
-    is_reference_adjusted = !measure$is_net && !is.null(fit$cohort$reference),
-    groups = groups,
-    last_time = max(ends),
-    evaluate = function(times) {
-      curves <- read_chosen(fit, chosen, times, function(at) stpp_curves(fit, measure$core, at))
-      note_unknown(curves, groups, ends[chosen], times)
-      curves
-    },
-    steps = function() sort(unique(c(unlist(lapply(fit$curves, `[[`, "time")), ends))),
-    is_flat = fit$rules$integration == "event_times" && is.null(measure$unit)
+  ends <- last_exits(fit)
+  read <- function(times, given) stpp_curves(fit, measure$core, times, given)
+  # Just after its end, a curve that has died out is 0.
+  steps <- function() {
+    Map(function(steps, end) c(steps$time, end + 2 * time_tolerance), curve_steps(fit), ends)
+  }
+  c(
+    np_source(fit, measure, newdata, given, read, steps, ends),
+    list(is_flat = fit$rules$integration == "event_times" && is.null(measure$unit))
   )
 }
 
@@ -114,4 +108,21 @@ last_exits <- function(fit) {
       curve$n_event[[last]] == curve$n_risk[[last]]
   }
   group_ends(fit, vapply(fit$curves, `[[`, 1, "last_exit"), vapply(fit$curves, has_died_out, TRUE))
+}
+
+# By group and then time.
+numbers_at_risk <- function(fit, times) {
+  if (inherits(fit, "netsurv_stpp")) {
+    return(risk_table(fit, times)$n.risk)
+  }
+  request <- list(times = times, is_weighted = FALSE)
+  matrix(
+    call_core(
+      rust_risk_table,
+      length(fit$cohort$exit),
+      core_patients(fit$cohort, fit$cohort$group, NULL),
+      request
+    ),
+    3
+  )[1, ]
 }

@@ -14,7 +14,9 @@ plot_lines <- function(estimates, has_panels = FALSE) {
     groups <- find_groups(columns)
     as_ordered_factor(group_labels(groups$table)[groups$code %||% rep(1, nrow(estimates))])
   }
-  columns <- estimates[seq_len(match("time", names(estimates)) - 1)]
+  columns <- estimates[seq_len(
+    match("time", names(estimates)) - 1 - inherits(estimates, "netsurv_interval_table")
+  )]
   lines <- new_data_frame(as.list(estimates)[shown])
   lines$group <- curve <- label(columns)
   varies <- vapply(columns, function(x) length(unique(x)) > 1, TRUE)
@@ -95,6 +97,7 @@ curve_plot <- function(lines, estimates, conf_int) {
 # The counts are rows of the same panel, below the curves, so the result is still one ggplot.
 add_risk_table <- function(plot, fit, lines) {
   times <- time_breaks(max(lines$time[!is.na(lines$estimate)]))
+  times <- times[times >= min(lines$time)]
   groups <- group_labels(fit$groups)
   span <- range(lines[c("estimate", "conf.low", "conf.high")], finite = TRUE)
   if (span[[1]] == span[[2]]) {
@@ -106,7 +109,7 @@ add_risk_table <- function(plot, fit, lines) {
   counts <- data.frame(
     time = times,
     estimate = rep(heights[-1], each = length(times)),
-    label = count(risk_table(fit, times)$n.risk),
+    label = count(numbers_at_risk(fit, times)),
     group = factor(rep(groups, each = length(times)), levels(lines$group))
   )
   plot +

@@ -13,7 +13,7 @@
 #' @param risk_table Whether to show the numbers at risk. By default, for up to 8 groups
 #'   of one column.
 #' @param conf_int Whether to draw confidence bands.
-#' @param ... Arguments of `predict()`, such as `contrast`, `newdata` or `conf_level`. For a
+#' @param ... Arguments of `predict()`, such as `contrast`, `newdata` or `given`. For a
 #'   conditional model without `newdata`, also those of [standardize_rs()], such as `at`.
 #' @return A ggplot; from `plot()`, invisibly.
 #' @examples
@@ -48,20 +48,16 @@ autoplot.netsurv_fit <- function(
     return(stacked_plot(once_each(lapply(stacked_types, plot_estimates, object, times, options))))
   }
   estimates <- plot_estimates(type, object, times, options)
-  can_count <- inherits(object, "netsurv_stpp") && !any(c("contrast", "newdata") %in% ...names())
+  can_count <- inherits(object, c("netsurv_stpp", "netsurv_interval")) &&
+    !any(c("contrast", "newdata") %in% ...names())
   has_counts <- can_count &&
     check_flag(risk_table %||% (nrow(object$groups) <= 8 && ncol(object$groups) < 2), "risk_table")
   lines <- plot_lines(estimates, has_panels = is.null(overlay) && !has_counts)
   if (!is.null(overlay)) {
-    shared <- list(
-      shown = options$shown[intersect(names(options$shown), c("contrast", "baseline"))]
-    )
-    other <- plot_lines(plot_estimates(
-      type,
-      overlay,
-      times %||% plot_times(max(lines$time)),
-      shared
-    ))
+    shared <- lapply(options[c("curves", "shown")], function(part) {
+      part[names(part) %in% c("given", "contrast", "baseline")]
+    })
+    other <- plot_lines(plot_estimates(type, overlay, max(lines$time), shared, is_overlay = TRUE))
     methods <- method_names(list(object, overlay))
     lines <- rbind(cbind(lines, method = methods[[1]]), cbind(other, method = methods[[2]]))
     lines$method <- as_ordered_factor(lines$method)
@@ -96,6 +92,9 @@ method_name <- function(fit) {
   if (inherits(fit, "netsurv_stpp")) {
     return(estimator_names[[fit$rules$estimator]])
   }
+  if (inherits(fit, "netsurv_interval")) {
+    return(paste(interval_estimators[[fit$rules$estimator]], "life table"))
+  }
   if (inherits(fit, "netsurv_marginal")) "Marginal model" else "Conditional model"
 }
 
@@ -112,29 +111,39 @@ method_names <- function(fits) {
   }
 }
 
-# Crowded towards 0, where curves bend most.
-plot_times <- function(end) end * seq(0, 1, length.out = 101)^2
-
-plot_estimates <- function(type, fit, times, options) {
-  source <- source_for(fit, type, options)
-  if (is.null(source$steps)) {
-    times <- times %||% plot_times(source$last_time)
-    # A hazard can soar in the first days, and would flatten the rest of the plot.
-    if (identical(type, "hazard") && length(times) > 50) {
-      times <- times[times >= max(times) / 100]
-    }
-  } else {
-    end <- max(times %||% source$last_time)
-    steps <- source$steps()
-    # More steps than this cannot be seen.
-    times <- if (length(steps) > 2000) {
-      seq(0, end, length.out = 2000)
-    } else {
-      c(steps[steps < end], end)
-    }
+# Where to draw `source`, up to the last of any `times`.
+drawn_times <- function(source, times, is_overlay) {
+  start <- source$given
+  end <- max(times %||% source$last_time)
+  if (!is.null(source$breaks)) {
+    return(source$breaks[
+      source$breaks >= start - time_tolerance & source$breaks <= max(end, start) + time_tolerance
+    ])
   }
+  if (!is.null(source$whole)) {
+    steps <- sort(unique(source$whole()$time))
+    # More steps than this cannot be seen.
+    return(
+      if (length(steps) > 2000) {
+        seq(start, end, length.out = 2000)
+      } else {
+        c(start, steps[steps < end - 1e-9], end)
+      }
+    )
+  }
+  # Crowded towards the start, where curves bend most.
+  if (is.null(times) || is_overlay) {
+    times <- start + (end - start) * seq(0, 1, length.out = 101)^2
+  }
+  # A hazard can soar in the first days, and would flatten the rest of the plot.
+  if (is.na(source$measure$range[[1]]) && length(times) > 50) times[times >= end / 100] else times
+}
+
+plot_estimates <- function(type, fit, times, options, is_overlay = FALSE) {
+  source <- source_for(fit, type, options)
+  arguments <- c(list(source, drawn_times(source, times, is_overlay)), options$shown)
   estimates <- suppressMessages(
-    do.call(estimate_table, c(list(source, times), options$shown)),
+    do.call(estimate_table, arguments),
     "netsurv_message_past_follow_up"
   )
   structure(estimates, is_flat = source$is_flat)

@@ -5,8 +5,6 @@ draw <- function(plot) {
   invisible(plot)
 }
 
-as_ordered_factor <- function(x) factor(x, unique(x))
-
 # Okabe and Ito's colours, or viridis for more than eight groups.
 house_colours <- c(
   "#0072B2",

@@ -3,6 +3,7 @@
 # The kinds of fit, and the call that gives each.
 fit_kinds <- c(
   stpp = "`stpp()`",
+  interval = "`interval_rs()`",
   marginal = "`marginal_rs()`",
   conditional = "`conditional_rs()` with `standardize_rs()`"
 )
@@ -12,41 +13,53 @@ fit_kinds <- c(
 # * `is_net`: whether it leaves out other causes, and so needs no life table.
 # * `complement_of`: the measure that it is one minus.
 # * `unit`: shown after the label, except in a ratio, where `ratio_of` may replace the label.
+# * `survivors`: what `given` divides it by. `NA` is nothing, and `NULL` refuses `given`.
 # * `is_lifelong`: whether it is meant to be read far beyond the data.
 new_measure <- function(
   label,
   range,
   np = NULL,
   model = NULL,
+  interval = np,
   is_net = FALSE,
   complement_of = NULL,
   unit = NULL,
   ratio_of = NULL,
-  is_lifelong = FALSE
+  is_lifelong = FALSE,
+  survivors = if (is_net) "survival" else "allcause"
 ) {
   list(
     label = label,
     range = range,
-    scales = c(stpp = np, marginal = if (is_net) model, conditional = model),
+    scales = c(stpp = np, interval = interval, marginal = if (is_net) model, conditional = model),
     is_net = is_net,
     complement_of = complement_of,
     unit = unit,
     ratio_of = ratio_of,
-    is_lifelong = is_lifelong
+    is_lifelong = is_lifelong,
+    survivors = survivors
   )
 }
 
 measures <- list(
-  survival = new_measure("Net survival", c(1, 0), "log", "log-log", is_net = TRUE),
+  survival = new_measure("Net survival", c(1, 0), "log", "log-log", "log-log", is_net = TRUE),
   failure = new_measure(
     "Net probability of death",
     c(0, 1),
     "log",
     "log-log",
+    "log-log",
     is_net = TRUE,
     complement_of = "survival"
   ),
-  cumhaz = new_measure("Cumulative excess hazard", c(0, Inf), "plain", "log", is_net = TRUE),
+  cumhaz = new_measure(
+    "Cumulative excess hazard",
+    c(0, Inf),
+    "plain",
+    "log",
+    is_net = TRUE,
+    survivors = NA
+  ),
   rmst = new_measure(
     "Restricted mean net survival",
     c(0, Inf),
@@ -60,7 +73,8 @@ measures <- list(
     c(NA, Inf),
     model = "log",
     is_net = TRUE,
-    ratio_of = "excess hazards"
+    ratio_of = "excess hazards",
+    survivors = NA
   ),
   allcause = new_measure("All-cause survival", c(1, 0), "log-log", "log-log"),
   crude_disease = new_measure(
@@ -85,6 +99,7 @@ measures <- list(
   expected_life = new_measure(
     "Expected life without the disease",
     c(0, Inf),
+    survivors = NULL,
     model = "plain",
     unit = "years",
     is_lifelong = TRUE
@@ -92,6 +107,7 @@ measures <- list(
   life_lost = new_measure(
     "Life lost",
     c(0, Inf),
+    survivors = NULL,
     model = "plain",
     unit = "years",
     is_lifelong = TRUE

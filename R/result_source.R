@@ -2,14 +2,29 @@
 
 # A source of the curves of `type`, for the groups that `...` picks. It is a list of:
 #
-# * `measure`, from `check_measure()`, and `is_reference_adjusted`.
-# * `groups`, a data frame with a row for each curve.
-# * `last_time`, the end of follow-up.
+# * `measure`, from `check_measure()`; `given`; and `is_reference_adjusted`.
+# * `groups`, a data frame with a row for each curve. If a contrast compares only the rows within
+#   each run of them, `compared` describes one run.
+# * `last_time`, the end of follow-up, and `breaks` if the curves exist only there.
 # * `evaluate(times)`, which gives `estimate` and `variance` by group and then time. Correlated
 #   estimates also have `gradients` and `spread`, as `delta_method()` makes them.
-# * For a non-parametric fit, `steps()`: the times at which any curve jumps. `is_flat` says that
-#   the curves do not move in between.
+# * `comment(times, curves)`, which raises any messages and warnings about them.
+# * For a non-parametric fit, `whole()`: `group`, `time`, `estimate` and `variance` wherever a
+#   curve steps. `is_flat` says that the curves do not move in between.
 curve_source <- function(fit, type, ...) UseMethod("curve_source")
+
+# The `times` asked for. By default 1, 5 and 10 years, as far as `source` has them.
+source_times <- function(source, times) {
+  if (is.null(times)) {
+    times <- default_times(source$last_time)
+    times <- times[
+      times > source$given &
+        (is.null(source$breaks) | times %in% round(as.double(source$breaks), 9))
+    ]
+    times <- if (length(times) > 0) times else max(source$last_time, source$given)
+  }
+  check_times_given(check_times(times), source$given)
+}
 
 # 1, 5 and 10 years, as far as follow-up goes.
 default_times <- function(last_exit) {

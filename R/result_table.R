@@ -17,7 +17,8 @@ measure_label <- function(source, contrast, baseline) {
   label <- paste0(
     if (is_ratio) measure$ratio_of %||% measure$label else measure$label,
     if (!is.null(measure$unit) && !is_ratio) paste0(" (", measure$unit, ")"),
-    if (source$is_reference_adjusted) ", reference-adjusted"
+    if (source$is_reference_adjusted) ", reference-adjusted",
+    if (source$given > 0) paste(", given survival to", count_of(signif(source$given, 4), "year"))
   )
   if (is.null(contrast)) {
     return(label)
@@ -106,9 +107,10 @@ interval <- function(estimate, margin, scale) {
 # The curves of `source` at `times`. `...` are the arguments of `presentation()`.
 estimate_table <- function(source, times = NULL, ...) {
   how <- presentation(source, ...)
-  times <- check_times(times %||% default_times(source$last_time))
-  points <- shown_points(source$evaluate(times), how)
-  result_table(points, list(time = times), how)
+  times <- source_times(source, times)
+  curves <- source$evaluate(times)
+  source$comment(times, curves)
+  result_table(shown_points(curves, how), list(time = times), how)
 }
 
 # What to make of the estimates of `source`.
@@ -120,6 +122,7 @@ presentation <- function(
   conf_type = NULL
 ) {
   groups <- source$groups
+  compared <- source$compared %||% groups
   scale <- check_choice(
     conf_type %||% source$measure$scale,
     c("log", "log-log", "plain"),
@@ -134,13 +137,13 @@ presentation <- function(
   } else if (!is.null(baseline)) {
     stop_netsurv("argument", "`baseline` needs a `contrast`.")
   }
-  baseline <- if (is.null(baseline)) 1L else pick_group(baseline, groups, "baseline")
+  baseline <- if (is.null(baseline)) 1L else pick_group(baseline, compared, "baseline")
   list(
     measure = source$measure,
-    label = measure_label(source, contrast, group_labels(groups)[[baseline]]),
+    label = measure_label(source, contrast, group_labels(compared)[[baseline]]),
     groups = groups,
     contrast = contrast,
-    baselines = rep(baseline, nrow(groups)),
+    baselines = (seq_len(nrow(groups)) - 1) %/% nrow(compared) * nrow(compared) + baseline,
     conf_level = check_share(conf_level, "conf_level"),
     scale = scale
   )

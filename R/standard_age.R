@@ -6,9 +6,12 @@
 #' `icss()` gives the International Cancer Survival Standards, whose bands start at 45, 55, 65
 #' and 75. Standard 1 suits most cancers; 2 those whose incidence changes little with age, such
 #' as melanoma, cervix, brain and thyroid; 3 those of the young, such as testis and Hodgkin
-#' lymphoma.
+#' lymphoma. `"prostate"` has bands from 55, 65, 75 and 85. `nordcan_standard()` gives the
+#' adaptations of them that the Nordic registries use, with bands that suit each site.
 #'
-#' @param standard 1, 2 or 3.
+#' @param standard 1, 2, 3 or `"prostate"`.
+#' @param name `"most sites"`, `"melanoma"`, `"cervix"`, `"brain"`, `"thyroid"`, `"soft tissue"`,
+#'   `"testis"`, `"Hodgkin lymphoma"`, `"bone"` or `"acute lymphatic leukaemia"`.
 #' @param breaks The inner cut points, in years. A band includes its lower end.
 #' @param weights A positive number for each band. They are scaled to sum to 1.
 #' @param from The ages of a reference group, whose shares are used in place of `weights`.
@@ -53,10 +56,27 @@ age_standard <- function(breaks, weights = NULL, from = NULL) {
 #' @rdname age_standard
 #' @export
 icss <- function(standard = 1) {
-  known_standard(paste(
-    "ICSS",
-    check_number(standard, "standard", "1, 2 or 3", function(x) x %in% 1:3)
-  ))
+  if (!identical(standard, "prostate")) {
+    standard <- check_number(standard, "standard", '1, 2, 3 or "prostate"', function(x) x %in% 1:3)
+  }
+  known_standard(paste("ICSS", standard))
+}
+
+#' @rdname age_standard
+#' @export
+nordcan_standard <- function(name = "most sites") {
+  nordcan <- grep("^NORDCAN", names(known_standards), value = TRUE)
+  sites <- strsplit(sub("^NORDCAN ", "", nordcan), ", | and ")
+  choices <- unlist(sites)
+  # Case and punctuation do not matter, and a site's first word is enough.
+  found <- if (rlang::is_string(name)) {
+    c(
+      which(canonical(choices) == canonical(name)),
+      which(canonical(sub(" .*", "", choices)) == canonical(name))
+    )
+  }
+  name <- check_choice(if (length(found) > 0) choices[[found[[1]]]], choices, "name")
+  known_standard(rep(nordcan, lengths(sites))[choices == name])
 }
 
 standard_name <- function(standard) {
@@ -94,25 +114,27 @@ stop_empty_band <- function(band, where) {
   stop_netsurv(
     "empty_band",
     paste0("Nobody in ", where, " is aged ", band, "."),
-    "Merge this band with its neighbour, by giving `age_standard()` fewer `breaks`."
+    c(
+      "Merge this band with its neighbour, by giving `age_standard()` fewer `breaks`.",
+      "`survival_report()` merges sparse bands by itself."
+    )
   )
 }
-
-check_standard <- function(standard) {
-  if (!is.null(standard) && !inherits(standard, "netsurv_standard")) {
-    stop_netsurv("argument", "`standard` must come from `icss()` or `age_standard()`.")
-  }
-  if (!is.null(standard)) age_standard(standard$breaks, standard$weights)
-}
-
-# The standard of each of `count` groups.
-group_standards <- function(standard, count) rep(list(standard), count)
 
 # The published standards: their inner cut points, and their shares in per cent.
 known_standards <- list(
   "ICSS 1" = list(c(45, 55, 65, 75), c(7, 12, 23, 29, 29)),
   "ICSS 2" = list(c(45, 55, 65, 75), c(28, 17, 21, 20, 14)),
-  "ICSS 3" = list(c(45, 55, 65, 75), c(60, 10, 10, 10, 10))
+  "ICSS 3" = list(c(45, 55, 65, 75), c(60, 10, 10, 10, 10)),
+  "ICSS prostate" = list(c(55, 65, 75, 85), c(19, 23, 29, 23.478, 5.522)),
+  "NORDCAN most sites" = list(c(50, 60, 70, 80), c(12, 17, 27, 29, 15)),
+  "NORDCAN melanoma, cervix, brain, thyroid and soft tissue" = list(
+    c(50, 60, 70, 80),
+    c(36, 19, 22, 16, 7)
+  ),
+  "NORDCAN testis and Hodgkin lymphoma" = list(c(30, 40, 50, 70), c(31, 21, 13, 20, 15)),
+  "NORDCAN bone" = list(c(30, 40, 50, 70), c(7, 13, 16, 41, 23)),
+  "NORDCAN acute lymphatic leukaemia" = list(c(30, 50, 70, 80), c(31, 34, 20, 10, 5))
 )
 
 known_standard <- function(name) do.call(age_standard, known_standards[[name]])

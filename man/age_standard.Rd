@@ -3,11 +3,14 @@
 \name{age_standard}
 \alias{age_standard}
 \alias{icss}
+\alias{nordcan_standard}
 \title{Age standards}
 \usage{
 age_standard(breaks, weights = NULL, from = NULL)
 
 icss(standard = 1)
+
+nordcan_standard(name = "most sites")
 }
 \arguments{
 \item{breaks}{The inner cut points, in years. A band includes its lower end.}
@@ -16,7 +19,10 @@ icss(standard = 1)
 
 \item{from}{The ages of a reference group, whose shares are used in place of \code{weights}.}
 
-\item{standard}{1, 2 or 3.}
+\item{standard}{1, 2, 3 or \code{"prostate"}.}
+
+\item{name}{\code{"most sites"}, \code{"melanoma"}, \code{"cervix"}, \code{"brain"}, \code{"thyroid"}, \code{"soft tissue"},
+\code{"testis"}, \code{"Hodgkin lymphoma"}, \code{"bone"} or \code{"acute lymphatic leukaemia"}.}
 }
 \value{
 An object of class \code{netsurv_standard}, with \code{breaks} and \code{weights}.
@@ -29,7 +35,8 @@ each group is weighted to those shares.
 \code{icss()} gives the International Cancer Survival Standards, whose bands start at 45, 55, 65
 and 75. Standard 1 suits most cancers; 2 those whose incidence changes little with age, such
 as melanoma, cervix, brain and thyroid; 3 those of the young, such as testis and Hodgkin
-lymphoma.
+lymphoma. \code{"prostate"} has bands from 55, 65, 75 and 85. \code{nordcan_standard()} gives the
+adaptations of them that the Nordic registries use, with bands that suit each site.
 }
 \examples{
 icss(1)

@@ -44,7 +44,7 @@ of one column.}
 
 \item{conf_int}{Whether to draw confidence bands.}
 
-\item{...}{Arguments of \code{predict()}, such as \code{contrast}, \code{newdata} or \code{conf_level}. For a
+\item{...}{Arguments of \code{predict()}, such as \code{contrast}, \code{newdata} or \code{given}. For a
 conditional model without \code{newdata}, also those of \code{\link[=standardize_rs]{standardize_rs()}}, such as \code{at}.}
 
 \item{x, object}{A fit, or a result of \code{predict()}, \code{\link[=standardize_rs]{standardize_rs()}} or \code{\link[=sensitivity]{sensitivity()}}.}

@@ -17,7 +17,9 @@ standardize_rs(
   conf_level = 0.95,
   baseline = NULL,
   conf_type = NULL,
-  subset = NULL
+  subset = NULL,
+  given = NULL,
+  by = NULL
 )
 }
 \arguments{
@@ -32,11 +34,12 @@ survival, \code{"crude_disease"} and \code{"crude_other"}; and, up to \code{time
 
 \item{at}{A data frame with one scenario in each row, such as \code{data.frame(sex = c("male", "female"))}. A variable is set for the model and for the life table alike.}
 
-\item{data}{The population. By default, the patients in the fit.}
+\item{data}{The population. By default, the fit's patients who are followed from diagnosis:
+see \link{cohort}.}
 
 \item{weights}{Weights for the population. By default the fit's, or none with \code{data}.}
 
-\item{standard}{An \code{\link[=age_standard]{age_standard()}} to weight the population to, by its ages before \code{at}.}
+\item{standard}{An \code{\link[=age_standard]{age_standard()}} or \code{\link[=standards_by]{standards_by()}} to weight the population to, by its ages before \code{at}.}
 
 \item{reference}{A \code{\link[=life_table]{life_table()}} to use for other causes in place of the fit's.}
 
@@ -48,12 +51,18 @@ survival, \code{"crude_disease"} and \code{"crude_other"}; and, up to \code{time
 
 \item{conf_type}{The scale of the intervals: \code{"log"}, \code{"log-log"} or \code{"plain"}. The default is
 log-log for probabilities, which for net survival is the log cumulative hazard; log for
-hazards; and plain for years. Differences are always plain, and ratios log.}
+hazards and for net survival with \code{given}; and plain for years. Differences are always plain, and ratios log.}
 
 \item{subset}{The part of the population to use.}
+
+\item{given}{Condition on survival to this many years. \code{times} still count from diagnosis. A
+standardised curve is conditioned after it is averaged.}
+
+\item{by}{Groups to average within: bare columns, or a formula. A \code{standard} applies within each.
+A \code{contrast} compares the scenarios within each group, or the groups if there is one scenario.}
 }
 \value{
-A data frame with the columns of \code{at}, then \code{time}, \code{estimate}, \code{std.error},
+A data frame with the columns of \code{by} and \code{at}, then \code{time}, \code{estimate}, \code{std.error},
 \code{conf.low} and \code{conf.high}. It can be plotted.
 }
 \description{

@@ -18,6 +18,7 @@
   conf_level = 0.95,
   baseline = NULL,
   conf_type = NULL,
+  given = NULL,
   ...
 )
 
@@ -65,6 +66,9 @@ its number. By default, the first.}
 log for net survival, whose upper limit may pass 1; log-log for \code{"allcause"} and
 \code{"crude_other"}; and plain for the rest. Where the scale does not exist the interval is
 plain. Differences are always plain, and ratios log.}
+
+\item{given}{Condition on survival to this many years. \code{times} still count from diagnosis. A
+standardised curve is conditioned after it is averaged.}
 
 \item{...}{For \code{summary()}, \code{tidy()} and \code{as.data.frame()}: \code{type}, \code{conf_level} and \code{conf_type}.}
 

@@ -47,3 +47,91 @@ analyses <- list(
     netsurv::standardize_rs(fit, 5, standard = standard)
   })
 )
+
+# Times as completed months or years. Follow-up closes at six years, which is a break.
+cut_to <- function(width, run) {
+  function(registry, standard) {
+    registry$data$years <- floor(registry$data$years / width + 1e-9) * width
+    run(registry, standard)
+  }
+}
+
+true_given <- function(population) net_survival(population) / net_survival(population, 1)
+
+true_quantile <- function(prob) {
+  function(population) {
+    stats::uniroot(function(t) net_survival(population, t) - 1 + prob, c(0, 50), tol = 1e-8)$root
+  }
+}
+
+monthly <- function(...) fit_to(netsurv::interval_rs, ..., breaks = 0:72 / 12)
+
+# The excess hazard is doubled, so that the median falls well within follow-up.
+lethal <- utils::modifyList(steep, list(risk = function(data) 2 * steep$risk(data)))
+
+analyses <- c(
+  analyses,
+  list(
+    "interval_rs" = new_analysis(function(...) stats::predict(monthly(...), 5)),
+    "interval_rs, whole months" = new_analysis(
+      cut_to(1 / 12, function(...) stats::predict(monthly(...), 5)),
+      design = "cohort"
+    ),
+    "interval_rs, whole years" = new_analysis(
+      cut_to(1, at_five_years(netsurv::interval_rs, breaks = 0:5)),
+      design = "cohort"
+    ),
+    "given 1 year: stpp" = new_analysis(
+      function(...) stats::predict(fit_to(netsurv::stpp, ..., integration = "exact"), 5, given = 1),
+      true_given,
+      c("cohort", "period")
+    ),
+    "given 1 year: interval_rs, whole months" = new_analysis(
+      cut_to(1 / 12, function(...) stats::predict(monthly(...), 5, given = 1)),
+      true_given,
+      "cohort",
+      TRUE
+    ),
+    "given 1 year: marginal_rs" = new_analysis(
+      function(...) stats::predict(fit_to(netsurv::marginal_rs, ..., df = 3), 5, given = 1),
+      true_given,
+      "cohort",
+      TRUE
+    ),
+    "median: stpp" = new_analysis(
+      function(...) stats::median(fit_to(netsurv::stpp, ..., integration = "exact")),
+      true_quantile(0.5),
+      c("cohort", "period"),
+      TRUE,
+      scenario = lethal
+    ),
+    "median: interval_rs, whole months, interpolated" = new_analysis(
+      cut_to(1 / 12, function(...) stats::median(monthly(...), interpolate = TRUE)),
+      true_quantile(0.5),
+      "cohort",
+      TRUE,
+      scenario = lethal
+    ),
+    "median: marginal_rs" = new_analysis(
+      function(...) stats::median(fit_to(netsurv::marginal_rs, ..., df = 3)),
+      true_quantile(0.5),
+      "cohort",
+      TRUE,
+      scenario = lethal
+    ),
+    "hybrid: stpp" = new_analysis(
+      at_five_years(netsurv::stpp, integration = "exact"),
+      design = "hybrid"
+    ),
+    "hybrid: interval_rs" = new_analysis(
+      function(...) stats::predict(monthly(...), 5),
+      design = "hybrid",
+      standardised = TRUE
+    ),
+    "hybrid: marginal_rs" = new_analysis(
+      at_five_years(netsurv::marginal_rs, df = 3),
+      design = "hybrid",
+      standardised = TRUE
+    )
+  )
+)

@@ -43,7 +43,13 @@ simulate_registry <- function(n, design, scenario) {
       event = "dead"
     )
   }
-  list(data = data, period = if (design == "period") c("2007-01-01", "2009-12-31"))
+  # Deaths are known for a year longer than diagnoses in the hybrid design.
+  period <- switch(
+    design,
+    period = c("2007-01-01", "2009-12-31"),
+    hybrid = netsurv::hybrid("2008-01-01", "2010-12-31", "2007-01-01")
+  )
+  list(data = data, period = period)
 }
 
 `%||%` <- rlang::`%||%`

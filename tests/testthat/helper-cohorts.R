@@ -44,7 +44,18 @@ on_toy <- function(fitter, data = toy_cohort(), formula = Surv(time, dead) ~ sex
   arguments <- list(life_table = toy_table, agediag = quote(age), datediag = quote(dx))
   changes <- rlang::enquos(...)
   is_column <- names(changes) %in%
-    c("agediag", "datediag", "rmap", "weights", "subset", "by", "cluster", "bhazard", "id")
+    c(
+      "agediag",
+      "datediag",
+      "rmap",
+      "weights",
+      "subset",
+      "by",
+      "cluster",
+      "bhazard",
+      "id",
+      "potential"
+    )
   changes <- c(unclass(changes)[is_column], lapply(changes[!is_column], rlang::eval_tidy))
   arguments[names(changes)] <- changes
   eval(rlang::call2(fitter, formula, quote(data), !!!arguments))
@@ -53,6 +64,9 @@ on_toy <- function(fitter, data = toy_cohort(), formula = Surv(time, dead) ~ sex
 # Each estimator as a function from the shared arguments to some of its numbers.
 estimators <- list(
   stpp = function(...) predict(on_toy(stpp, ...), c(1, 4))$estimate,
+  interval_rs = function(...) {
+    predict(on_toy(interval_rs, ..., breaks = 0:16 / 2, standardize = "weights"), c(1, 4))$estimate
+  },
   net_logrank = function(...) unname(on_toy(net_logrank, ...)$statistic),
   mrsprep = function(...) unname(colSums(on_toy(mrsprep, ..., breaks = 1)[2:6])),
   marginal_rs = function(...) predict(on_toy(marginal_rs, ..., df = 2), c(1, 4))$estimate,

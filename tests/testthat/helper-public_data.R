@@ -39,3 +39,15 @@ colrec_cohort <- function() {
 on_colrec <- function(fitter, formula = Surv(time, stat) ~ 1, data = colrec_cohort(), ...) {
   quietly(fitter(formula, data, relsurv::slopop, "age_years", "diag", time_unit = "days", ...))
 }
+
+# Prepared as in the tutorials on strs and stnet, with exact dates and no cut.
+dated_cohort <- function(name) {
+  public_file(paste0(name, ".dta"))
+  data <- example_data(name)
+  data$time <- as.double(data$exit - data$dx) / 365.241
+  data$dead <- data$status %in% 1:2
+  data
+}
+
+# The tutorials on models look up the year `floor(yydx + t)`.
+in_tutorial_years <- function(data) replace(data, "dx", list(as.Date(paste0(data$yydx, "-01-03"))))

@@ -183,7 +183,7 @@ test_that("`subset`, `max_time` and `period` equal the same cuts made by hand", 
 test_that("an age band that is empty in a group is refused", {
   data <- cohort[cohort$sex == "male" | cohort$age >= 45, ]
   # A conditional model standardises the cohort as a whole.
-  for (estimator in estimators[1:4]) {
+  for (estimator in estimators[1:5]) {
     text <- "sex = female is aged under 45.*Merge"
     expect_refused(estimator(data, standard = icss(1)), "empty_band", text)
   }
@@ -221,7 +221,7 @@ test_that("one very old survivor is warned of, and `min_expected` bounds their w
   data[1, c("age", "time", "dead", "sex")] <- list(99, 8, 0L, "male")
   rates <- toy_rates(0.9)
   # A conditional model has no such weights.
-  for (estimator in estimators[1:4]) {
+  for (estimator in estimators[1:5]) {
     expect_warning(
       suppressMessages(estimator(data, life_table = rates)),
       "One patient holds.*min_expected",

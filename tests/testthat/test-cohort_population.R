@@ -24,15 +24,15 @@ test_that("age shares are those of the rows followed from diagnosis", {
   shares <- prop.table(xtabs(w ~ sex + band, cohort, entry == 0), 1)
   cohort$b <- cohort$w * icss(1)$weights[band] / shares[cbind(as.integer(cohort$sex), band)]
   expect_equal(
-    all_results(cohort, late, weights = w, standard = icss(1))[1:4],
-    all_results(cohort, late, weights = b)[1:4]
+    all_results(cohort, late, weights = w, standard = icss(1))[1:5],
+    all_results(cohort, late, weights = b)[1:5]
   )
 
   target <- setNames(icss(1)$weights, 1:5)
   cohort$b <- standard_weights(band, cohort$sex, target, entry = cohort$entry)
   expect_equal(
-    all_results(cohort, late, standard = icss(1))[1:4],
-    all_results(cohort, late, weights = b)[1:4]
+    all_results(cohort, late, standard = icss(1))[1:5],
+    all_results(cohort, late, weights = b)[1:5]
   )
   cohort$b <- standard_weights(band, cohort$sex, target)
   expect_from_all("warning_population", "late entries included.*`entry`", cohort, late, weights = b)

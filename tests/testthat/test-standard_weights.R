@@ -24,5 +24,5 @@ test_that("`standard` equals the weights of standard_weights()", {
   cohort <- toy_cohort()
   band <- cut(cohort$age, c(0, 45, 55, 65, 75, Inf), 1:5, right = FALSE)
   cohort$b <- standard_weights(band, cohort$sex, setNames(icss(2)$weights, 1:5))
-  expect_equal(all_results(cohort, standard = icss(2))[1:4], all_results(cohort, weights = b)[1:4])
+  expect_equal(all_results(cohort, standard = icss(2))[1:5], all_results(cohort, weights = b)[1:5])
 })

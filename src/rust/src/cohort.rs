@@ -80,3 +80,15 @@ pub fn indices(patients: &[u32]) -> impl Iterator<Item = usize> + Clone + '_ {
 pub fn task_size(items: usize) -> usize {
     items.div_ceil(64).max(1024)
 }
+
+/// `patients` by their `codes`, which count from 1.
+pub fn split_by(patients: &[u32], codes: Option<&[i32]>) -> Vec<Vec<u32>> {
+    let Some(codes) = codes else { return vec![patients.to_vec()] };
+    let mut parts = Vec::new();
+    for &patient in patients {
+        let code = codes[patient as usize] as usize;
+        parts.resize(parts.len().max(code), Vec::new());
+        parts[code - 1].push(patient);
+    }
+    parts
+}

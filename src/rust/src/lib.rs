@@ -7,6 +7,7 @@ mod cohort;
 mod error;
 mod follow_up;
 mod grid;
+mod interval;
 mod life_table;
 mod model;
 mod monitor;

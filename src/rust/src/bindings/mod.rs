@@ -3,6 +3,7 @@
 mod averages;
 mod follow_up;
 mod input;
+mod interval;
 mod model;
 mod nonparametric;
 mod threads;
@@ -17,6 +18,7 @@ fn optional_pair(pair: Option<(f64, f64)>) -> Robj {
 extendr_module! {
     mod netsurv;
     use follow_up;
+    use interval;
     use model;
     use nonparametric;
     use threads;

@@ -4,7 +4,7 @@ use super::averages::{Averages, points_to_list};
 use super::input::Input;
 use super::optional_pair;
 use super::threads::{compute, respond};
-use crate::cohort::{Cohort, Groups};
+use crate::cohort::{Cohort, Groups, split_by};
 use crate::error::Result;
 use crate::life_table::Expected;
 use crate::nonparametric::influence::RelativeError;
@@ -133,18 +133,6 @@ fn rust_measure(input: Robj) -> Robj {
         })?;
         Ok(points_to_list(&points))
     })
-}
-
-/// `patients` by their `codes`, which count from 1.
-fn split_by(patients: &[u32], codes: Option<&[i32]>) -> Vec<Vec<u32>> {
-    let Some(codes) = codes else { return vec![patients.to_vec()] };
-    let mut parts = Vec::new();
-    for &patient in patients {
-        let code = codes[patient as usize] as usize;
-        parts.resize(parts.len().max(code), Vec::new());
-        parts[code - 1].push(patient);
-    }
-    parts
 }
 
 /// Three numbers for each cell and time.

@@ -24,11 +24,31 @@ const NODES: usize = 20;
 type Prefix = [f64; 8];
 
 /// Sums over patients of `P^2`, `P Q`, `Q^2`, `P`, `Q`, `b P`, `b Q` and 0.
-type Products = [f64; 8];
+pub type Products = [f64; 8];
 
 #[inline(always)]
-fn products(p: f64, q: f64, fixed: f64) -> Products {
+pub fn products(p: f64, q: f64, fixed: f64) -> Products {
     [p * p, p * q, q * q, p, q, fixed * p, fixed * q, 0.0]
+}
+
+/// At each node, the sum of the squares of `P - F Q`, centred within a `band` of patients.
+/// `parts` hold their `Products`, and `crude` gives `F`.
+pub fn influence_variance(
+    parts: &[Vec<Products>],
+    cohort: &Cohort,
+    band: &[u32],
+    crude: impl Fn(usize) -> f64,
+) -> Vec<f64> {
+    let weights = indices(band).map(|patient| cohort.weight(patient));
+    let (total, squares) = weights.fold((0.0, 0.0), |sums, b| (sums.0 + b, sums.1 + b * b));
+    let at = |node: usize| {
+        let mut s: Products = [0.0; 8];
+        parts.iter().for_each(|part| add_scaled(&mut s, 1.0, &part[node]));
+        let f = crude(node);
+        let mean = (s[3] - f * s[4]) / total;
+        s[0] - 2.0 * f * s[1] + f * f * s[2] + mean * (mean * squares - 2.0 * (s[5] - f * s[6]))
+    };
+    (0..parts[0].len()).map(at).collect()
 }
 
 struct Influence<'a> {
@@ -67,16 +87,8 @@ impl RelativeError {
             let tasks = band.par_chunks(task_size(band.len()));
             let parts =
                 tasks.map(|task| influence.sums(task, monitor)).collect::<Result<Vec<_>>>()?;
-            let weights = indices(band).map(|patient| cohort.weight(patient));
-            let (total, squares) = weights.fold((0.0, 0.0), |sums, b| (sums.0 + b, sums.1 + b * b));
-            for (node, variance) in variances.iter_mut().enumerate() {
-                let mut s: Products = [0.0; 8];
-                parts.iter().for_each(|part| add_scaled(&mut s, 1.0, &part[node]));
-                let f = crude[influence.nodes[node]];
-                let mean = (s[3] - f * s[4]) / total;
-                *variance += s[0] - 2.0 * f * s[1] + f * f * s[2];
-                *variance += mean * (mean * squares - 2.0 * (s[5] - f * s[6]));
-            }
+            let at_node = |node: usize| crude[influence.nodes[node]];
+            add_scaled(&mut variances, 1.0, &influence_variance(&parts, cohort, band, at_node));
         }
         let known = influence.nodes.iter().zip(variances).filter(|&(&point, _)| crude[point] > 0.0);
         let (times, values) =

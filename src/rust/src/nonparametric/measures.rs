@@ -65,14 +65,14 @@ impl<'a> Curve<'a> {
 
 /// `sum(v (a - x)^2)` for an `x` that is known only later.
 #[derive(Clone, Copy, Default)]
-struct SquaredDistance([f64; 3]);
+pub struct SquaredDistance([f64; 3]);
 
 impl SquaredDistance {
-    fn add(&mut self, v: f64, a: f64) {
+    pub fn add(&mut self, v: f64, a: f64) {
         self.0 = [self.0[0] + v, self.0[1] + v * a, self.0[2] + v * a * a];
     }
 
-    fn to(&self, x: f64) -> f64 {
+    pub fn to(&self, x: f64) -> f64 {
         (self.0[2] - 2.0 * x * self.0[1] + x * x * self.0[0]).max(0.0)
     }
 }

@@ -1,0 +1,115 @@
+# The breaks and rules of an interval life table.
+
+interval_estimators <- c(
+  pohar_perme = "Pohar Perme",
+  ederer2 = "Ederer II",
+  ederer1 = "Ederer I",
+  hakulinen = "Hakulinen"
+)
+
+# From 0. One number is a width, and runs to `end`.
+interval_breaks <- function(breaks, end) {
+  check_count <- function(count) {
+    check_limit(count, limits$breaks, "`breaks`", "Use wider intervals, or `stpp()`.")
+  }
+  check_count(length(breaks))
+  valid <- function(x) x >= 0 & x <= limits$years & all(diff(x) > 1e-8) & max(x) > 1e-8
+  breaks <- check_numbers(
+    breaks,
+    "breaks",
+    "increasing times in years, none repeated or negative; or one width",
+    valid
+  )
+  if (length(breaks) == 1) {
+    check_count(ceiling(end / breaks))
+    breaks <- breaks * seq(0, max(ceiling(end / breaks - 1e-9), 1))
+  }
+  c(0, breaks[breaks > 1e-8])
+}
+
+# An interval that `max_time` cuts short would take everyone in it for withdrawn.
+breaks_within <- function(breaks, max_time) {
+  if (breaks[[2]] > max_time * end_margin) {
+    stop_netsurv("argument", "`max_time` is before the end of the first interval.")
+  }
+  breaks[breaks <= max_time * end_margin]
+}
+
+# The breaks that `times` stand for.
+at_breaks <- function(times, breaks, arg) {
+  below <- pmax(findInterval(times + 1e-7, breaks), 1)
+  off <- which(abs(times - breaks[below]) > 1e-7)
+  if (length(off) > 0) {
+    nearest <- stats::na.omit(breaks[below[[off[[1]]]] + 0:1])
+    stop_netsurv(
+      "between_breaks",
+      paste0(
+        "A life table is known only at its `breaks`, and ",
+        code(arg),
+        " has ",
+        listing(times[[off[[1]]]]),
+        "."
+      ),
+      paste0(
+        "The nearest ",
+        if (length(nearest) == 1) "is " else "are ",
+        paste(signif(nearest, 7), collapse = " and "),
+        "."
+      )
+    )
+  }
+  breaks[below]
+}
+
+# Follow-up that closes just short of a break, as 1,825 days do, closes on it.
+close_on_break <- function(cohort, breaks) {
+  last <- max(cohort$exit)
+  for (end in utils::head(breaks[breaks > last & breaks <= last * end_margin], 1)) {
+    cohort$exit[cohort$exit == last & cohort$dead == 0] <- end
+  }
+  cohort
+}
+
+# `method` is `NULL` if the user did not choose one.
+interval_method <- function(method, estimator, has_late_entry) {
+  if (has_late_entry && estimator %in% c("ederer1", "hakulinen")) {
+    stop_netsurv(
+      "argument",
+      paste(interval_estimators[[estimator]], "is not defined under delayed entry."),
+      'Use `estimator = "pohar_perme"` or `"ederer2"`.'
+    )
+  }
+  if (has_late_entry && identical(method, "actuarial")) {
+    stop_netsurv(
+      "argument",
+      "The actuarial method is not defined under delayed entry.",
+      'Use `method = "hazard"`.'
+    )
+  }
+  method %||% if (has_late_entry) "hazard" else "actuarial"
+}
+
+# Hakulinen's potential follow-up, in years. The censored keep their own.
+potential_follow_up <- function(cohort) {
+  days <- stats::na.omit(cohort$period[2])
+  if (is.null(cohort$day) || length(c(cohort$potential, days)) == 0) {
+    stop_netsurv(
+      "argument",
+      "Hakulinen's estimator needs `datediag`, and `potential`: the date on which follow-up would have ended."
+    )
+  }
+  years <- (pmin(cohort$potential %||% Inf, min(days, Inf)) - cohort$day) / days_per_year
+  # Dates and times may be known only to the month or the year.
+  is_early <- cohort$dead == 1 & years < cohort$exit - 1
+  if (any(is_early)) {
+    stop_netsurv(
+      "date",
+      c(
+        "Some patients die after their `potential` end of follow-up.",
+        show_rows(is_early, rows = cohort$rows)
+      ),
+      "Correct it, or close follow-up with `period = c(NA, end)`."
+    )
+  }
+  ifelse(cohort$dead == 1, pmax(years, cohort$exit), cohort$exit)
+}

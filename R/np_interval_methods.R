@@ -1,0 +1,142 @@
+#' Results of an interval life table
+#'
+#' `as.data.frame()` and `summary()` give the classical table. `predict()`, `tidy()`, `glance()` and
+#' `nobs()` work as for [stpp()][stpp_methods], but `times` and `given` must be among the breaks.
+#' Intervals for relative survival are on the log cumulative hazard scale, as Stata's are.
+#'
+#' All-cause survival is the observed survival. The crude probabilities are those of Cronin and
+#' Feuer (2000), and use Ederer II's expected survival. So does the `expected` column of a Pohar
+#' Perme table, whose estimate is not a ratio of the other columns. With `standardize = "strata"`
+#' the cumulative columns are means over the bands, and the intervals' columns follow from them.
+#'
+#' @inheritParams stpp_methods
+#' @param object,x A fit from [interval_rs()].
+#' @param times The ends of the intervals to show. By default, all that follow-up reaches.
+#' @param ... Not used.
+#' @return A data frame with the groups' columns, then for each interval:
+#'
+#' | Column | Meaning |
+#' |---|---|
+#' | `start`, `time` | Its start and end |
+#' | `n.risk`, `n.event`, `n.censor` | The patients alive in it, the deaths and the withdrawals |
+#' | `interval.observed`, `interval.expected`, `interval.relative` | Survival over it |
+#' | `observed`, `expected` | Survival from diagnosis to its end |
+#' | `estimate`, `std.error`, `conf.low`, `conf.high` | Cumulative relative survival, or `type` |
+#' @examples
+#' fit <- interval_rs(Surv(years, dead) ~ 1, registry, survival::survexp.us, age, diagnosed,
+#'   breaks = 0:10, estimator = "ederer2"
+#' )
+#' as.data.frame(fit)
+#' predict(fit, times = 10, type = "crude_disease")
+#' @name interval_methods
+NULL
+
+#' @rdname interval_methods
+#' @export
+as.data.frame.netsurv_interval <- function(
+  x,
+  row.names = NULL,
+  optional = FALSE,
+  type = "survival",
+  conf_level = 0.95,
+  conf_type = NULL,
+  ...
+) {
+  # `data.frame()` passes this on to every method.
+  do.call(check_no_dots, list(...)[rlang::names2(list(...)) != "stringsAsFactors"])
+  how <- presentation(curve_source(x, type), conf_level = conf_level, conf_type = conf_type)
+  times <- lapply(table_ends(x), function(end) x$breaks[-1][x$breaks[-1] <= end])
+  interval <- sequence(lengths(times))
+  group <- rep(seq_along(times), lengths(times))
+  cumulative <- list(
+    observed = interval_curves(x, "allcause", times)$estimate,
+    expected = interval_curves(with_expected_as_observed(x), "allcause", times)$estimate,
+    relative = interval_curves(x, "survival", times)$estimate
+  )
+  each <- lapply(cumulative, function(values) {
+    values / ifelse(interval == 1, 1, c(1, utils::head(values, -1)))
+  })
+  leading <- c(
+    list(start = x$breaks[interval], time = x$breaks[interval + 1]),
+    interval_counts(x, group, interval),
+    stats::setNames(with_missing(each), paste0("interval.", names(each))),
+    cumulative[c("observed", "expected")]
+  )
+  table <- result_table(
+    shown_points(c(interval_curves(x, how$measure$core, times), list(group = group)), how),
+    leading,
+    how
+  )
+  structure(table, class = c("netsurv_interval_table", class(table)))
+}
+
+# Expected survival is then averaged over the bands as observed survival is.
+with_expected_as_observed <- function(fit) {
+  fit$tables <- lapply(fit$tables, function(table) {
+    table$rows[rep_len(table_fields == "observed", length(table$rows))] <- table$rows[rep_len(
+      table_fields == "expected",
+      length(table$rows)
+    )]
+    table
+  })
+  fit
+}
+
+interval_counts <- function(fit, group, interval) {
+  rows <- matrix(unlist(lapply(fit$tables, `[[`, "rows")), length(table_fields))
+  sizes <- vapply(fit$tables, function(table) length(table$rows), 1) / length(table_fields)
+  key <- function(group, interval) (group - 1L) * length(fit$breaks) + interval
+  own <- key(rep(fit$cells$group, sizes), sequence(sizes))
+  lapply(stats::setNames(1:3, table_fields[1:3]), function(field) {
+    totals_by(own, rows[field, ], nrow(fit$groups) * length(fit$breaks))[key(group, interval)]
+  })
+}
+
+#' @rdname interval_methods
+#' @export
+summary.netsurv_interval <- function(
+  object,
+  times = NULL,
+  type = "survival",
+  conf_level = 0.95,
+  conf_type = NULL,
+  ...
+) {
+  check_no_dots(...)
+  table <- as.data.frame(object, type = type, conf_level = conf_level, conf_type = conf_type)
+  heading <- c(
+    describe_np(object),
+    "",
+    paste0(attr(table, "measure"), ", with ", percent(conf_level), " intervals:")
+  )
+  if (!is.null(times)) {
+    table <- take(
+      table,
+      which(
+        table[[ncol(object$groups) + 2]] %in% at_breaks(check_times(times), object$breaks, "times")
+      )
+    )
+  }
+  structure(table, class = c("netsurv_stpp_summary", "data.frame"), heading = heading)
+}
+
+#' @export
+predict.netsurv_interval <- function(object, ...) predict.netsurv_stpp(object, ...)
+
+#' @export
+tidy.netsurv_interval <- function(x, ...) tidy.netsurv_stpp(x, ...)
+
+#' @export
+print.netsurv_interval <- function(x, ...) print.netsurv_stpp(x, ...)
+
+#' @export
+nobs.netsurv_interval <- function(object, ...) length(object$cohort$exit)
+
+#' @export
+glance.netsurv_interval <- function(x, ...) {
+  data.frame(
+    count_columns(x),
+    x$rules[c("estimator", "method")],
+    n.intervals = length(x$breaks) - 1
+  )
+}

@@ -1,0 +1,148 @@
+#' An age standard for each level of a column
+#'
+#' Gives each site, say, its own standard. It is accepted wherever `standard` is. All the patients
+#' of one group must get the same standard, so the column belongs among the groups.
+#'
+#' @param column A column of the data, bare or as a string.
+#' @param ... An [age_standard()] for each level, named by that level.
+#' @param .default The standard of every other level. Without it they are an error.
+#' @return An object of class `netsurv_standards`.
+#' @examples
+#' standards <- standards_by(stage, distant = icss(2), .default = icss(1))
+#' stpp(Surv(years, dead) ~ stage, registry, survival::survexp.us, age, diagnosed,
+#'   standard = standards
+#' )
+#' @export
+standards_by <- function(column, ..., .default = NULL) {
+  column <- rlang::quo_get_expr(rlang::enquo(column))
+  if (rlang::is_missing(column) || !(is.symbol(column) || rlang::is_string(column))) {
+    stop_netsurv("argument", "`column` must be the name of a column.")
+  }
+  standards <- c(rlang::list2(...), if (!is.null(.default)) list(.default = .default))
+  if (!rlang::is_named(standards) || anyDuplicated(names(standards))) {
+    stop_netsurv("argument", "Name each standard by a different level, as in `melanoma = icss(2)`.")
+  }
+  structure(
+    list(column = as.character(column), standards = lapply(standards, check_one_standard)),
+    class = "netsurv_standards"
+  )
+}
+
+#' @export
+print.netsurv_standards <- function(x, ...) {
+  writeLines(paste("Age standards:", describe_standards(x)))
+  invisible(x)
+}
+
+is_by_level <- function(standard) inherits(standard, "netsurv_standards")
+
+check_one_standard <- function(standard) {
+  if (!inherits(standard, "netsurv_standard")) {
+    stop_netsurv(
+      "argument",
+      "A `standard` must come from `icss()`, `nordcan_standard()` or `age_standard()`."
+    )
+  }
+  age_standard(standard$breaks, standard$weights)
+}
+
+check_standard <- function(standard) {
+  if (is.null(standard) || is_by_level(standard)) standard else check_one_standard(standard)
+}
+
+describe_standards <- function(standard) {
+  if (!is_by_level(standard)) {
+    return(standard_name(standard))
+  }
+  names <- vapply(standard$standards, standard_name, "")
+  levels <- split(sub("^\\.default$", "the rest", names(names)), as_ordered_factor(names))
+  paste0(
+    paste(names(levels), "for", vapply(levels, listing, ""), collapse = "; "),
+    ", by ",
+    standard$column
+  )
+}
+
+# For each of the `rows` of `data`, its place among the standards; `NULL` if there is only one.
+standard_places <- function(standard, data, rows = NULL) {
+  if (!is_by_level(standard)) {
+    return(NULL)
+  }
+  if (!standard$column %in% names(data)) {
+    stop_netsurv(
+      "column",
+      paste0("`standards_by()` needs a column ", code(standard$column), " in the data.")
+    )
+  }
+  column <- data[[standard$column]]
+  values <- find_groups(as_columns(column, standard$column))
+  listed <- setdiff(names(standard$standards), ".default")
+  labels <- as.character(values$table[[1]])
+  place <- match(labels, listed) %|% match(as.character(plain_column(column)[values$first]), listed)
+  is_other <- is.na(place) & !is.na(labels)
+  unused <- setdiff(listed, c(listed[place], levels(column)))
+  code <- take(values$code, rows)
+  others <- labels[is_other & tabulate(code, length(labels)) > 0]
+  if (length(others) > 0 && !".default" %in% names(standard$standards)) {
+    stop_netsurv(
+      "standard",
+      paste0("`standards_by()` has no standard for ", listing(others), "."),
+      "Name one for each level, or give `.default`."
+    )
+  }
+  if (length(others) > 0 && length(unused) > 0) {
+    warn_netsurv(
+      "standard",
+      paste0(code(standard$column), " has no level ", listing(unused), "."),
+      paste0("Check the spelling. These get `.default`: ", listing(others), ".")
+    )
+  }
+  # Levels with equal standards may share a group.
+  match(standard$standards, standard$standards)[replace(
+    place,
+    is_other,
+    length(standard$standards)
+  )][code]
+}
+
+# Notes in `standard` which one each of `groups` has, from each patient's `place`.
+assign_standards <- function(standard, place, groups) {
+  if (is_by_level(standard)) {
+    standard$of_group <- place[groups$first]
+    mixed <- which(place != standard$of_group[groups$code %||% 1L])
+    if (length(mixed) > 0 || anyNA(place)) {
+      stop_netsurv(
+        "standard",
+        paste0(
+          "The patients of one group must share a standard, but ",
+          code(standard$column),
+          " gives them several, or is missing."
+        ),
+        paste0("Group by ", code(standard$column), " too.")
+      )
+    }
+  }
+  standard
+}
+
+# The standard of each of `count` groups, once they are assigned.
+group_standards <- function(standard, count) {
+  if (is_by_level(standard)) {
+    unname(standard$standards[standard$of_group])
+  } else {
+    rep(list(standard), count)
+  }
+}
+
+# Each patient's band in their own standard.
+standard_bands <- function(standard, age, place) {
+  if (!is_by_level(standard)) {
+    return(age_band(age, standard$breaks))
+  }
+  band <- integer(length(age))
+  for (own in which(tabulate(place) > 0)) {
+    rows <- which(place == own)
+    band[rows] <- age_band(age[rows], standard$standards[[own]]$breaks)
+  }
+  band
+}

@@ -1,0 +1,175 @@
+//! Joins the intervals into curves and their variances.
+//!
+//! The crude probabilities are those of Cronin and Feuer (2000): within an interval each cause
+//! takes its net share of those whom the other spares by halfway.
+
+use super::sums::History;
+use super::{Intervals, Method, Row, Table};
+use crate::cohort::{indices, task_size};
+use crate::error::Result;
+use crate::nonparametric::influence::{Products, influence_variance, products};
+use crate::nonparametric::measures::{Measure, SquaredDistance};
+use crate::nonparametric::reading::{Point, Reading};
+use crate::simd::add_scaled;
+use rayon::prelude::*;
+use std::ops::Range;
+
+impl Row {
+    /// The share of those alive at the start who die of other causes.
+    fn other_causes(&self) -> f64 {
+        (1.0 - self.mean_expected) * (1.0 + self.observed / self.mean_expected) / 2.0
+    }
+
+    /// The slope of that in the log of observed survival.
+    fn other_causes_slope(&self) -> f64 {
+        (1.0 - self.mean_expected) * self.observed / self.mean_expected / 2.0
+    }
+}
+
+/// The measure at the start of `rows` and at the end of each, with the survival there.
+fn accumulate(rows: &[Row], breaks: &[f64], measure: Measure) -> Vec<(Point, Point)> {
+    let (mut survival, mut log_variance, mut total) = (1.0_f64, 0.0, 0.0);
+    let mut spread = SquaredDistance::default();
+    let mut points = Vec::with_capacity(rows.len() + 1);
+    for interval in 0..=rows.len() {
+        let alive = Point::new(survival, survival * survival * log_variance);
+        let point = match measure {
+            Measure::Survival | Measure::Allcause => alive,
+            Measure::Cumhaz if survival == 0.0 => Point::UNKNOWN,
+            Measure::Cumhaz => Point::new(-survival.ln(), log_variance),
+            _ => Point::new(total, spread.to(total)),
+        };
+        points.push((point, alive));
+        let Some(row) = rows.get(interval) else { break };
+        let (factor, variance) = if measure.is_net() {
+            (row.relative, row.relative_variance)
+        } else {
+            (row.observed, row.observed_variance)
+        };
+        let half = (breaks[interval + 1] - breaks[interval]) / 2.0;
+        // The interval's gain for each patient alive at its start, and its slope in `log(factor)`.
+        let (gain, slope) = match measure {
+            Measure::CrudeOther => (row.other_causes(), row.other_causes_slope()),
+            Measure::CrudeDisease => {
+                (1.0 - factor - row.other_causes(), -factor - row.other_causes_slope())
+            }
+            _ => (half * (1.0 + factor), half * factor),
+        };
+        total += survival * gain;
+        spread.add(variance, total - survival * slope);
+        survival *= factor;
+        log_variance += variance;
+    }
+    points
+}
+
+impl Table {
+    /// The measure at the breaks with indices `at`, among those alive at the break `given`.
+    pub fn read(&self, breaks: &[f64], measure: Measure, given: usize, at: &[usize]) -> Reading {
+        let end = self.rows.len();
+        let curve = |rows: Range<usize>| {
+            accumulate(&self.rows[rows.clone()], &breaks[rows.start..], measure)
+        };
+        let after_end = |(point, alive): (Point, Point)| match measure {
+            _ if !self.died_out => Point::UNKNOWN,
+            Measure::Survival | Measure::Allcause => Point::new(0.0, 0.0),
+            Measure::Cumhaz => Point::UNKNOWN,
+            Measure::CrudeDisease => Point::new(point.estimate + alive.estimate, point.variance),
+            _ => point,
+        };
+        let start = given.min(end);
+        let points = curve(start..end);
+        let point = |&at: &usize| {
+            if at <= end { points[at - start].0 } else { after_end(points[end - start]) }
+        };
+        let survivors = match measure {
+            Measure::Cumhaz => Point::new(1.0, 0.0),
+            _ if given > end && self.died_out => Point::new(0.0, 0.0),
+            _ => curve(0..start)[start].1,
+        };
+        Reading { survivors, points: at.iter().map(point).collect() }
+    }
+}
+
+impl Intervals<'_> {
+    /// Replaces the variances of a reading of `CrudeOther` by those of the patients' influence,
+    /// which also has the sampling of their ages. `bands` are as in `nonparametric::influence`.
+    pub fn add_age_sampling(
+        &self,
+        table: &Table,
+        bands: &[&[u32]],
+        given: usize,
+        at: &[usize],
+        reading: &mut Reading,
+    ) -> Result<()> {
+        let end = table.rows.len().min(at.last().copied().unwrap_or(0));
+        if given >= end {
+            return Ok(());
+        }
+        let curve = accumulate(
+            &table.rows[given..end],
+            &self.breaks.points()[given..],
+            Measure::CrudeOther,
+        );
+        let mut variances = vec![0.0; end];
+        for band in bands.iter().filter(|band| !band.is_empty()) {
+            let task =
+                |patients: &[u32]| self.influence_sums(patients, &table.rows[..end], given, &curve);
+            let parts =
+                band.par_chunks(task_size(band.len())).map(task).collect::<Result<Vec<_>>>()?;
+            let crude = |interval: usize| curve[(interval + 1).saturating_sub(given)].0.estimate;
+            add_scaled(&mut variances, 1.0, &influence_variance(&parts, self.cohort, band, crude));
+        }
+        for (point, &at) in reading.points.iter_mut().zip(at).filter(|pair| *pair.1 > given) {
+            point.variance = variances[at.min(end) - 1].max(0.0);
+        }
+        Ok(())
+    }
+
+    /// The influence on the curve `F` is `P - F Q`, with `Q` that on minus log observed survival.
+    fn influence_sums(
+        &self,
+        patients: &[u32],
+        rows: &[Row],
+        given: usize,
+        curve: &[(Point, Point)],
+    ) -> Result<Vec<Products>> {
+        let (mut sums, mut history) = (vec![[0.0; 8]; rows.len()], History::new(rows.len()));
+        for patient in indices(patients) {
+            self.monitor.check()?;
+            let cohort = self.cohort;
+            let (entry, exit, fixed) =
+                (cohort.entry(patient), cohort.exit[patient], cohort.weight(patient));
+            let last = self.holding(exit);
+            history.load(self, patient, (last + 1).min(rows.len()));
+            let (mut p, mut q) = (0.0, 0.0);
+            for interval in self.holding(entry).max(given)..rows.len() {
+                let row = &rows[interval];
+                if interval <= last && row.observed > 0.0 && row.exposed > 0.0 {
+                    let died = f64::from(u8::from(interval == last && cohort.died(patient)));
+                    let (start, end) = (self.breaks.at(interval), self.breaks.at(interval + 1));
+                    let surprise = if self.rules.method == Method::Actuarial {
+                        let exposure = if interval == last && died == 0.0 { 0.5 } else { 1.0 };
+                        (died - exposure * (1.0 - row.observed)) / row.observed
+                    } else {
+                        died + (exit.min(end) - entry.max(start)) / (end - start)
+                            * row.observed.ln()
+                    };
+                    let on_hazard = fixed * surprise / row.exposed;
+                    let on_expected =
+                        fixed * (history.survivals[interval] - row.mean_expected) / row.weight;
+                    let (alive, crude) = (
+                        curve[interval - given].1.estimate,
+                        curve[interval + 1 - given].0.estimate,
+                    );
+                    p -= alive * on_expected * (1.0 + row.observed / row.mean_expected.powi(2))
+                        / 2.0;
+                    p += (crude - alive * row.other_causes_slope()) * on_hazard;
+                    q += on_hazard;
+                }
+                add_scaled(&mut sums[interval], 1.0, &products(p, q, fixed));
+            }
+        }
+        Ok(sums)
+    }
+}
