@@ -102,7 +102,7 @@ test_that("Ederer II and Pohar Perme agree with popEpi", {
     exit = ex_date,
     status = status %in% 1:2,
     breaks = list(fot = 0:60 / 12),
-    pophaz = popEpi::popmort,
+    pophaz = popEpi::popmort, pp = TRUE,
     aggre = list(fot)
   ))
   for (method in c("e2", "pp")) {
@@ -127,14 +127,13 @@ cohort <- toy_cohort(400, tied = FALSE)
 
 test_that("as the intervals shrink the table tends to the exact estimate", {
   for (method in c("actuarial", "hazard")) {
-    transform <- if (method == "hazard") "fleming_harrington" else "product_limit"
+    
     exact <- on_toy(
       stpp,
       cohort,
       Surv(time, dead) ~ 1,
       weights = w,
-      integration = "exact",
-      transform = transform
+      integration = "exact"
     )
     gap <- function(width, type = "survival", column = "estimate") {
       fit <- on_toy(
@@ -149,7 +148,8 @@ test_that("as the intervals shrink the table tends to the exact estimate", {
     }
     expect_lt(gap(0.001), gap(1) / 2)
     if (method == "actuarial") {
-      expect_lt(max(vapply(types_of("interval"), gap, 1, width = 0.001)), 1e-3)
+      # The exact cumulative hazard is Nelson and Aalen's, not minus the log of survival.
+      expect_lt(max(vapply(setdiff(types_of("interval"), "cumhaz"), gap, 1, width = 0.001)), 1e-3)
       expect_lt(gap(0.001), 1e-4)
       expect_lt(
         max(vapply(types_of("interval"), gap, 1, width = 0.001, column = "std.error")),

@@ -121,7 +121,7 @@ test_that("exact integration equals quadrature between every change of the risk 
       case$floor
     )
     fit <- fit_case(case, cohort, reference, integration = "exact")
-    times <- quantile(cohort$time, 1:4 / 4, type = 1)
+    times <- sort(c(0.34, quantile(cohort$time, 1:4 / 4, type = 1)))
     cumhaz <- vapply(times, function(t) sum((slow$d - slow$e)[slow$time <= t]), 1)
     # Only Pohar Perme has a closed form; the others are integrated in daily steps.
     is_closed <- case$estimator != "sasieni_brentnall" && case$floor == 0

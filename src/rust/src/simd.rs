@@ -45,6 +45,12 @@ pub fn mean_exp(x: f64) -> f64 {
     if x.abs() < 1e-3 { 1.0 + x * (0.5 + x * (1.0 / 6.0 + x / 24.0)) } else { x.exp_m1() / x }
 }
 
+/// The same for `x` within 1 of 0, in a form that can be vectorised.
+#[inline(always)]
+pub fn small_mean_exp(x: f64) -> f64 {
+    INVERSE_FACTORIALS[1..].iter().rev().fold(0.0, |sum, term| sum * x + term)
+}
+
 /// `scale * x^k` for `k` in `0..N`, where `N` is a multiple of 4.
 #[inline(always)]
 pub fn powers<const N: usize>(scale: f64, x: f64) -> [f64; N] {

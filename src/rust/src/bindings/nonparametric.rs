@@ -7,11 +7,11 @@ use super::threads::{compute, respond};
 use crate::cohort::{Cohort, Groups, split_by};
 use crate::error::Result;
 use crate::life_table::Expected;
-use crate::nonparametric::influence::RelativeError;
 use crate::nonparametric::logrank::Scores;
 use crate::nonparametric::measures::{Curve, Measure, Question};
+use crate::nonparametric::reader::Reader;
 use crate::nonparametric::reading::End;
-use crate::nonparametric::{Estimate, estimate, risk_table};
+use crate::nonparametric::{Estimate, estimate, is_exact_on_any_grid, risk_table};
 use crate::risk_set::{Increments, Weighting};
 use extendr_api::prelude::{List, Robj, extendr, extendr_module, list};
 use rayon::prelude::*;
@@ -22,19 +22,23 @@ struct Patients<'a> {
     expected: Expected<'a>,
     reference: Option<Expected<'a>>,
     min_expected: f64,
-    cells: Groups,
+    cell_codes: Option<&'a [i32]>,
 }
 
 impl<'a> Patients<'a> {
     fn new(input: &'a Input) -> Result<Self> {
         let cohort = input.cohort()?;
         Ok(Self {
-            cells: input.groups("cell", cohort.size())?,
+            cell_codes: input.optional_integers("cell")?,
             cohort,
             expected: input.expected()?,
             reference: input.optional_expected("reference")?,
             min_expected: input.option::<Option<f64>>("min_expected")?.unwrap_or(0.0),
         })
+    }
+
+    fn cells(&self) -> Groups {
+        Groups::new(self.cell_codes, self.cohort.size())
     }
 
     fn weighting(&self) -> Weighting<'_> {
@@ -73,10 +77,11 @@ fn rust_increments(input: Robj) -> Robj {
         let patients = Patients::new(input)?;
         let rules = (input.option("estimator")?, input.option("integration")?);
         let estimates: Vec<_> = compute(input, |monitor| {
-            let Patients { cohort, cells, .. } = &patients;
+            let cohort = &patients.cohort;
             monitor.plan(cohort.size());
-            let weighting = patients.weighting();
-            let of_cell = |cell| estimate(cohort, cells.members(cell), weighting, rules, monitor);
+            let (cells, weighting) = rayon::join(|| patients.cells(), || patients.weighting());
+            let of_cell =
+                |cell| estimate(cohort, cells.members(cell), weighting, rules, &[], monitor);
             (0..cells.count()).into_par_iter().map(of_cell).collect()
         })?;
         Ok(List::from_values(estimates.into_iter().map(estimate_to_list)))
@@ -108,27 +113,28 @@ fn rust_measure(input: Robj) -> Robj {
         let curves = lists.iter().zip(&families);
         let curves = curves.map(|(list, family)| stored_curve(list, family, question));
         let curves = curves.collect::<Result<Vec<_>>>()?;
-        let is_other = question.measure == Measure::CrudeOther;
-        let patients = is_other.then(|| Patients::new(input)).transpose()?;
-        let bands = input.optional_integers("band")?;
-        let groups = Averages::new(input)?;
+        let (patients, estimator) = (Patients::new(input)?, input.option("estimator")?);
+        let (bands, groups) = (input.optional_integers("band")?, Averages::new(input)?);
         let points = compute(input, |monitor| {
-            let patients = patients.as_ref().map(|patients| (patients, patients.weighting()));
+            let reader = Reader { cohort: &patients.cohort, estimator, question, monitor };
+            let is_coarse =
+                is_exact_on_any_grid(patients.reference.is_some(), patients.min_expected > 0.0);
+            let needs_sweep =
+                |cell: usize, times: &[f64]| is_coarse && curves[cell].is_between_points(times);
+            // The usual question is answered from the stored curves, with no pass over the patients.
+            let is_stored = question.measure != Measure::CrudeOther && !groups.any(needs_sweep);
+            let divided = (!is_stored).then(|| (patients.cells(), patients.weighting()));
             groups.read(|cell, times| {
-                let mut reading = curves[cell].read(times);
-                if let Some((patients, weighting)) = patients {
-                    let bands = split_by(patients.cells.members(cell), bands);
-                    let bands: Vec<_> = bands.iter().map(Vec::as_slice).collect();
-                    RelativeError::new(
-                        &curves[cell],
-                        &patients.cohort,
-                        weighting,
-                        &bands,
-                        monitor,
-                    )?
-                    .apply(times, &mut reading);
+                monitor.check()?;
+                let Some((cells, weighting)) = &divided else {
+                    return Ok(curves[cell].read(times));
+                };
+                let members = cells.members(cell);
+                if needs_sweep(cell, times) {
+                    Ok(reader.sweep_and_read(members, bands, *weighting, times)?.0)
+                } else {
+                    reader.read(&curves[cell], members, bands, *weighting, times)
                 }
-                monitor.check().map(|()| reading)
             })
         })?;
         Ok(points_to_list(&points))
@@ -142,18 +148,11 @@ fn rust_risk_table(input: Robj) -> Robj {
         let (patients, times) = (Patients::new(input)?, input.reals("times")?);
         let is_weighted: bool = input.option("is_weighted")?;
         compute(input, |monitor| {
-            let weighting = is_weighted.then(|| patients.weighting());
-            let of_cell = |cell| {
-                risk_table(
-                    &patients.cohort,
-                    patients.cells.members(cell),
-                    weighting,
-                    times,
-                    monitor,
-                )
-            };
+            let (cells, weighting) = (patients.cells(), is_weighted.then(|| patients.weighting()));
+            let of_cell =
+                |cell| risk_table(&patients.cohort, cells.members(cell), weighting, times, monitor);
             let tables: Vec<_> =
-                (0..patients.cells.count()).into_par_iter().map(of_cell).collect::<Result<_>>()?;
+                (0..cells.count()).into_par_iter().map(of_cell).collect::<Result<_>>()?;
             Ok(tables.concat().into_flattened())
         })
     })
@@ -168,8 +167,9 @@ fn rust_logrank(input: Robj) -> Robj {
         let (scores, (statistic, df)) = compute(input, |monitor| {
             monitor.plan(patients.cohort.size());
             let (mut scores, weighting) = (Scores::new(count), patients.weighting());
-            for stratum in 0..patients.cells.count() {
-                let mut groups = split_by(patients.cells.members(stratum), Some(codes));
+            let cells = patients.cells();
+            for stratum in 0..cells.count() {
+                let mut groups = split_by(cells.members(stratum), Some(codes));
                 groups.resize(count, Vec::new());
                 let groups: Vec<_> = groups.iter().map(Vec::as_slice).collect();
                 scores.add_stratum(&patients.cohort, &groups, weighting, monitor)?;

@@ -3,7 +3,7 @@
 use crate::cohort::Cohort;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
-use crate::risk_set::{Increments, RiskSets, Rule, Sweep, Weighting, integration_grid};
+use crate::risk_set::{DAILY, Increments, RiskSets, Rule, Sweep, Weighting, integration_grid};
 use crate::simd::{add_scaled, mean_exp};
 use faer::{Mat, Side};
 use rayon::prelude::*;
@@ -36,7 +36,7 @@ impl Scores {
         weighting: Weighting,
         monitor: &Monitor,
     ) -> Result<()> {
-        let grid = integration_grid(cohort, &groups.concat());
+        let grid = integration_grid(cohort, &groups.concat(), DAILY, &[]);
         let sweep = Sweep {
             cohort,
             weighting,

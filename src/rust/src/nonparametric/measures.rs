@@ -199,6 +199,14 @@ impl Curve<'_> {
         })
     }
 
+    /// Whether exact integration would have to interpolate, at one of `times` or at `given`.
+    pub fn is_between_points(&self, times: &[f64]) -> bool {
+        let is_between = |&time: &f64| {
+            time < self.end.time && self.times[self.first_after(time) - 1] + TOLERANCE < time
+        };
+        self.integration == Integration::Exact && times.iter().chain([&self.given]).any(is_between)
+    }
+
     pub fn first_after(&self, time: f64) -> usize {
         self.times.partition_point(|&point| point <= time + TOLERANCE)
     }

@@ -3,6 +3,7 @@
 pub mod influence;
 pub mod logrank;
 pub mod measures;
+pub mod reader;
 pub mod reading;
 #[cfg(test)]
 mod tests;
@@ -11,9 +12,13 @@ use crate::cohort::{Cohort, indices, task_size};
 use crate::error::{Error, Result};
 use crate::grid::TOLERANCE;
 use crate::monitor::Monitor;
-use crate::risk_set::{Increments, Rule, Sweep, Weighting, event_grid, integration_grid};
+use crate::risk_set::{
+    DAILY, Increments, MONTHLY, Rule, Sweep, Weighting, event_grid, integration_grid,
+};
 use crate::simd::{add_scaled, exp};
+use measures::{Curve, Question};
 use rayon::prelude::*;
+use reading::End;
 use serde::Deserialize;
 
 #[derive(Clone, Copy, Deserialize, PartialEq)]
@@ -47,16 +52,42 @@ pub struct Estimate {
     pub dominant: Option<(f64, f64)>,
 }
 
+impl Estimate {
+    pub fn curve(&self, question: Question) -> Curve<'_> {
+        let family =
+            self.net.as_ref().filter(|_| question.measure.is_net()).unwrap_or(&self.all_cause);
+        let Increments { weight, observed, expected, reference, variance } = family;
+        let increments = Increments::<&[f64]> { weight, observed, expected, reference, variance };
+        let end = End::new(self.last_exit, &self.times, [&self.at_risk, &self.deaths]);
+        Curve::new(&self.times, increments, end, question)
+    }
+}
+
+/// With no reference table and no floor, every integral has a closed form. Exact integration then
+/// needs few steps, and a time between them gets a sweep of its own.
+pub fn is_exact_on_any_grid(has_reference: bool, has_floor: bool) -> bool {
+    !has_reference && !has_floor
+}
+
+/// Exact integration also gives the `wanted` times.
 pub fn estimate(
     cohort: &Cohort,
     patients: &[u32],
     weighting: Weighting,
     (estimator, integration): (Estimator, Integration),
+    wanted: &[f64],
     monitor: &Monitor,
 ) -> Result<Estimate> {
     let ((grid, ends_gap), rule) = match integration {
         Integration::EventTimes => (event_grid(cohort, patients), Rule::EventTimes),
-        Integration::Exact => ((integration_grid(cohort, patients), Vec::new()), Rule::Integrated),
+        Integration::Exact => {
+            let is_coarse = is_exact_on_any_grid(
+                weighting.reference.is_some(),
+                weighting.max_cumhaz.is_finite(),
+            );
+            let (steps, wanted) = if is_coarse { (MONTHLY, wanted) } else { (DAILY, &[][..]) };
+            ((integration_grid(cohort, patients, steps, wanted), Vec::new()), Rule::Integrated)
+        }
     };
     let ends_gap = &ends_gap;
     let sweep =

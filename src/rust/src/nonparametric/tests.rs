@@ -1,5 +1,5 @@
-use super::measures::{Curve, Measure, Question, Transform};
-use super::reading::{End, Point, Reading, average};
+use super::measures::{Measure, Question, Transform};
+use super::reading::{Point, Reading, average};
 use super::*;
 use crate::testing::{Sample, assert_close};
 
@@ -13,12 +13,11 @@ fn read(
     let (cohort, expected) = (sample.cohort(), sample.expected());
     let weighting = Weighting::new(&cohort, &expected, None, 0.0);
     let rules = (Estimator::Ederer2, integration);
-    let fit = estimate(&cohort, &sample.patients, weighting, rules, &Monitor::default()).unwrap();
-    let Increments { weight, observed, expected, reference, variance } = &fit.all_cause;
-    let increments = Increments::<&[f64]> { weight, observed, expected, reference, variance };
-    let end = End::new(fit.last_exit, &fit.times, [&fit.at_risk, &fit.deaths]);
+    let fit =
+        estimate(&cohort, &sample.patients, weighting, rules, &[], &Monitor::default()).unwrap();
+
     let question = Question { measure, integration, transform: Transform::ProductLimit, given };
-    Curve::new(&fit.times, increments, end, question).read(&[time])
+    fit.curve(question).read(&[time])
 }
 
 #[test]

@@ -78,6 +78,16 @@ impl<'a> Weighting<'a> {
         [self.expected, self.reference.unwrap_or(self.expected)]
     }
 
+    /// The same weighting for some of its patients, who have been gathered with their places.
+    pub fn of_gathered<'b>(
+        &self,
+        expected: &'b Expected<'b>,
+        reference: Option<&'b Expected<'b>>,
+    ) -> Weighting<'b> {
+        let Self { max_cumhaz, steep_age, steep_width, .. } = *self;
+        Weighting { expected, reference, max_cumhaz, steep_age, steep_width }
+    }
+
     pub fn without_reference(self) -> Self {
         Self { reference: None, ..self }
     }
@@ -202,7 +212,12 @@ impl Sweep<'_> {
             return Ok(Vec::new());
         };
         let (gentle, steep) = self.split_by_rates(patients);
-        let shares = [(&gentle, SPAN_YEARS), (&steep, self.weighting.steep_width)];
+        let mut width = self.weighting.steep_width;
+        if self.rule == Rule::Integrated {
+            // A block's series must also hold over the step that leads into it.
+            width = f64::max(width - 2.0 / f64::from(MONTHLY), width / 4.0);
+        }
+        let shares = [(&gentle, SPAN_YEARS), (&steep, width)];
         let shares = shares.iter().flat_map(|&(patients, width)| {
             patients
                 .chunks(self.subcohort_size(patients.len()))
@@ -273,12 +288,24 @@ pub fn event_grid(cohort: &Cohort, patients: &[u32]) -> (Grid, Vec<bool>) {
     (grid, ends_gap)
 }
 
-/// A grid for `Rule::Integrated`: every entry and exit, with steps of about a day at most.
-pub fn integration_grid(cohort: &Cohort, patients: &[u32]) -> Grid {
-    const STEPS_PER_YEAR: f64 = 360.0;
+/// Steps of about a day, over which any mean rate is as good as constant.
+pub const DAILY: u32 = 360;
+/// The longest steps that `Rule::Integrated` allows.
+pub const MONTHLY: u32 = 12;
+
+/// A grid for `Rule::Integrated`: every entry and exit, regular steps, and the `wanted` times
+/// within follow-up.
+pub fn integration_grid(
+    cohort: &Cohort,
+    patients: &[u32],
+    steps_per_year: u32,
+    wanted: &[f64],
+) -> Grid {
     let exits = indices(patients).map(|patient| cohort.exit[patient]);
-    let entries = indices(patients).map(|patient| cohort.entry(patient));
-    let steps = (exits.clone().fold(0.0, f64::max) * STEPS_PER_YEAR) as u32;
-    let regular = (1..=steps).map(|step| f64::from(step) / STEPS_PER_YEAR);
-    Grid::of_times(exits.chain(entries).chain(regular))
+    let entries =
+        cohort.entry.into_iter().flat_map(|entry| indices(patients).map(|patient| entry[patient]));
+    let (last, per_year) = (exits.clone().fold(0.0, f64::max), f64::from(steps_per_year));
+    let regular = (1..=(last * per_year) as u32).map(|step| f64::from(step) / per_year);
+    let wanted = wanted.iter().copied().filter(|&time| time < last);
+    Grid::of_times(exits.chain(entries).chain(regular).chain(wanted))
 }

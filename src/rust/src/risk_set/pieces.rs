@@ -4,6 +4,7 @@ use super::patient::{BATCH, Batch, Column};
 use super::polynomials::{Block, Polynomials, Weight, Weights};
 use super::totals::Totals;
 use super::{Rule, Sweep};
+use crate::simd::{add_scaled, exp, small_mean_exp};
 
 /// Where the current piece of each member of a batch starts and ends.
 struct Round {
@@ -152,9 +153,14 @@ impl<'a, const SERIES: usize> Pieces<'a, SERIES> {
         }
         self.set_weights(batch);
         if let Some(old) = &old {
-            for k in (0..*size).filter(|&k| round.is_at_risk(k, to[k])) {
-                self.correct_step([old[k], self.weight_at(k, times[k])], to[k], times[k], totals);
-            }
+            let is_changed = |k| round.is_at_risk(k, to[k]);
+            self.correct_steps(
+                [old, &self.weights_at(times)],
+                &to[..*size],
+                times,
+                is_changed,
+                totals,
+            );
         }
     }
 
@@ -199,14 +205,15 @@ impl<'a, const SERIES: usize> Pieces<'a, SERIES> {
         }
         polynomials.add_pieces(self.block, &self.piece_weights, from, &middles[..to.len()]);
         polynomials.add_pieces(self.block, &self.floored, &middles, to);
-        if self.sweep.rule != Rule::Integrated {
-            return;
-        }
-        for (k, &time) in self.floor_times[..to.len()].iter().enumerate() {
-            if round.starts[k] < time && time <= round.times[k] && round.is_at_risk(k, floors[k]) {
-                let weights = [self.piece_weights.get(k), self.floored.get(k)];
-                self.correct_step(weights, floors[k], time, totals);
-            }
+        if self.sweep.rule == Rule::Integrated {
+            let times = &self.floor_times;
+            let is_reached = |k| {
+                round.starts[k] < times[k]
+                    && times[k] <= round.times[k]
+                    && round.is_at_risk(k, floors[k])
+            };
+            let weights = [&self.piece_weights, &self.floored];
+            self.correct_steps(weights, &floors[..to.len()], times, is_reached, totals);
         }
     }
 
@@ -217,19 +224,50 @@ impl<'a, const SERIES: usize> Pieces<'a, SERIES> {
         (if is_floored { &self.floored } else { &self.piece_weights }).get(member)
     }
 
-    fn weights_at(&self, times: &Column) -> Column<Weight> {
-        std::array::from_fn(|member| self.weight_at(member, times[member]))
+    #[inline(always)]
+    fn weights_at(&self, times: &Column) -> Weights {
+        let mut weights = self.piece_weights;
+        for k in (0..BATCH).filter(|&k| Self::HAS_FLOOR && self.floor_times[k] <= times[k]) {
+            (weights.intercept[k], weights.growth[k]) =
+                (self.floored.intercept[k], self.floored.growth[k]);
+        }
+        weights
     }
 
-    /// Corrects the step that ends at `point` for a change within it, at `time`.
+    /// The polynomials count `new` over the whole step that ends at each of `points`, but up to
+    /// `times` it was `old` that held. Adds the difference to that step's totals.
     #[inline(always)]
-    fn correct_step(&self, [old, new]: [Weight; 2], point: u32, time: f64, totals: &mut [Totals]) {
-        let (point, grid) = (point as usize, self.sweep.grid);
-        old.correct_step(
-            &new,
-            time,
-            time - grid.at(point - 1),
-            &mut totals[point - self.block.points.start],
-        );
+    fn correct_steps(
+        &self,
+        [old, new]: [&Weights; 2],
+        points: &[u32],
+        times: &Column,
+        applies: impl Fn(usize) -> bool,
+        totals: &mut [Totals],
+    ) {
+        let (mut members, mut count, mut lengths) = ([0; BATCH], 0, [0.0; BATCH]);
+        for k in 0..points.len().min(BATCH) {
+            members[count % BATCH] = k;
+            count += usize::from(applies(k));
+        }
+        for &k in &members[..count] {
+            lengths[k] = times[k] - self.sweep.grid.at(points[k] as usize - 1);
+        }
+        let mut areas = [[0.0; BATCH]; 2];
+        for k in 0..points.len().min(BATCH) {
+            let weight = lengths[k] * old.fixed[k] * exp(old.get(k).log_factor(times[k]));
+            areas[0][k] = weight * small_mean_exp(-old.growth[k] * lengths[k]);
+            areas[1][k] = weight * small_mean_exp(-new.growth[k] * lengths[k]);
+        }
+        for &k in &members[..count] {
+            let change = |old: &Column, new: &Column| areas[0][k] * old[k] - areas[1][k] * new[k];
+            let sums = [
+                change(&old.growth, &new.growth),
+                change(&old.expected, &new.expected),
+                change(&old.reference, &new.reference),
+                lengths[k] * old.fixed[k] * (old.expected[k] - new.expected[k]),
+            ];
+            add_scaled(&mut totals[points[k] as usize - self.block.points.start].step, 1.0, &sums);
+        }
     }
 }

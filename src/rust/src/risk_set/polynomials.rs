@@ -4,7 +4,7 @@ use super::patient::{BATCH, Column};
 use super::totals::Totals;
 use super::{Rule, Sweep};
 use crate::grid::Grid;
-use crate::simd::{INVERSE_FACTORIALS, add_scaled, dot, exp, mean_exp, powers, vectorised};
+use crate::simd::{INVERSE_FACTORIALS, add_scaled, dot, exp, powers, vectorised};
 use std::ops::Range;
 
 /// Terms of the power series. The three spare places of a row hold plain sums.
@@ -84,19 +84,6 @@ impl Weight {
     #[inline(always)]
     pub fn log_factor(&self, time: f64) -> f64 {
         self.intercept + self.growth * time
-    }
-
-    /// The polynomials count `new` over a whole step, but over the `length` of it up to `time`
-    /// it was `self` that held. Adds the difference to that step's `totals`.
-    #[inline(always)]
-    pub fn correct_step(&self, new: &Self, time: f64, length: f64, totals: &mut Totals) {
-        let weight = self.fixed * exp(self.log_factor(time));
-        for (sign, piece) in [(1.0, self), (-1.0, new)] {
-            let area = weight * mean_exp(-piece.growth * length);
-            let rates = [piece.growth, piece.expected, piece.reference].map(|rate| area * rate);
-            let sums = [rates[0], rates[1], rates[2], piece.fixed * piece.expected];
-            add_scaled(&mut totals.step, sign * length, &sums);
-        }
     }
 }
 

@@ -7,7 +7,7 @@ fn for_each_point(rule: Rule, floor: f64, check: impl Fn(&Sample, &Grid, &RiskSe
         let sample = Sample::new(seed, 90);
         let (cohort, expected) = (&sample.cohort(), sample.expected());
         let grid = &match rule {
-            Rule::Integrated => integration_grid(cohort, &sample.patients),
+            Rule::Integrated => integration_grid(cohort, &sample.patients, MONTHLY, &[0.123]),
             _ => death_grid(cohort, &sample.patients),
         };
         let weighting = Weighting::new(cohort, &expected, None, floor);

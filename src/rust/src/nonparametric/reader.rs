@@ -1,0 +1,54 @@
+//! Answers one question of one cell: from its stored curve, or from its patients.
+
+use super::influence::RelativeError;
+use super::measures::{Curve, Measure, Question};
+use super::reading::Reading;
+use super::{Estimator, estimate};
+use crate::cohort::{Cohort, split_by};
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::risk_set::Weighting;
+
+pub struct Reader<'a> {
+    pub cohort: &'a Cohort<'a>,
+    pub estimator: Estimator,
+    pub question: Question,
+    pub monitor: &'a Monitor,
+}
+
+impl Reader<'_> {
+    /// `curve` is that of `patients`. `bands` are everyone's age bands in a standard.
+    pub fn read(
+        &self,
+        curve: &Curve,
+        patients: &[u32],
+        bands: Option<&[i32]>,
+        weighting: Weighting,
+        times: &[f64],
+    ) -> Result<Reading> {
+        let mut reading = curve.read(times);
+        if self.question.measure == Measure::CrudeOther {
+            let bands = split_by(patients, bands);
+            let bands: Vec<_> = bands.iter().map(Vec::as_slice).collect();
+            RelativeError::new(curve, self.cohort, weighting, &bands, self.monitor)?
+                .apply(times, &mut reading);
+        }
+        Ok(reading)
+    }
+
+    /// Also gives the time at which one patient dominates the weights, if any does.
+    pub fn sweep_and_read(
+        &self,
+        patients: &[u32],
+        bands: Option<&[i32]>,
+        weighting: Weighting,
+        times: &[f64],
+    ) -> Result<(Reading, Option<f64>)> {
+        let (rules, wanted) =
+            ((self.estimator, self.question.integration), [times, &[self.question.given]].concat());
+        let estimate = estimate(self.cohort, patients, weighting, rules, &wanted, self.monitor)?;
+        let reading =
+            self.read(&estimate.curve(self.question), patients, bands, weighting, times)?;
+        Ok((reading, estimate.dominant.map(|dominant| dominant.0)))
+    }
+}
