@@ -5,8 +5,10 @@ check_choice <- function(value, choices, arg) {
     return(choices[[1]])
   }
   if (!rlang::is_string(value) || !value %in% choices) {
-    quoted <- paste0('"', choices, '"', collapse = ", ")
-    stop_netsurv("argument", paste0(code(arg), " must be one of ", quoted, "."))
+    stop_netsurv(
+      "argument",
+      paste0(code(arg), " must be one of ", listing(paste0('"', choices, '"'), 30), ".")
+    )
   }
   value
 }

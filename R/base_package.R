@@ -17,6 +17,7 @@
 #' | Rows made by [mrsprep()], or visited by a split fit | 100 million |
 #' | Cells in a life table (ages by periods by strata) | 20 million |
 #' | Breaks of [interval_rs()]; and its intervals, over all groups and bands | 20,000; 5 million |
+#' | Groups by periods by age bands in [survival_report()]; and its rows | 250,000; 5 million |
 #' | Parameters of a model | 500 |
 #' | Degrees of freedom of one spline | 20 |
 #' | Covariate patterns in [marginal_rs()] | 125,000 |
@@ -51,6 +52,7 @@ end_margin <- 1.001
 limits <- list(
   split_rows = 1e8,
   breaks = 2e4,
+  report_cells = 250000,
   table_cells = 2e7,
   parameters = 500,
   df = 20,

@@ -32,4 +32,6 @@ rust_risk_table <- function(input) .Call(wrap__rust_risk_table, input)
 
 rust_logrank <- function(input) .Call(wrap__rust_logrank, input)
 
+rust_report <- function(input) .Call(wrap__rust_report, input)
+
 rust_core_count <- function(input) .Call(wrap__rust_core_count, input)

@@ -23,25 +23,30 @@ NULL
 
 #' @export
 print.netsurv_life_table <- function(x, ...) {
-  check_life_table(x)
-  years <- if (has_years(x)) {
-    paste(unique(year_of(range(x$period_edges) - 0:1)), collapse = " to ")
-  } else {
-    "all"
+  writeLines(describe_life_table(check_life_table(x)))
+  invisible(x)
+}
+
+describe_life_table <- function(table) {
+  years <- if (has_years(table)) {
+    paste0(
+      paste(unique(year_of(range(table$period_edges) - 0:1)), collapse = " to "),
+      ' (extend = "',
+      table$extend,
+      '")'
+    )
   }
-  strata <- vapply(x$strata, function(values) listing(unique(values), 6), "")
-  cat(
-    paste("Life table from", x$source),
-    paste0("  Ages:   ", paste(unique(signif(range(x$ages), 4)), collapse = " to "), "+"),
-    paste0("  Years:  ", years, if (has_years(x)) paste0(' (extend = "', x$extend, '")')),
+  strata <- vapply(table$strata, function(values) listing(unique(values), 6), "")
+  c(
+    paste("Life table from", table$source),
+    paste0("  Ages:   ", paste(unique(signif(range(table$ages), 4)), collapse = " to "), "+"),
+    paste0("  Years:  ", years %||% "all"),
     paste0(
       "  Strata: ",
       if (length(strata) > 0) paste0(names(strata), " (", strata, ")", collapse = "; ") else "none"
     ),
-    if (anyNA(x$rates)) paste("  No rate in", count_of(sum(is.na(x$rates)), "cell")),
-    sep = "\n"
+    if (anyNA(table$rates)) paste("  No rate in", count_of(sum(is.na(table$rates)), "cell"))
   )
-  invisible(x)
 }
 
 #' @rdname life_table_methods

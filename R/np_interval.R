@@ -132,12 +132,18 @@ curve_source.netsurv_interval <- function(fit, type, newdata = NULL, given = NUL
   measure <- check_measure(type, "interval")
   fit <- open_fit(fit)
   ends <- table_ends(fit)
+  # Once everyone has left, any time will do.
+  last <- max(fit$breaks)
+  known_times <- function(times, arg) {
+    is_past <- times > last + 1e-7 & max(fit$cohort$exit) < last
+    replace(as.double(times), !is_past, at_breaks(as.double(times[!is_past]), fit$breaks, arg))
+  }
   read <- function(times, given) {
     interval_curves(
       fit,
       measure$core,
-      lapply(times, function(at) at_breaks(as.double(at), fit$breaks, "times")),
-      at_breaks(given, fit$breaks, "given")
+      lapply(times, known_times, "times"),
+      known_times(given, "given")
     )
   }
   steps <- function() rep(list(fit$breaks), nrow(fit$groups))

@@ -177,19 +177,25 @@ count_columns <- function(fit) {
 nobs.netsurv_stpp <- function(object, ...) length(object$cohort$exit)
 
 describe_np <- function(fit) {
-  rules <- fit$rules
-  is_table <- !is.null(fit$breaks)
+  c(
+    describe_rules(fit$rules, !is.null(fit$breaks), fit$cohort),
+    describe_cohort(fit$cohort),
+    describe_fault(fit)
+  )
+}
+
+describe_rules <- function(rules, is_table, cohort) {
   details <- c(
-    if (is_table) paste(rules$method, "method"),
-    if (identical(rules$integration, "exact")) "exact integration",
+    if (is_table) paste(rules$method %||% "actuarial or, under delayed entry, hazard", "method"),
+    if (!is_table && rules$integration == "exact") "exact integration",
     if (identical(rules$transform, "fleming_harrington")) "Fleming-Harrington",
-    if (rules$standardize == "strata" && !is.null(fit$cohort$standard)) "within age bands",
-    if (!is.null(fit$cohort$reference)) "with a reference population",
+    if (rules$standardize == "strata" && !is.null(cohort$standard)) "within age bands",
+    if (!is.null(cohort$reference)) "with a reference population",
     if (!is.null(rules$min_expected)) paste("expected survival at least", rules$min_expected)
   )
   title <- paste(
     c(estimator_names, interval_estimators)[[rules$estimator]],
     if (is_table) "life table" else "estimate"
   )
-  c(paste(c(title, details), collapse = ", "), describe_cohort(fit$cohort), describe_fault(fit))
+  paste(c(title, details), collapse = ", ")
 }

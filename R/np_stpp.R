@@ -67,9 +67,7 @@ stpp <- function(
     standardize = check_choice(standardize, c("weights", "strata"), "standardize"),
     min_expected = check_min_expected(min_expected)
   )
-  if (rules$estimator == "sasieni_brentnall" && is.null(reference)) {
-    stop_netsurv("argument", "The Sasieni-Brentnall estimator needs a `reference` life table.")
-  }
+  check_reference_given(rules$estimator, reference)
   if (rules$standardize == "strata" && is.null(standard)) {
     stop_netsurv("argument", '`standardize = "strata"` needs a `standard`, such as `icss(1)`.')
   }
@@ -115,5 +113,11 @@ note_small_groups <- function(groups, cells, patients) {
         ', the default rule is a few points low. `integration = "exact"` is not.'
       )
     )
+  }
+}
+
+check_reference_given <- function(estimator, reference) {
+  if (estimator == "sasieni_brentnall" && is.null(reference)) {
+    stop_netsurv("argument", "The Sasieni-Brentnall estimator needs a `reference` life table.")
   }
 }

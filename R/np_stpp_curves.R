@@ -6,7 +6,12 @@ stpp_curves <- function(fit, type, times, given = 0) {
   with_missing(call_core(
     rust_measure,
     length(fit$cohort$exit),
-    list(curves = fit$curves, question = question, estimator = fit$rules$estimator, band = fit$cohort$band),
+    list(
+      curves = fit$curves,
+      question = question,
+      estimator = fit$rules$estimator,
+      band = fit$cohort$band
+    ),
     core_averages(fit, times),
     core_patients(fit$cohort, fit$cohort$cell, fit$rules)
   ))

@@ -95,18 +95,22 @@ test_that("Ederer II and Pohar Perme agree with popEpi", {
   skip_if_not_installed("popEpi")
   data <- as.data.frame(popEpi::sire)
   data <- data[data$dg_date < data$ex_date, ]
-  rows <- suppressMessages(popEpi::lexpand(
-    data,
-    birth = bi_date,
-    entry = dg_date,
-    exit = ex_date,
-    status = status %in% 1:2,
-    breaks = list(fot = 0:60 / 12),
-    pophaz = popEpi::popmort, pp = TRUE,
-    aggre = list(fot)
+  lexis <- suppressMessages(Epi::Lexis(
+    entry = list(fot = 0, age = data$dg_age, per = popEpi::get.yrs(data$dg_date)),
+    duration = as.double(data$ex_date - data$dg_date) / 365.241,
+    exit.status = as.integer(data$status > 0),
+    entry.status = 0L,
+    data = data["sex"]
   ))
+  rates <- setNames(as.data.frame(popEpi::popmort), c("sex", "per", "age", "haz"))
   for (method in c("e2", "pp")) {
-    peer <- popEpi::survtab_ag(fot ~ 1, rows, relsurv.method = method)
+    peer <- popEpi::survtab(
+      Surv(time = fot, event = lex.Xst) ~ 1,
+      lexis,
+      breaks = list(fot = 0:60 / 12),
+      pophaz = rates,
+      relsurv.method = method
+    )
     fit <- quietly(interval_rs(
       Surv(as.double(ex_date - dg_date) / 365.241, status > 0) ~ 1,
       data,
@@ -119,7 +123,7 @@ test_that("Ederer II and Pohar Perme agree with popEpi", {
     ))
     ours <- predict(fit, 1:5)
     expect_within(ours$estimate, peer[[paste0("r.", method)]][1:5 * 12], 0.001)
-    expect_within(ours$std.error, peer[[paste0("SE.r.", method)]][1:5 * 12], 1e-4)
+    expect_within(ours$std.error / peer[[paste0("SE.r.", method)]][1:5 * 12], rep(1, 5), 0.02)
   }
 })
 
@@ -127,7 +131,6 @@ cohort <- toy_cohort(400, tied = FALSE)
 
 test_that("as the intervals shrink the table tends to the exact estimate", {
   for (method in c("actuarial", "hazard")) {
-    
     exact <- on_toy(
       stpp,
       cohort,

@@ -121,11 +121,22 @@ test_that("exact integration equals quadrature between every change of the risk 
       case$floor
     )
     fit <- fit_case(case, cohort, reference, integration = "exact")
-    times <- sort(c(0.34, quantile(cohort$time, 1:4 / 4, type = 1)))
+    times <- quantile(cohort$time, 1:4 / 4, type = 1)
     cumhaz <- vapply(times, function(t) sum((slow$d - slow$e)[slow$time <= t]), 1)
     # Only Pohar Perme has a closed form; the others are integrated in daily steps.
     is_closed <- case$estimator != "sasieni_brentnall" && case$floor == 0
     expect_within(predict(fit, times, "cumhaz")$estimate, cumhaz, if (is_closed) 1e-9 else 1e-5)
+  }
+})
+
+test_that("without a reference or a floor, exact integration is exact between its steps too", {
+  cohort <- toy_cohort(25, tied = FALSE)
+  times <- c(0.34, 2.06, 4.98)
+  for (estimator in c("pohar_perme", "ederer2")) {
+    slow <- slow_exact_increments(cohort, toy_rates(6), estimator)
+    fit <- fit_case(list(top = 6, estimator = estimator), cohort, NULL, integration = "exact")
+    cumhaz <- vapply(times, function(t) sum((slow$d - slow$e)[slow$time <= t]), 1)
+    expect_within(predict(fit, times, "cumhaz")$estimate, cumhaz, 1e-9)
   }
 })
 

@@ -6,9 +6,13 @@ use rayon::slice::ParallelSliceMut;
 /// Times closer than this, in years, are the same time.
 pub const TOLERANCE: f64 = 1e-10;
 
+/// Follow-up this short, in years, is none. R uses the same value.
+pub const SHORTEST_FOLLOW_UP: f64 = 1e-9;
+
 /// A look-up reads this many points at once.
 const SENTINELS: usize = 3;
 
+#[derive(Clone)]
 pub struct Grid {
     /// Ascending, then `SENTINELS` infinities.
     points: Vec<f64>,

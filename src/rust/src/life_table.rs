@@ -12,6 +12,7 @@ pub fn has_crossed(boundary: f64, time: f64) -> bool {
 
 /// Rates by age, then calendar period, then stratum. A missing rate is NaN.
 /// The first and last age and period are open-ended.
+#[derive(Clone)]
 pub struct LifeTable<'a> {
     age_ends: Grid,
     /// In years since 1970.

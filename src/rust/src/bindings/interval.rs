@@ -3,7 +3,7 @@
 use super::averages::{Averages, points_to_list};
 use super::input::Input;
 use super::threads::{compute, respond};
-use crate::cohort::{Cohort, Groups, split_by};
+use crate::cohort::{Cohort, Groups};
 use crate::error::Result;
 use crate::grid::Grid;
 use crate::interval::{Intervals, Row, Rules, Table};
@@ -67,27 +67,22 @@ fn rust_interval_measure(input: Robj) -> Robj {
         };
         let tables = input.lists("tables")?.iter().map(stored).collect::<Result<Vec<_>>>()?;
         let measure: Measure = input.option("measure")?;
-        let given = patients.breaks.first_from(input.option("given")?);
+        let given = input.option("given")?;
         let (codes, bands) = (input.optional_integers("cell")?, input.optional_integers("band")?);
         let points = compute(input, |monitor| {
+            // Only the error for other causes needs the patients.
             let cells = (measure == Measure::CrudeOther)
                 .then(|| Groups::new(codes, patients.cohort.size()));
             groups.read(|cell, times| {
-                let at: Vec<_> =
-                    times.iter().map(|&time| patients.breaks.first_from(time)).collect();
-                let mut reading = tables[cell].read(patients.breaks.points(), measure, given, &at);
-                if let Some(cells) = &cells {
-                    let bands = split_by(cells.members(cell), bands);
-                    let bands: Vec<_> = bands.iter().map(Vec::as_slice).collect();
-                    patients.intervals(monitor).add_age_sampling(
-                        &tables[cell],
-                        &bands,
-                        given,
-                        &at,
-                        &mut reading,
-                    )?;
-                }
-                Ok(reading)
+                let members = cells.as_ref().map_or(&[][..], |cells| cells.members(cell));
+                patients.intervals(monitor).read(
+                    &tables[cell],
+                    members,
+                    bands,
+                    measure,
+                    given,
+                    times,
+                )
             })
         })?;
         Ok(points_to_list(&points))

@@ -6,6 +6,7 @@ mod input;
 mod interval;
 mod model;
 mod nonparametric;
+mod report;
 mod threads;
 
 use extendr_api::prelude::*;
@@ -21,5 +22,6 @@ extendr_module! {
     use interval;
     use model;
     use nonparametric;
+    use report;
     use threads;
 }

@@ -5,7 +5,7 @@
 
 use super::sums::History;
 use super::{Intervals, Method, Row, Table};
-use crate::cohort::{indices, task_size};
+use crate::cohort::{indices, split_by, task_size};
 use crate::error::Result;
 use crate::nonparametric::influence::{Products, influence_variance, products};
 use crate::nonparametric::measures::{Measure, SquaredDistance};
@@ -65,7 +65,7 @@ fn accumulate(rows: &[Row], breaks: &[f64], measure: Measure) -> Vec<(Point, Poi
 
 impl Table {
     /// The measure at the breaks with indices `at`, among those alive at the break `given`.
-    pub fn read(&self, breaks: &[f64], measure: Measure, given: usize, at: &[usize]) -> Reading {
+    fn read(&self, breaks: &[f64], measure: Measure, given: usize, at: &[usize]) -> Reading {
         let end = self.rows.len();
         let curve = |rows: Range<usize>| {
             accumulate(&self.rows[rows.clone()], &breaks[rows.start..], measure)
@@ -92,12 +92,32 @@ impl Table {
 }
 
 impl Intervals<'_> {
-    /// Replaces the variances of a reading of `CrudeOther` by those of the patients' influence,
-    /// which also has the sampling of their ages. `bands` are as in `nonparametric::influence`.
-    pub fn add_age_sampling(
+    /// `measure` at `times` and given survival to `given`, which are all breaks. `table` is that of
+    /// `patients`, and `bands` are everyone's age bands in a standard.
+    pub fn read(
         &self,
         table: &Table,
-        bands: &[&[u32]],
+        patients: &[u32],
+        bands: Option<&[i32]>,
+        measure: Measure,
+        given: f64,
+        times: &[f64],
+    ) -> Result<Reading> {
+        let at: Vec<_> = times.iter().map(|&time| self.breaks.first_from(time)).collect();
+        let given = self.breaks.first_from(given);
+        let mut reading = table.read(self.breaks.points(), measure, given, &at);
+        if measure == Measure::CrudeOther {
+            self.add_age_sampling(table, &split_by(patients, bands), given, &at, &mut reading)?;
+        }
+        Ok(reading)
+    }
+
+    /// Replaces the variances of a reading of `CrudeOther` by those of the patients' influence,
+    /// which also has the sampling of their ages. A standard fixes the shares of the `bands`.
+    fn add_age_sampling(
+        &self,
+        table: &Table,
+        bands: &[Vec<u32>],
         given: usize,
         at: &[usize],
         reading: &mut Reading,

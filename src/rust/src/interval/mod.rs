@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::grid::{Grid, TOLERANCE};
 use crate::life_table::Expected;
 use crate::monitor::Monitor;
+use crate::nonparametric::reading::END_MARGIN;
 use serde::Deserialize;
 use sums::Sums;
 
@@ -108,6 +109,11 @@ pub struct Table {
     pub rows: Vec<Row>,
     /// Whether the last patients all died, so that survival is 0 after the last row.
     pub died_out: bool,
+}
+
+/// The break on which follow-up closes, if `last_exit` is just short of one, as 1,825 days are.
+pub fn closing_break(breaks: &Grid, last_exit: f64) -> Option<f64> {
+    Some(breaks.at(breaks.first_after(last_exit))).filter(|&end| end <= last_exit * END_MARGIN)
 }
 
 impl Intervals<'_> {

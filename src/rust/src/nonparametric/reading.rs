@@ -4,7 +4,7 @@ use crate::grid::TOLERANCE;
 
 /// A time this much past the end of follow-up is inside it, so that 1,825 days reach five years.
 /// R uses the same value.
-const END_MARGIN: f64 = 1.001;
+pub const END_MARGIN: f64 = 1.001;
 
 /// The last exit, and whether everyone who was left died then.
 #[derive(Clone, Copy)]

@@ -1,0 +1,60 @@
+#' Rules for the sparse cells of a report
+#'
+#' An age band fails if it has fewer than `min_per_band` patients, or if its last patient is
+#' censored before the row's time. The smallest failing band joins its smaller neighbour, the younger
+#' on a tie, and their shares add, until none fails. With one band left the row is suppressed.
+#' Patients are counted in the population: see [cohort].
+#'
+#' @param min_patients,min_deaths,min_at_risk A row is suppressed with fewer patients, fewer deaths
+#'   up to its time, or fewer at risk then.
+#' @param min_per_band The fewest patients in an age band.
+#' @param max_se A row is suppressed if its standard error is larger.
+#' @param merge `FALSE` suppresses a row as soon as one band fails.
+#' @param hide_counts_under [write_report()] leaves smaller counts blank. Totals, and the same
+#'   cell at another time, can still reveal them.
+#' @return An object to give as `rules` to [survival_report()].
+#' @examples
+#' report_rules(min_patients = 50, max_se = 0.1)
+#' @export
+report_rules <- function(
+  min_patients = 30,
+  min_per_band = 3,
+  min_deaths = 0,
+  min_at_risk = 0,
+  max_se = Inf,
+  merge = TRUE,
+  hide_counts_under = 5
+) {
+  count <- function(value, arg) {
+    check_number(value, arg, "a whole number, 0 or more", function(x) is_whole(x) & x >= 0)
+  }
+  structure(
+    list(
+      min_patients = count(min_patients, "min_patients"),
+      min_per_band = count(min_per_band, "min_per_band"),
+      min_deaths = count(min_deaths, "min_deaths"),
+      min_at_risk = count(min_at_risk, "min_at_risk"),
+      max_se = if (identical(max_se, Inf)) {
+        Inf
+      } else {
+        check_number(max_se, "max_se", "a positive number", function(x) x > 0)
+      },
+      merge = check_flag(merge, "merge"),
+      hide_counts_under = count(hide_counts_under, "hide_counts_under")
+    ),
+    class = "netsurv_report_rules"
+  )
+}
+
+#' @export
+print.netsurv_report_rules <- function(x, ...) {
+  writeLines(c("Report rules", paste0("  ", names(x), " = ", vapply(x, format, ""))))
+  invisible(x)
+}
+
+check_rules <- function(rules) {
+  if (!inherits(rules, "netsurv_report_rules")) {
+    stop_netsurv("argument", "`rules` must come from `report_rules()`.")
+  }
+  do.call(report_rules, unclass(rules))
+}

@@ -1,0 +1,81 @@
+//! Merges the age bands that cannot carry an estimate.
+
+use crate::grid::TOLERANCE;
+use crate::nonparametric::reading::End;
+use serde::Deserialize;
+use std::ops::Range;
+
+#[derive(Clone, Copy, Deserialize)]
+pub struct Rules {
+    pub min_patients: f64,
+    pub min_per_band: f64,
+    pub merge: bool,
+}
+
+/// The rows of one age band of a cell.
+#[derive(Clone)]
+pub struct Band {
+    pub rows: Range<usize>,
+    /// Those followed from diagnosis.
+    pub population: usize,
+    pub last_exit: f64,
+    pub last_censored: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Failure {
+    TooFew,
+    /// The last patient is censored at this time.
+    CensoredAt(f64),
+}
+
+fn population(bands: &[Band]) -> usize {
+    bands.iter().map(|band| band.population).sum()
+}
+
+pub fn end_of(bands: &[Band]) -> End {
+    let latest = |time: fn(&Band) -> f64| bands.iter().map(time).fold(f64::NEG_INFINITY, f64::max);
+    let time = latest(|band| band.last_exit);
+    End { time, died_out: latest(|band| band.last_censored) + TOLERANCE < time }
+}
+
+fn failure(bands: &[Band], time: f64, fewest: f64) -> Option<Failure> {
+    if (population(bands) as f64) < fewest.max(1.0) {
+        return Some(Failure::TooFew);
+    }
+    let end = end_of(bands);
+    end.is_unknown(time).then_some(Failure::CensoredAt(end.time))
+}
+
+/// The runs of the `wanted` bands that are left when none fails, and each run that failed on the
+/// way. There are no runs if the row must be suppressed.
+pub fn merge_bands(
+    bands: &[Band],
+    wanted: Range<usize>,
+    time: f64,
+    rules: &Rules,
+) -> (Vec<Range<usize>>, Vec<(Range<usize>, Failure)>) {
+    let fewest = if wanted.len() > 1 { rules.min_per_band } else { 1.0 };
+    let mut runs: Vec<_> = wanted.map(|band| band..band + 1).collect();
+    let mut failures = Vec::new();
+    loop {
+        let size = |&run: &usize| population(&bands[runs[run].clone()]);
+        let fault = |run: usize| {
+            failure(&bands[runs[run].clone()], time, fewest).map(|failure| (run, failure))
+        };
+        // The first of equal ones is taken, which is the younger.
+        let Some((run, failure)) =
+            (0..runs.len()).filter_map(fault).min_by_key(|fault| size(&fault.0))
+        else {
+            return (runs, failures);
+        };
+        failures.push((runs[run].clone(), failure));
+        if runs.len() <= 2 || !rules.merge {
+            return (Vec::new(), failures);
+        }
+        let neighbours =
+            [run.wrapping_sub(1), run + 1].into_iter().filter(|&other| other < runs.len());
+        let younger = neighbours.min_by_key(size).map_or(run, |other| other.min(run));
+        runs[younger].end = runs.remove(younger + 1).end;
+    }
+}
