@@ -24,6 +24,7 @@ A larger request is refused before any memory is set aside for it.\tabular{ll}{
    Rows made by \code{\link[=mrsprep]{mrsprep()}}, or visited by a split fit \tab 100 million \cr
    Cells in a life table (ages by periods by strata) \tab 20 million \cr
    Breaks of \code{\link[=interval_rs]{interval_rs()}}; and its intervals, over all groups and bands \tab 20,000; 5 million \cr
+   Groups by periods by age bands in \code{\link[=survival_report]{survival_report()}}; and its rows \tab 250,000; 5 million \cr
    Parameters of a model \tab 500 \cr
    Degrees of freedom of one spline \tab 20 \cr
    Covariate patterns in \code{\link[=marginal_rs]{marginal_rs()}} \tab 125,000 \cr

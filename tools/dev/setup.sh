@@ -5,7 +5,7 @@ set -euo pipefail
 packages=(cli generics ggplot2 rlang survival)
 programs=(R:r-base-core gcc:r-base-dev xz:xz-utils)
 if [ "$1" = developer ]; then
-  packages+=(callr data.table digest future future.apply haven knitr lintr numDeriv openxlsx
+  packages+=(callr data.table digest dplyr Epi mice future future.apply haven knitr lintr numDeriv openxlsx
     pkgdown popEpi progressr readxl relsurv remotes rmarkdown roxygen2 testthat tibble withr)
   programs+=(git:git pandoc:pandoc qpdf:qpdf checkbashisms:devscripts)
 fi
