@@ -65,6 +65,13 @@ term_tests <- function(fit) {
 
 nested_test <- function(smaller, larger, is_wald) {
   shared <- c("entry", "exit", "dead", "given_weight", "standard", "expected", "bhazard")
+  if (!identical(smaller$form, larger$form)) {
+    stop_netsurv(
+      "not_nested",
+      "The fits must have the same `scale` and `cure`.",
+      "Compare them with `AIC()`."
+    )
+  }
   if (!identical(smaller$cohort[shared], larger$cohort[shared])) {
     stop_netsurv(
       "not_nested",

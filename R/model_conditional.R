@@ -44,10 +44,12 @@ conditional_rs <- function(
   tvc = NULL,
   df_tvc = 3,
   cluster = NULL,
-  bhazard = NULL
+  bhazard = NULL,
+  scale = c("log_cumhaz", "log_hazard"),
+  cure = FALSE
 ) {
   request <- cohort_request()
-  splines <- model_request(check_formula(request$formula), df, knots, tvc, df_tvc)
+  splines <- model_request(check_formula(request$formula), df, knots, tvc, df_tvc, scale, cure)
   fit <- fit_records("netsurv_conditional", match.call(), formula, request, splines)
   if (!is.null(standard)) {
     warn_netsurv(

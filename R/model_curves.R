@@ -28,6 +28,12 @@ curve_source.netsurv_model <- function(
   } else {
     average_target(fit, question, average)
   }
+  is_sampled <- check_choice(
+    average[["variance"]] %||% "fixed",
+    c("fixed", "sampled"),
+    "variance"
+  ) ==
+    "sampled"
   last_time <- max(fit$cohort$exit)
   list(
     measure = measure,
@@ -36,10 +42,9 @@ curve_source.netsurv_model <- function(
     groups = target$groups,
     compared = target$compared,
     last_time = last_time,
+    default_times = if (type == "cured") plateau_time(fit),
     evaluate = function(times, with_errors = TRUE) {
-      check_prediction_size(fit, times, nrow(target$groups))
-      values_of <- function(type, at) target_values(target, fit, question, type, at, max(times))
-      delta_method(once_each(condition_values(values_of, measure$core, times, given)), fit$vcov)
+      target_curves(fit, question, target, times, given, is_sampled && with_errors)
     },
     comment = function(times, curves) {
       warn_doubts(fit)
@@ -48,9 +53,29 @@ curve_source.netsurv_model <- function(
   )
 }
 
-# A column for each of the target's groups and each time. The life table must reach `horizon`.
-target_values <- function(target, fit, question, type, times, horizon) {
-  values <- lapply(target$populations, population_curves, fit, question, type, times, horizon)
+target_curves <- function(fit, question, target, times, given, is_sampled) {
+  population <- target$populations[[1]]
+  check_prediction_size(
+    fit,
+    times,
+    nrow(target$groups),
+    is_sampled * (population$size + length(fit$cohort$exit))
+  )
+  question[c("horizon", "with_influence")] <- list(max(times), is_sampled)
+  values_of <- with_cure_measures(
+    function(type, at) target_values(target, fit, question, type, at),
+    fit
+  )
+  values <- once_each(condition_values(values_of, question$measure$core, times, given))
+  if (!is.null(target$sizes)) {
+    values <- values * rep(target$sizes, each = nrow(values) * length(times))
+  }
+  if (is_sampled) sampled_delta_method(fit, population)(values) else delta_method(values, fit$vcov)
+}
+
+# A column for each of the target's groups and each time.
+target_values <- function(target, fit, question, type, times) {
+  values <- lapply(target$populations, population_curves, fit, question, type, times)
   places <- array(
     seq_len(length(times) * nrow(target$groups)),
     c(length(times), ncol(values[[1]]) / length(times), length(values))
@@ -64,6 +89,13 @@ model_question <- function(fit, type, reference) {
     type,
     if (inherits(fit, "netsurv_marginal")) "marginal" else "conditional"
   )
+  if (measure$needs_cure && !fit$form$cure) {
+    stop_netsurv(
+      "type",
+      paste0('`type = "', type, '"` needs a cure model.'),
+      "Fit it with `cure = TRUE`."
+    )
+  }
   if (measure$is_net && !is.null(reference)) {
     stop_netsurv(
       "argument",
@@ -85,8 +117,9 @@ model_question <- function(fit, type, reference) {
   )
 }
 
-check_prediction_size <- function(fit, times, curves) {
-  size <- as.double(curves) * length(times) * (length(fit$coefficients) + 1)
+# `patients` are those whose influence is kept.
+check_prediction_size <- function(fit, times, curves, patients) {
+  size <- as.double(curves) * length(times) * (length(fit$coefficients) + 1 + patients)
   check_limit(
     size,
     limits$predictions,
@@ -102,12 +135,12 @@ check_prediction_size <- function(fit, times, curves) {
 }
 
 # A column for each of the population's groups and each time: the mean, and then its gradient.
-population_curves <- function(population, fit, question, type, times, horizon) {
+population_curves <- function(population, fit, question, type, times) {
   positive <- unique(times[times > shortest_follow_up])
   x <- predict_matrix(fit$design, population$variables, population$size)
   expected <- if (!is.null(question$table)) {
     places <- population_places(population, fit, question$table, question$is_reference)
-    places$exit <- rep(max(horizon, shortest_follow_up), population$size)
+    places$exit <- rep(max(question$horizon, shortest_follow_up), population$size)
     expected_for(question$table, places, question$is_reference)
   }
   values <- if (length(positive) > 0) {
@@ -118,12 +151,13 @@ population_curves <- function(population, fit, question, type, times, horizon) {
       positive,
       weight = population$weight,
       group = population$group,
-      expected = expected
+      expected = expected,
+      with_influence = question$with_influence
     )
   }
   at_zero <- measures[[type]]$range[[1]]
-  size <- length(fit$coefficients)
-  values <- matrix(c(at_zero, rep(0 * at_zero, size), values), size + 1)
+  size <- length(fit$coefficients) + question$with_influence * population$size
+  values <- cbind(c(at_zero, rep(0 * at_zero, size)), values)
   place <- match(times, positive)
   place <- rep((seq_len(max(population$group, 1)) - 1) * length(positive), each = length(place)) +
     place +
@@ -133,7 +167,11 @@ population_curves <- function(population, fit, question, type, times, horizon) {
 
 # The source that stands for a fit: a curve for each pattern, or else the standardised one.
 typical_source <- function(fit, type = "survival", ...) {
-  is_averaged <- inherits(fit, "netsurv_conditional") &&
-    (is.null(fit$patterns) || !check_measure(type, "conditional")$is_net)
-  curve_source(fit, type, ..., average = if (is_averaged) list())
+  model <- first_fit(fit)
+  is_averaged <- inherits(model, "netsurv_conditional") &&
+    (is.null(model$patterns) || !check_measure(type, "conditional")$is_net)
+  if (is_averaged) curve_source(fit, type, ..., average = list()) else curve_source(fit, type, ...)
 }
+
+# The fit itself, or the first of those that it pools.
+first_fit <- function(fit) if (inherits(fit, "netsurv_pooled")) fit$fits[[1]] else fit

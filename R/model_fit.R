@@ -1,13 +1,20 @@
 #' Flexible parametric models: splines, fitting and convergence
 #'
-#' [marginal_rs()] and [conditional_rs()] model the log cumulative excess hazard as a restricted
-#' cubic spline of log time, plus covariates, plus a further spline for each time-varying column.
+#' [marginal_rs()] and [conditional_rs()] model the log cumulative excess hazard, or the log excess
+#' hazard, as a restricted cubic spline of log time, plus covariates, plus a further spline for each time-varying column.
 #'
 #' The knots are the first and last death times, and equally spaced centiles of the death times
 #' weighted as in the likelihood. Knots that coincide are dropped with a message. The spline
 #' basis is orthonormalised, so its coefficients differ from other software's while the
 #' predictions agree. The coefficient of a time-varying column is its average effect across the
 #' knots; use [predict()][model_predict] for its effect at a given time.
+#'
+#' @section Cure:
+#' With `cure = TRUE` the splines run backwards in log time and lose their linear term (Andersson et
+#' al. 2011). The knots are those of `df - 1`, and the 95th centile. `type = "cured"` then gives the
+#' cured fraction, and `"uncured"` the survival of the others. The model makes a plateau whether or
+#' not there is one, so the fit warns unless a model without cure finds one too: in the last fifth
+#' of follow-up its mean excess hazard must be under 0.04, and under a quarter of that overall.
 #'
 #' @section Convergence:
 #' The likelihood is maximised by Newton's method, with analytic derivatives, in a trust region.
@@ -20,7 +27,7 @@
 #'   square over the data. An estimate that is running off to infinity fails this test.
 #'
 #' A fit that has not converged gives a warning, and says so in every printout and prediction.
-#' Only the total hazard must be positive at each death, so the excess hazard can be negative.
+#' On the default scale only the total hazard must be positive, so the excess hazard can be negative.
 #' A fit whose excess hazard is negative at a time in its data says so too. It warns, wherever it
 #' is used, if its mean curve rises by more than 0.05, or if fewer patients die than the life table
 #' expects.
@@ -31,6 +38,10 @@
 #' @param tvc A one-sided formula of the terms whose effects vary with time.
 #' @param df_tvc The number of spline terms for each time-varying column: one number, or one for
 #'   each term of `tvc`, in order or by name.
+#' @param scale What the splines and covariates are the log of. `"log_hazard"` keeps the excess
+#'   hazard positive, and its time-varying effects are hazard ratios however many there are. Its
+#'   cumulative hazard is integrated numerically, to about 0.002 in the whole log-likelihood.
+#' @param cure Whether the cumulative excess hazard is constant after the last knot. See below.
 #' @param cluster Rows with the same value count as one unit in a robust variance. Give the
 #'   patient's identifier if patients are split over several rows.
 #' @references Royston P, Parmar MKB (2002). Flexible parametric proportional-hazards and
@@ -38,6 +49,10 @@
 #'
 #'   Nelson CP, Lambert PC, Squire IB, Jones DR (2007). Flexible parametric models for relative
 #'   survival, with application in coronary heart disease. *Statistics in Medicine* 26, 5486-5498.
+#'
+#'   Andersson TML, Dickman PW, Eloranta S, Lambert PC (2011). Estimating and modelling cure in
+#'   population-based cancer studies within the framework of flexible parametric survival models.
+#'   *BMC Medical Research Methodology* 11, 96.
 #' @name models
 NULL
 
@@ -52,7 +67,8 @@ new_model <- function(class, call, formula, cohort, design, request, parts) {
     cohort = cohort,
     design = design,
     df = request$df,
-    given_knots = request$knots
+    given_knots = request$knots,
+    form = request$form
   )
   structure(c(fields, parts), class = c(class, "netsurv_model", "netsurv_fit"))
 }
@@ -60,66 +76,20 @@ new_model <- function(class, call, formula, cohort, design, request, parts) {
 # Fits `model`, whose design matrix is `x`, and reports anything that the user should doubt.
 fit_model <- function(model, x) {
   design <- model$design
-  cohort <- model$cohort
-  df <- if (is.null(model$given_knots)) model$df else length(model$given_knots) + 1
-  check_parameters(1 + df + design$main_columns + sum(design$df_tvc))
-  varying <- Map(
-    function(column, df) list(column = column, df = df),
-    design$varying_columns,
-    design$df_tvc
-  )
-  splines <- list(
-    main_columns = design$main_columns,
-    df = model$df,
-    knots = if (!is.null(model$given_knots)) as.list(model$given_knots),
-    varying = varying
-  )
-  input <- if (is.null(model$cell_groups)) {
-    list(expected = cohort$expected, rates = cohort$bhazard, cluster = cohort$cluster)
-  } else {
-    list(
-      expected = cohort$expected,
-      breaks = model$breaks,
-      group = cohort$group,
-      cell = cohort$cell,
-      cell_groups = model$cell_groups,
-      cluster = cohort$cluster
-    )
+  df <- c(if (is.null(model$given_knots)) model$df else NA, design$df_tvc)
+  check_parameters(1 + sum(df %|% (length(model$given_knots) + 1)) + design$main_columns)
+  if (model$form$cure && any(df < 2, na.rm = TRUE)) {
+    stop_netsurv("argument", "A cure model needs `df` and `df_tvc` of 2 or more.")
   }
-  routine <- if (is.null(model$cell_groups)) rust_fit_conditional else rust_fit_marginal
-  estimate <- withCallingHandlers(
-    call_core(
-      routine,
-      length(cohort$exit),
-      follow_up_of(cohort),
-      list(covariates = x, splines = splines),
-      input
-    ),
-    netsurv_error_collinear = function(error) check_collinear(x, design)
+  model <- withCallingHandlers(
+    core_fit(model, x),
+    netsurv_error_collinear = function(error) check_collinear(x, design),
+    netsurv_error_overflow = function(error) check_cure_rates(model)
   )
-  terms <- lengths(estimate$log_knots) - 1
-  names <- parameter_table(design, terms)$name
-  model$coefficients <- stats::setNames(estimate$coefficients, names)
-  model$vcov <- matrix(
-    replace(estimate$covariance, !is.finite(estimate$covariance), NA),
-    length(names),
-    dimnames = list(names, names)
-  )
-  model$knots <- exp(estimate$log_knots[[1]])
-  kept <- c(
-    "log_knots",
-    "log_likelihood",
-    "converged",
-    "iterations",
-    "decrement",
-    "negative_hazard"
-  )
-  model[kept] <- estimate[kept]
-
-  lost <- sum((c(model$df, design$df_tvc) - terms)[c(
-    is.null(model$given_knots),
-    rep(TRUE, length(varying))
-  )])
+  names <- parameters_of(model)$name
+  names(model$coefficients) <- names
+  dimnames(model$vcov) <- list(names, names)
+  lost <- sum(df - lengths(model$log_knots) + 1, na.rm = TRUE)
   if (lost > 0) {
     inform_netsurv(
       "knots",
@@ -130,9 +100,8 @@ fit_model <- function(model, x) {
       )
     )
   }
-  warn_dominant(estimate$dominant, "a group")
-  can_rise <- model$converged && !is.null(model$negative_hazard)
-  model$doubts <- c(if (can_rise) rising_curve(model, x), outliving_patients(cohort))
+  warn_dominant(model$dominant, "a group")
+  model$doubts <- find_doubts(model, x)
   warn_doubts(model)
   if (model$converged && !is.null(model$negative_hazard)) {
     inform_netsurv("negative_hazard", negative_hazard_note(model))
@@ -158,7 +127,9 @@ parameter_table <- function(design, spline_terms) {
   )
 }
 
-parameters_of <- function(fit) parameter_table(fit$design, lengths(fit$log_knots) - 1)
+parameters_of <- function(fit) {
+  parameter_table(fit$design, lengths(fit$log_knots) - 1 - isTRUE(fit$form$cure))
+}
 
 # Numbers the clusters of a robust variance from 1.
 number_clusters <- function(cohort, is_robust) {

@@ -47,18 +47,20 @@ marginal_rs <- function(
   df_tvc = 3,
   breaks = NULL,
   by = NULL,
-  cluster = NULL
+  cluster = NULL,
+  scale = c("log_cumhaz", "log_hazard"),
+  cure = FALSE
 ) {
   request <- cohort_request()
   call <- match.call()
   if (rlang::is_formula(request$formula, lhs = FALSE)) {
     request <- rows_request(request, call)
-    splines <- model_request(request$formula, df, knots, tvc, df_tvc)
+    splines <- model_request(request$formula, df, knots, tvc, df_tvc, scale, cure)
     fit <- fit_records("netsurv_marginal", call, formula, request, splines)
-    check_rows_groups(fit, data)
+    check_rows_groups(fit, request$data)
     return(fit)
   }
-  splines <- model_request(check_formula(request$formula), df, knots, tvc, df_tvc)
+  splines <- model_request(check_formula(request$formula), df, knots, tvc, df_tvc, scale, cure)
   if (!is.null(breaks)) {
     breaks <- check_breaks(breaks)
     request$max_time <- last_break(breaks, request$max_time)

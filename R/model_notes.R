@@ -28,21 +28,29 @@ negative_hazard_note <- function(fit) {
 # `fit$doubts` holds what makes a fit implausible. Every use repeats it.
 warn_doubts <- function(fit) {
   warn_unconverged(fit)
-  if (length(fit$doubts) > 0 && fit$converged) {
-    warn_netsurv(
-      "implausible",
-      fit$doubts,
-      c("Lower `df`, or merge small groups. Compare the fit with `stpp()`.")
-    )
+  remedies <- list(
+    implausible = c(
+      if (fit$form$scale != "log_hazard") {
+        '`scale = "log_hazard"` keeps the excess hazard positive.'
+      },
+      "Or lower `df`, or merge small groups. Compare the fit with `stpp()`."
+    ),
+    plateau = "The cured fraction is then only survival at the last knot. Follow up for longer, or leave out `cure`."
+  )
+  for (kind in if (fit$converged) unique(names(fit$doubts))) {
+    warn_netsurv(kind, unname(fit$doubts[names(fit$doubts) == kind]), remedies[[kind]])
   }
 }
 
 # For a printout's heading or a plot's caption.
-model_warnings <- function(fit) c(if (isFALSE(fit$converged)) unconverged_note, fit$doubts)
+model_warnings <- function(fit) {
+  of_one <- function(fit) c(if (isFALSE(fit$converged)) unconverged_note, unname(fit$doubts))
+  unique(unlist(lapply(fit[["fits"]] %||% list(fit), of_one)))
+}
 
 # For results that show `model_warnings()` themselves.
 without_doubts <- function(code) {
-  suppressWarnings(code, c("netsurv_warning_convergence", "netsurv_warning_implausible"))
+  suppressWarnings(code, paste0("netsurv_warning_", c("convergence", "implausible", "plateau")))
 }
 
 warn_extrapolation <- function(times, last_time) {

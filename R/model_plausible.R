@@ -51,3 +51,42 @@ outliving_patients <- function(cohort) {
     "The patients outlive the population: fewer die than the life table expects, which the model cannot show."
   }
 }
+
+# What makes a converged fit doubtful, named by the class of its warning.
+find_doubts <- function(fit, x) {
+  can_rise <- fit$converged && !is.null(fit$negative_hazard)
+  c(
+    implausible = if (can_rise) rising_curve(fit, x),
+    implausible = outliving_patients(fit$cohort),
+    plateau = if (fit$converged && fit$form$cure) missing_plateau(fit, x)
+  )
+}
+
+# A cure model always ends flat, so the judge is a model without cure.
+missing_plateau <- function(fit, x) {
+  fit[c("df", "given_knots")] <- list(4, NULL)
+  fit$form$cure <- FALSE
+  end <- max(fit$cohort$exit)
+  cumhaz <- tryCatch(
+    -log(mean_survival(core_fit(fit, x), x, c(0.8, 1) * end)),
+    netsurv_error = function(error) c(NA, NA)
+  )
+  late <- diff(cumhaz) / (0.2 * end)
+  if (!isTRUE(late < min(0.04, cumhaz[[2]] / end / 4))) {
+    paste0(
+      "The cohort shows no plateau to support a cure model: late in follow-up its excess hazard is still ",
+      signif(late, 2),
+      " a year."
+    )
+  }
+}
+
+check_cure_rates <- function(model) {
+  if (model$form$cure) {
+    stop_netsurv(
+      "overflow",
+      "This cure model has no likelihood: its last death must be due to other causes.",
+      "Check that the expected rate there is above 0."
+    )
+  }
+}

@@ -22,7 +22,14 @@ term_keys <- function(formula) {
 
 # Checks the arguments about splines. `right_side` is the formula's, with any terms of `tvc`
 # that it lacks.
-model_request <- function(formula, df, knots, tvc, df_tvc) {
+model_request <- function(formula, df, knots, tvc, df_tvc, scale, cure) {
+  form <- list(
+    scale = check_choice(scale, c("log_cumhaz", "log_hazard"), "scale"),
+    cure = check_flag(cure, "cure")
+  )
+  if (cure && form$scale == "log_hazard") {
+    stop_netsurv("argument", 'A cure model needs `scale = "log_cumhaz"`.')
+  }
   right_side <- formula[-2]
   if (!is.null(tvc) && !rlang::is_formula(tvc, lhs = FALSE)) {
     stop_netsurv("argument", "`tvc` must be a one-sided formula, such as `~ sex`.")
@@ -45,6 +52,7 @@ model_request <- function(formula, df, knots, tvc, df_tvc) {
   list(
     right_side = right_side,
     main = main,
+    form = form,
     df = check_df(df, "df"),
     knots = knots,
     df_tvc = stats::setNames(df_for_terms(df_tvc, names(varying)), varying)

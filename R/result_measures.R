@@ -26,6 +26,7 @@ new_measure <- function(
   unit = NULL,
   ratio_of = NULL,
   is_lifelong = FALSE,
+  needs_cure = FALSE,
   survivors = if (is_net) "survival" else "allcause"
 ) {
   list(
@@ -37,6 +38,7 @@ new_measure <- function(
     unit = unit,
     ratio_of = ratio_of,
     is_lifelong = is_lifelong,
+    needs_cure = needs_cure,
     survivors = survivors
   )
 }
@@ -76,6 +78,23 @@ measures <- list(
     ratio_of = "excess hazards",
     survivors = NA
   ),
+  cured = new_measure(
+    "Cured fraction",
+    c(NA, 1),
+    model = "log-log",
+    is_net = TRUE,
+    is_lifelong = TRUE,
+    needs_cure = TRUE
+  ),
+  uncured = new_measure(
+    "Net survival of the uncured",
+    c(1, 0),
+    model = "log-log",
+    is_net = TRUE,
+    is_lifelong = TRUE,
+    needs_cure = TRUE,
+    survivors = "uncured"
+  ),
   allcause = new_measure("All-cause survival", c(1, 0), "log-log", "log-log"),
   crude_disease = new_measure(
     "Crude probability of death from the disease",
@@ -113,10 +132,6 @@ measures <- list(
     is_lifelong = TRUE
   )
 )
-
-types_of <- function(kind) {
-  names(Filter(function(measure) kind %in% names(measure$scales), measures))
-}
 
 # The row of `type`, with its name, the core's name for it, and the `scale` for this kind of fit.
 check_measure <- function(type, kind) {

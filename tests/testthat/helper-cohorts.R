@@ -104,6 +104,9 @@ expect_within <- function(actual, expected, tolerance) {
   testthat::expect_lte(max(abs(actual - unlist(expected))), tolerance)
 }
 
+types_of <- function(kind) {
+  names(Filter(function(measure) kind %in% names(measure$scales) && !measure$needs_cure, measures))
+}
 stpp_types <- types_of("stpp")
 net_types <- types_of("marginal")
 model_types <- types_of("conditional")

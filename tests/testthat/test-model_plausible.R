@@ -24,6 +24,8 @@ test_that("an absurd fit warns, and says so in every printout", {
   expect_warning(standardize_rs(absurd, 2), class = "netsurv_warning_implausible")
   expect_match(quietly(autoplot(absurd))$labels$caption, "implausible")
   expect_false(glance(absurd)$plausible)
+  expect_warning(predict(absurd, 1, newdata = data[1, ]), 'scale = "log_hazard"')
+  expect_within(quietly(standardize_rs(fit(scale = "log_hazard"), 2))$estimate, 0.94, 0.03)
 })
 
 test_that("patients who outlive the population are flagged", {

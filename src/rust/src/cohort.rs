@@ -14,6 +14,10 @@ impl Cohort<'_> {
         self.exit.len()
     }
 
+    pub fn last_exit(&self) -> f64 {
+        self.exit.iter().fold(0.0, |last, &exit| if exit > last { exit } else { last })
+    }
+
     #[inline(always)]
     pub fn entry(&self, patient: usize) -> f64 {
         self.entry.map_or(0.0, |entry| entry[patient])

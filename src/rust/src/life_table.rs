@@ -121,11 +121,16 @@ pub struct Expected<'a> {
 impl Expected<'_> {
     #[inline(always)]
     pub fn start(&self, patient: usize) -> Position {
+        self.position_at(patient, 0.0)
+    }
+
+    #[inline(always)]
+    fn position_at(&self, patient: usize, time: f64) -> Position {
         let table = &self.table;
         let age = self.age[patient];
         let date = self.day[patient] * (1.0 / DAYS_PER_YEAR);
-        let age_index = table.age_ends.first_after(age);
-        let period_index = table.period_ends.first_after(date);
+        let age_index = table.age_ends.first_after(age + time);
+        let period_index = table.period_ends.first_after(date + time);
         let stratum = self.stratum.map_or(0, |stratum| stratum[patient] as usize - 1);
         Position {
             age_at_diagnosis: age,
@@ -134,6 +139,12 @@ impl Expected<'_> {
             age_index: age_index as u16,
             period_index: period_index as u16,
         }
+    }
+
+    /// The rate at `time`, with no walk to it.
+    #[inline(always)]
+    pub fn rate_at(&self, patient: usize, time: f64) -> f64 {
+        self.table.rate(&self.position_at(patient, time))
     }
 
     #[inline(always)]

@@ -1,22 +1,29 @@
 //! Calls for the flexible parametric models.
 
+use super::input::Input;
 use super::optional_pair;
 use super::threads::{compute, respond};
 use crate::cohort::Groups;
+use crate::error::Result;
 use crate::follow_up::for_each_patient;
 use crate::model::Fit;
 use crate::model::conditional::Conditional;
 use crate::model::design::Design;
 use crate::model::marginal::Marginal;
 use crate::model::standardise::Standardiser;
+use crate::monitor::Monitor;
 use extendr_api::prelude::{List, Robj, extendr, extendr_module, list};
+use faer::Mat;
+
+fn by_columns(matrix: &Mat<f64>) -> Vec<f64> {
+    matrix.col_iter().flat_map(|column| column.iter().copied()).collect()
+}
 
 fn fit_to_list(fit: Fit) -> List {
-    let covariance: Vec<_> =
-        fit.covariance.col_iter().flat_map(|column| column.iter().copied()).collect();
     list!(
         coefficients = fit.maximum.coefficients,
-        covariance = covariance,
+        covariance = by_columns(&fit.covariance),
+        fineness = fit.design.quadrature.map_or(1, |quadrature| quadrature.fineness as i32),
         log_likelihood = fit.maximum.log_likelihood,
         log_knots = List::from_values(fit.design.knots),
         iterations = fit.maximum.iterations as i32,
@@ -46,30 +53,53 @@ fn rust_fit_marginal(input: Robj) -> Robj {
     })
 }
 
-/// The expected rates are given as `rates`, or looked up in `expected`.
+/// Runs `work` on the records of a conditional model. The expected rates are given as `rates`, or
+/// looked up in `expected`.
+fn with_records<T: Send>(
+    input: &Input,
+    work: impl FnOnce(Conditional, &Monitor) -> Result<T> + Send,
+) -> Result<T> {
+    let (cohort, covariates) = (&input.cohort()?, input.covariates()?);
+    let (given, expected) = (input.optional_reals("rates")?, input.optional_expected("expected")?);
+    let clusters =
+        input.optional_integers("cluster")?.map(|codes| Groups::new(Some(codes), cohort.size()));
+    compute(input, |monitor| {
+        let rate_at_death = |patient: usize| match &expected {
+            Some(expected) if cohort.died(patient) => {
+                expected.rate_at(patient, cohort.exit[patient])
+            }
+            _ => given.map_or(0.0, |rates| rates[patient]),
+        };
+        let rates = &for_each_patient(cohort.size(), monitor, rate_at_death)?;
+        work(Conditional { cohort, covariates, rates, clusters }, monitor)
+    })
+}
+
 #[extendr]
 fn rust_fit_conditional(input: Robj) -> Robj {
     respond(input, |input| {
-        let (cohort, covariates, request) =
-            (&input.cohort()?, input.covariates()?, input.option("splines")?);
-        let (given, expected) =
-            (input.optional_reals("rates")?, input.optional_expected("expected")?);
-        let clusters = input
-            .optional_integers("cluster")?
-            .map(|codes| Groups::new(Some(codes), cohort.size()));
-        let fit = compute(input, |monitor| {
-            let rate_at_death = |patient: usize| match &expected {
-                Some(expected) if cohort.died(patient) => {
-                    let mut path = expected.path(patient);
-                    path.cumhaz(cohort.exit[patient]);
-                    path.rate
-                }
-                _ => given.map_or(0.0, |rates| rates[patient]),
-            };
-            let rates = &for_each_patient(cohort.size(), monitor, rate_at_death)?;
-            Conditional { cohort, covariates, rates, clusters }.fit(&request, monitor)
-        });
-        fit.map(fit_to_list)
+        let request = input.option("splines")?;
+        with_records(input, |records, monitor| records.fit(&request, monitor)).map(fit_to_list)
+    })
+}
+
+/// The design of a fit, to be used up to `last_time`.
+fn fitted_design(input: &Input, last_time: f64) -> Result<Design> {
+    let varying: Vec<_> =
+        input.integers("varying_columns")?.iter().map(|&column| column as usize).collect();
+    let main = input.option::<u32>("main_columns")? as usize;
+    let design = Design::new(main, input.option("log_knots")?, &varying, input.option("form")?);
+    Ok(design.integrated(last_time, 2 * input.option::<u32>("fineness")?))
+}
+
+/// Each record's influence on the coefficients, by columns.
+#[extendr]
+fn rust_influence(input: Robj) -> Robj {
+    respond(input, |input| {
+        let (design, coefficients) =
+            (fitted_design(input, input.cohort()?.last_exit())?, input.reals("coefficients")?);
+        with_records(input, |records, monitor| records.influence(&design, coefficients, monitor))
+            .map(|matrix| by_columns(&matrix))
     })
 }
 
@@ -77,27 +107,24 @@ fn rust_fit_conditional(input: Robj) -> Robj {
 #[extendr]
 fn rust_standardise(input: Robj) -> Robj {
     respond(input, |input| {
-        let covariates = input.covariates()?;
-        let varying: Vec<_> =
-            input.integers("varying_columns")?.iter().map(|&column| column as usize).collect();
-        let design = &Design::new(
-            input.option::<u32>("main_columns")? as usize,
-            input.option("log_knots")?,
-            &varying,
-        );
-        let (coefficients, weights, times) =
-            (input.reals("coefficients")?, input.optional_reals("weight")?, input.reals("times")?);
+        let (covariates, times) = (input.covariates()?, input.reals("times")?);
+        let design = &fitted_design(input, times[times.len() - 1])?;
+        let (coefficients, weights) =
+            (input.reals("coefficients")?, input.optional_reals("weight")?);
         let (expected, measure) = (input.optional_expected("expected")?, input.option("measure")?);
-        let groups = input.groups("group", covariates.rows)?;
+        let (groups, with_influence) =
+            (input.groups("group", covariates.rows)?, input.option("with_influence")?);
         compute(input, |monitor| {
             let groups: Vec<_> = (0..groups.count()).map(|group| groups.members(group)).collect();
+            let expected = expected.as_ref();
             let standardiser = Standardiser {
                 design,
                 coefficients,
                 covariates,
                 weights,
-                expected: expected.as_ref(),
+                expected,
                 times,
+                with_influence,
                 monitor,
             };
             Ok(standardiser
@@ -114,5 +141,6 @@ extendr_module! {
     mod model;
     fn rust_fit_marginal;
     fn rust_fit_conditional;
+    fn rust_influence;
     fn rust_standardise;
 }

@@ -4,11 +4,13 @@ use super::design::{Covariates, Design, Request};
 use super::likelihood::{BLOCK, Likelihood, Row, Workspace};
 use super::sandwich::{Meat, sandwich};
 use super::spline::DeathTimes;
-use super::{Fit, maximise};
+use super::{Fit, maximise, maximise_accurately};
 use crate::cohort::{Cohort, Groups, indices, task_size};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::simd::vectorised;
+use faer::Mat;
+use faer::linalg::solvers::Solve;
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -24,14 +26,47 @@ pub struct Conditional<'a> {
     pub clusters: Option<Groups>,
 }
 
+/// A block is integrated as far as its latest row, so nearby rows should have nearby times.
+fn order_for(design: &Design, rows: &mut [Row]) {
+    if design.quadrature.is_some() {
+        let key = |row: &Row| (row.deaths == 0.0, (row.log_time * 16.0) as i32);
+        rows.par_chunks_mut(8192).for_each(|rows| rows.sort_unstable_by_key(key));
+    }
+}
+
 impl Conditional<'_> {
-    pub fn fit(&self, request: &Request, monitor: &Monitor) -> Result<Fit> {
+    /// How much each record moves the `coefficients`, as a matrix by columns.
+    pub fn influence(
+        &self,
+        design: &Design,
+        coefficients: &[f64],
+        monitor: &Monitor,
+    ) -> Result<Mat<f64>> {
         let rows = self.sorted_rows(0..self.cohort.size());
+        let at = Likelihood { design, covariates: self.covariates, rows: &rows }
+            .evaluate(coefficients, monitor)?;
+        let mut workspace = Workspace::new(design, self.covariates, coefficients);
+        let mut scores = Mat::zeros(design.size(), self.cohort.size());
+        for rows in rows.chunks(BLOCK) {
+            monitor.check()?;
+            for (parameter, column) in workspace.scores(rows).chunks(rows.len()).enumerate() {
+                rows.iter()
+                    .zip(column)
+                    .for_each(|(row, score)| scores[(parameter, row.unit as usize)] += score);
+            }
+        }
+        Ok((-at.hessian).partial_piv_lu().solve(scores).transpose().to_owned())
+    }
+    pub fn fit(&self, request: &Request, monitor: &Monitor) -> Result<Fit> {
+        let mut rows = self.sorted_rows(0..self.cohort.size());
         let deaths = rows.iter().take_while(|row| row.deaths > 0.0);
         let deaths = DeathTimes::new(deaths.map(|row| (row.log_time, row.deaths)).collect());
-        let design = Design::from_deaths(request, &deaths)?;
+        let design = Design::from_deaths(request, &deaths, self.cohort.last_exit())?;
+        order_for(&design, &mut rows);
+        let start = self.pilot(&design, monitor)?;
+        let (design, maximum) =
+            maximise_accurately(design, self.covariates, &rows, start, monitor)?;
         let likelihood = Likelihood { design: &design, covariates: self.covariates, rows: &rows };
-        let maximum = maximise(&likelihood, self.pilot(&design, monitor)?, monitor)?;
         let covariance = match &self.clusters {
             None => maximum.inverse_information.clone(),
             Some(clusters) => {
@@ -83,7 +118,8 @@ impl Conditional<'_> {
         if stride < 8 {
             return Ok(None);
         }
-        let rows = self.sorted_rows((0..self.cohort.size()).step_by(stride));
+        let mut rows = self.sorted_rows((0..self.cohort.size()).step_by(stride));
+        order_for(design, &mut rows);
         match maximise(
             &Likelihood { design, covariates: self.covariates, rows: &rows },
             None,
@@ -108,7 +144,7 @@ impl Conditional<'_> {
             is_last.resize(rows.len() - 1, false);
             is_last.push(true);
         }
-        let mut workspace = Workspace::new(design, self.covariates);
+        let mut workspace = Workspace::new(design, self.covariates, coefficients);
         let mut meat = Meat::new(design.size());
         let mut score = vec![0.0; design.size()];
         for (rows, is_last) in rows.chunks(BLOCK).zip(is_last.chunks(BLOCK)) {
@@ -116,7 +152,7 @@ impl Conditional<'_> {
             vectorised(
                 #[inline(always)]
                 || {
-                    let scores = workspace.scores(rows, coefficients);
+                    let scores = workspace.scores(rows);
                     for (row, &is_last) in is_last.iter().enumerate() {
                         score
                             .iter_mut()

@@ -1,5 +1,6 @@
 //! The model's parameters: each is a covariate column times a function of log time.
 
+use super::quadrature::Quadrature;
 use super::spline::{DeathTimes, Spline};
 use crate::error::{Error, Result};
 use serde::Deserialize;
@@ -22,9 +23,25 @@ impl Covariates<'_> {
     }
 }
 
+/// What the linear predictor is the log of.
+#[derive(Clone, Copy, Deserialize, PartialEq)]
+#[serde(rename_all = "snake_case")]
+pub enum Scale {
+    LogCumhaz,
+    LogHazard,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+pub struct Form {
+    pub scale: Scale,
+    /// Whether the cumulative hazard is constant after the last knot.
+    pub cure: bool,
+}
+
 /// The splines that a user asks for.
 #[derive(Deserialize)]
 pub struct Request {
+    form: Form,
     /// How many covariates, from the first, have a main effect. The rest only vary in time.
     main_columns: u32,
     df: u32,
@@ -49,7 +66,11 @@ pub struct Parameter {
 
 /// The parameters are the intercept, the baseline's terms, the covariates, and then the terms
 /// of each time-varying column.
+#[derive(Clone)]
 pub struct Design {
+    form: Form,
+    /// Only the log-hazard scale has one.
+    pub quadrature: Option<Quadrature>,
     pub parameters: Vec<Parameter>,
     /// The log knots of the baseline, then of each time-varying column.
     pub knots: Vec<Vec<f64>>,
@@ -58,13 +79,18 @@ pub struct Design {
 }
 
 impl Design {
-    pub fn new(main_columns: usize, knots: Vec<Vec<f64>>, varying_columns: &[usize]) -> Self {
+    pub fn new(
+        main_columns: usize,
+        knots: Vec<Vec<f64>>,
+        varying_columns: &[usize],
+        form: Form,
+    ) -> Self {
         let mut splines: Vec<Spline> = Vec::new();
         let mut parameters = vec![Parameter { column: 0, function: 0 }];
         for (knots, &column) in knots.iter().zip([0].iter().chain(varying_columns)) {
             let index =
                 splines.iter().position(|spline| spline.knots() == knots).unwrap_or_else(|| {
-                    splines.push(Spline::new(knots.clone()));
+                    splines.push(Spline::new(knots.clone(), form.cure));
                     splines.len() - 1
                 });
             let first = 1 + splines[..index].iter().map(Spline::terms).sum::<usize>();
@@ -77,23 +103,38 @@ impl Design {
                     .extend((1..=main_columns).map(|column| Parameter { column, function: 0 }));
             }
         }
-        Self { parameters, knots, splines }
+        Self { form, quadrature: None, parameters, knots, splines }
     }
 
-    pub fn from_deaths(request: &Request, deaths: &DeathTimes) -> Result<Self> {
+    /// `last_time` is the end of follow-up.
+    pub fn from_deaths(request: &Request, deaths: &DeathTimes, last_time: f64) -> Result<Self> {
+        let placed = |df: u32| {
+            if request.form.cure {
+                deaths.cure_knots(df as usize)
+            } else {
+                deaths.centile_knots(df as usize)
+            }
+        };
         let mut knots = vec![match &request.knots {
             Some(years) => deaths.given_knots(years.iter().map(|time| time.ln()).collect()),
-            None => deaths.centile_knots(request.df as usize),
+            None => placed(request.df),
         }];
-        knots.extend(
-            request.varying.iter().map(|varying| deaths.centile_knots(varying.df as usize)),
-        );
-        if knots.iter().any(|knots| knots.len() < 2) {
+        knots.extend(request.varying.iter().map(|varying| placed(varying.df)));
+        if knots.iter().any(|knots| knots.len() < 2 + usize::from(request.form.cure)) {
             return Err(Error::TooFewDeaths);
         }
         let varying: Vec<_> =
             request.varying.iter().map(|varying| varying.column as usize).collect();
-        Ok(Self::new(request.main_columns as usize, knots, &varying))
+        Ok(Self::new(request.main_columns as usize, knots, &varying, request.form)
+            .integrated(last_time, 1))
+    }
+
+    /// On the log-hazard scale, sets up the quadrature to `last_time`, with panels `fineness` times
+    /// narrower than usual.
+    pub fn integrated(mut self, last_time: f64, fineness: u32) -> Self {
+        self.quadrature = (self.form.scale == Scale::LogHazard)
+            .then(|| Quadrature::new(&self, last_time, fineness));
+        self
     }
 
     pub fn size(&self) -> usize {
@@ -112,7 +153,10 @@ impl Design {
 
     /// The coefficients of a hazard that is `rate` for everyone at all times.
     pub fn constant_hazard(&self, rate: f64) -> Vec<f64> {
-        let (slope, constant) = self.splines[0].log_time();
+        let (slope, constant) = match self.form.scale {
+            Scale::LogCumhaz => self.splines[0].log_time(),
+            Scale::LogHazard => (0.0, 0.0),
+        };
         let mut coefficients = vec![0.0; self.size()];
         coefficients[..2].copy_from_slice(&[rate.ln() + constant, slope]);
         coefficients

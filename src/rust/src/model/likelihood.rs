@@ -1,7 +1,10 @@
-//! The log-likelihood `sum(deaths * log(rate + hazard) - exposure * cumhaz)` over rows, where
-//! `cumhaz = exp(x beta)` and `hazard = cumhaz * (x' beta) / time`, `x'` being the slope of `x`.
+//! The log-likelihood `sum(deaths * log(rate + hazard) - exposure * cumhaz)` over rows.
+//!
+//! On the default scale `cumhaz = exp(x beta)` and `hazard = cumhaz * (x' beta) / time`, `x'` being
+//! the slope of `x`. On the other `hazard = exp(x beta)`, and `integrals` gives the second term.
 
 use super::design::{Covariates, Design};
+use super::integrals::{Curvature, Integrals};
 use super::optimiser::Evaluation;
 use crate::cohort::task_size;
 use crate::error::Result;
@@ -60,6 +63,8 @@ pub fn mirror_lower(matrix: &Mat<f64>) -> Mat<f64> {
 pub struct Workspace<'a> {
     design: &'a Design,
     covariates: Covariates<'a>,
+    coefficients: &'a [f64],
+    integrals: Option<Integrals<'a>>,
     rows: usize,
     columns: Vec<f64>,
     functions: [Vec<f64>; 2],
@@ -75,11 +80,17 @@ pub struct Workspace<'a> {
 }
 
 impl<'a> Workspace<'a> {
-    pub fn new(design: &'a Design, covariates: Covariates<'a>) -> Self {
+    /// Without `coefficients` it can only load rows.
+    pub fn new(design: &'a Design, covariates: Covariates<'a>, coefficients: &'a [f64]) -> Self {
         let zeros = |columns: usize| vec![0.0; BLOCK * columns];
         Self {
             design,
             covariates,
+            coefficients,
+            integrals: design
+                .quadrature
+                .as_ref()
+                .map(|quadrature| Integrals::new(design, quadrature, coefficients)),
             rows: 0,
             columns: zeros(covariates.columns() + 1),
             functions: [zeros(design.functions()), zeros(design.functions())],
@@ -91,15 +102,17 @@ impl<'a> Workspace<'a> {
         }
     }
 
-    /// Builds `x`, and `x'` if `with_slopes`.
+    /// Gathers the covariates, and builds the first `matrices` of `x` and `x'`.
     #[inline(always)]
-    fn load(&mut self, rows: &[Row], with_slopes: bool) {
+    fn load(&mut self, rows: &[Row], matrices: usize) {
         let count = rows.len();
         self.rows = count;
-        let mut log_times = [0.0; BLOCK];
-        log_times.iter_mut().zip(rows).for_each(|(log_time, row)| *log_time = row.log_time);
-        let [values, slopes] = &mut self.functions;
-        self.design.time_functions(&log_times[..count], values, slopes);
+        if matrices > 0 {
+            let mut log_times = [0.0; BLOCK];
+            log_times.iter_mut().zip(rows).for_each(|(log_time, row)| *log_time = row.log_time);
+            let [values, slopes] = &mut self.functions;
+            self.design.time_functions(&log_times[..count], values, slopes);
+        }
         self.columns[..count].fill(1.0);
         for column in 0..self.covariates.columns() {
             let source = self.covariates.column(column);
@@ -109,9 +122,7 @@ impl<'a> Workspace<'a> {
                 .zip(rows)
                 .for_each(|(value, row)| *value = source[row.unit as usize]);
         }
-        for (matrix, functions) in
-            self.matrices.iter_mut().zip(&self.functions).take(1 + usize::from(with_slopes))
-        {
+        for (matrix, functions) in self.matrices.iter_mut().zip(&self.functions).take(matrices) {
             for (out, parameter) in matrix.chunks_mut(count).zip(&self.design.parameters) {
                 let factors = self.columns[parameter.column * count..]
                     .iter()
@@ -125,9 +136,10 @@ impl<'a> Workspace<'a> {
 
     /// `x beta` for matrix 0, and `x' beta` for matrix 1.
     #[inline(always)]
-    fn predictor(&self, matrix: usize, coefficients: &[f64]) -> [f64; BLOCK] {
+    fn predictor(&self, matrix: usize) -> [f64; BLOCK] {
         let mut sums = [0.0; BLOCK];
-        for (column, &coefficient) in self.matrices[matrix].chunks(self.rows).zip(coefficients) {
+        for (column, &coefficient) in self.matrices[matrix].chunks(self.rows).zip(self.coefficients)
+        {
             add_scaled(&mut sums, coefficient, column);
         }
         sums
@@ -136,19 +148,22 @@ impl<'a> Workspace<'a> {
     /// Loads at most `BLOCK` rows and differentiates their terms. Returns the terms' sum, which
     /// is not finite if a total hazard is not positive, and how many of the matrices matter.
     #[inline(always)]
-    fn differentiate(&mut self, rows: &[Row], coefficients: &[f64]) -> (f64, usize) {
+    fn differentiate(&mut self, rows: &[Row]) -> (f64, usize) {
         let has_deaths = rows.iter().any(|row| row.deaths > 0.0);
-        self.load(rows, has_deaths);
-        let log_cumhaz = self.predictor(0, coefficients);
+        if self.integrals.is_some() {
+            return (self.differentiate_log_hazard(rows, has_deaths), usize::from(has_deaths));
+        }
+        self.load(rows, 1 + usize::from(has_deaths));
+        let log_cumhaz = self.predictor(0);
         for (k, row) in rows.iter().enumerate().take(BLOCK) {
             self.first[0][k] = -row.exposure * exp(log_cumhaz[k]);
         }
         self.second[0] = self.first[0];
-        let mut value = dot(&self.first[0][..rows.len()], &[1.0; BLOCK]);
+        let value = dot(&self.first[0][..rows.len()], &[1.0; BLOCK]);
         if !has_deaths {
             return (value, 1);
         }
-        self.slope = self.predictor(1, coefficients);
+        self.slope = self.predictor(1);
         let mut totals = [1.0; BLOCK];
         for (k, row) in rows.iter().enumerate().take(BLOCK) {
             let scale = exp(log_cumhaz[k] - row.log_time);
@@ -161,8 +176,29 @@ impl<'a> Workspace<'a> {
             self.second[1][k] = row.deaths * ratio * (1.0 - excess_share);
             self.second[2][k] = -row.deaths * ratio * ratio;
         }
-        value += rows.iter().zip(totals).map(|(row, total)| row.deaths * total.ln()).sum::<f64>();
-        (value, 2)
+        (value + death_terms(rows, &totals), 2)
+    }
+
+    #[inline(always)]
+    fn differentiate_log_hazard(&mut self, rows: &[Row], has_deaths: bool) -> f64 {
+        self.load(rows, usize::from(has_deaths));
+        let integrals = self.integrals.as_mut();
+        let value = integrals.map_or(
+            0.0,
+            #[inline(always)]
+            |integrals| integrals.differentiate(rows, &self.columns, self.coefficients),
+        );
+        if !has_deaths {
+            return value;
+        }
+        let (log_hazards, mut totals) = (self.predictor(0), [1.0; BLOCK]);
+        for (k, row) in rows.iter().enumerate().take(BLOCK) {
+            let hazard = exp(log_hazards[k]);
+            totals[k] = row.rate + hazard;
+            self.first[0][k] = row.deaths * (hazard / totals[k]);
+            self.second[0][k] = self.first[0][k] * (row.rate / totals[k]);
+        }
+        value + death_terms(rows, &totals)
     }
 
     /// `product = weights[0] * x + weights[1] * x'` row by row, over the first `matrices`.
@@ -187,30 +223,41 @@ impl<'a> Workspace<'a> {
 
     /// The gradients of at most `BLOCK` rows' terms, by columns.
     #[inline(always)]
-    pub fn scores(&mut self, rows: &[Row], coefficients: &[f64]) -> &[f64] {
-        let (_, used) = self.differentiate(rows, coefficients);
+    pub fn scores(&mut self, rows: &[Row]) -> &[f64] {
+        let (_, used) = self.differentiate(rows);
         Self::combine(
             &mut self.product,
             &self.matrices[..used],
             &self.first,
             self.rows,
-            coefficients.len(),
+            self.design.size(),
         );
-        &self.product[..self.rows * coefficients.len()]
+        let scores = &mut self.product[..self.rows * self.design.size()];
+        if let Some(integrals) = &self.integrals {
+            add_scaled(scores, 1.0, &integrals.scores);
+        }
+        scores
     }
+}
+
+/// The sum of `deaths * log(total hazard)`.
+#[inline(always)]
+fn death_terms(rows: &[Row], totals: &[f64; BLOCK]) -> f64 {
+    rows.iter().zip(totals).map(|(row, total)| row.deaths * total.ln()).sum()
 }
 
 impl Likelihood<'_> {
     /// Folds `visit` over the blocks of each task, and returns the tasks' results in order.
     fn fold<T: Send>(
         &self,
+        coefficients: &[f64],
         monitor: &Monitor,
         empty: impl Fn() -> T + Sync,
         visit: impl Fn(&mut T, &mut Workspace, &[Row]) + Sync,
     ) -> Result<Vec<T>> {
         let task = |rows: &[Row]| {
             let (mut result, mut workspace) =
-                (empty(), Workspace::new(self.design, self.covariates));
+                (empty(), Workspace::new(self.design, self.covariates, coefficients));
             for block in rows.chunks(BLOCK) {
                 monitor.check()?;
                 vectorised(
@@ -230,12 +277,23 @@ impl Likelihood<'_> {
             gradient: vec![0.0; size],
             hessian: Mat::zeros(size, size),
         };
+        let quadrature = self.design.quadrature.as_ref();
+        let columns = self.covariates.columns() + 1;
         let parts = self.fold(
+            coefficients,
             monitor,
-            empty,
+            || {
+                (
+                    empty(),
+                    quadrature.map(|quadrature| Curvature::zeros(self.design, quadrature, columns)),
+                )
+            },
             #[inline(always)]
-            |sum, work, rows| {
-                let (value, used) = work.differentiate(rows, coefficients);
+            |(sum, curvature), work, rows| {
+                let (value, used) = work.differentiate(rows);
+                if let (Some(integrals), Some(curvature)) = (&mut work.integrals, curvature) {
+                    integrals.add_curvature(&work.columns, rows.len(), curvature);
+                }
                 sum.value += value;
                 let matrices = &work.matrices[..used];
                 for (index, matrix) in matrices.iter().enumerate() {
@@ -253,6 +311,13 @@ impl Likelihood<'_> {
                 }
             },
         )?;
+        let (mut parts, curvatures): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
+        if let Some((sums, quadrature)) =
+            curvatures.into_iter().flatten().reduce(Curvature::add).zip(quadrature)
+        {
+            let (gradient, hessian) = sums.derivatives(self.design, quadrature);
+            parts.push(Evaluation { value: 0.0, gradient, hessian });
+        }
         let mut total = empty();
         for part in parts {
             total.value += part.value;
@@ -266,11 +331,12 @@ impl Likelihood<'_> {
     pub fn metric(&self, monitor: &Monitor) -> Result<Mat<f64>> {
         let size = self.design.size();
         let parts = self.fold(
+            &[],
             monitor,
             || Mat::zeros(size, size),
             #[inline(always)]
             |sum, work, rows| {
-                work.load(rows, false);
+                work.load(rows, 1);
                 let mut weights = [0.0; BLOCK];
                 weights
                     .iter_mut()
@@ -290,18 +356,20 @@ impl Likelihood<'_> {
         coefficients: &[f64],
         monitor: &Monitor,
     ) -> Result<Option<(f64, f64)>> {
+        if self.design.quadrature.is_some() {
+            return Ok(None);
+        }
         let none = || (f64::INFINITY, f64::NEG_INFINITY);
         let widen =
             |span: (f64, f64), other: (f64, f64)| (span.0.min(other.0), span.1.max(other.1));
         let parts = self.fold(
+            coefficients,
             monitor,
             none,
             #[inline(always)]
             |span, work, rows| {
-                work.load(rows, true);
-                for (row, _) in
-                    rows.iter().zip(work.predictor(1, coefficients)).filter(|pair| pair.1 < 0.0)
-                {
+                work.load(rows, 2);
+                for (row, _) in rows.iter().zip(work.predictor(1)).filter(|pair| pair.1 < 0.0) {
                     *span = widen(*span, (row.log_time, row.log_time));
                 }
             },
@@ -328,11 +396,22 @@ impl Likelihood<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::design::{Form, Scale};
 
     #[test]
     fn derivatives_match_central_differences() {
+        for (scale, cure) in
+            [(Scale::LogCumhaz, false), (Scale::LogCumhaz, true), (Scale::LogHazard, false)]
+        {
+            check_derivatives(Form { scale, cure });
+        }
+    }
+
+    fn check_derivatives(form: Form) {
         let values: Vec<_> = (0..600).map(|k| f64::from(k * 37 % 11) / 10.0).collect();
-        let design = Design::new(2, vec![vec![-2.0, 0.0, 1.0, 2.0], vec![-2.0, 0.5, 2.0]], &[2]);
+        let design =
+            Design::new(2, vec![vec![-2.0, 0.0, 1.0, 2.0], vec![-2.0, 0.5, 2.0]], &[2], form)
+                .integrated(9.0, 1);
         let row = |unit: u32| Row {
             unit,
             log_time: f64::from(unit * 53 % 45) / 10.0 - 2.3,

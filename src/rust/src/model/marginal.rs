@@ -9,7 +9,7 @@ use super::likelihood::{BLOCK, Likelihood, Row, Workspace};
 use super::panels::{NODES, Panels};
 use super::sandwich::{Meat, sandwich};
 use super::spline::DeathTimes;
-use super::{Fit, maximise};
+use super::{Fit, maximise_accurately};
 use crate::cohort::{Cohort, Groups, indices, task_size};
 use crate::error::{Error, Result};
 use crate::follow_up::for_each_patient;
@@ -62,14 +62,14 @@ impl Marginal<'_> {
         let mut rows = concatenate(cells().map(|cell| self.death_rows(cell, &deaths)).collect());
         let death_times =
             DeathTimes::new(rows.iter().map(|row| (row.log_time, row.deaths)).collect());
-        let design = Design::from_deaths(request, &death_times)?;
+        let design = Design::from_deaths(request, &death_times, self.cohort.last_exit())?;
         drop(death_times);
         let panels = self.panels(&design);
         let node_rows = cells().map(|cell| self.node_rows(cell, &panels, monitor));
         rows.extend(concatenate(node_rows.collect::<Result<_>>()?));
 
+        let (design, maximum) = maximise_accurately(design, self.covariates, &rows, None, monitor)?;
         let likelihood = Likelihood { design: &design, covariates: self.covariates, rows: &rows };
-        let maximum = maximise(&likelihood, None, monitor)?;
         let negative_hazard = likelihood.negative_hazard(&maximum.coefficients, monitor)?;
         drop(rows);
         let scores = Scores {
@@ -228,7 +228,8 @@ impl Scores<'_> {
         }
         let run = |task: &Vec<(usize, &[u32])>| {
             let mut meat = Meat::new(self.design.size());
-            let mut workspace = Workspace::new(self.design, self.marginal.covariates);
+            let mut workspace =
+                Workspace::new(self.design, self.marginal.covariates, self.coefficients);
             let (mut terms, mut kept) = (Terms::default(), Vec::new());
             for &(cell, patients) in task {
                 let gradients = self.cumhaz_gradients(cell, &mut workspace);
@@ -268,7 +269,7 @@ impl Scores<'_> {
         let rows: Vec<_> = nodes.map(|time| node_row(cell, time, 1.0)).collect();
         let mut values = vec![Vec::new(); self.design.size()];
         for rows in rows.chunks(BLOCK) {
-            let scores = workspace.scores(rows, self.coefficients).chunks(rows.len());
+            let scores = workspace.scores(rows).chunks(rows.len());
             values
                 .iter_mut()
                 .zip(scores)
@@ -299,9 +300,7 @@ impl Scores<'_> {
         let mut scores = vec![[0.0; 4]; patients.len() * width];
         if count > 0 {
             let flat = scores.as_flattened_mut();
-            for (parameter, column) in
-                workspace.scores(&rows, self.coefficients).chunks(count).enumerate()
-            {
+            for (parameter, column) in workspace.scores(&rows).chunks(count).enumerate() {
                 for (member, &score) in members.iter().zip(column) {
                     flat[4 * width * member + parameter] = score;
                 }

@@ -1,4 +1,4 @@
-//! Flexible parametric models for the log cumulative excess hazard.
+//! Flexible parametric models for the log cumulative excess hazard, or the log excess hazard.
 //!
 //! `conditional` and `marginal` each reduce their data to the rows of one `likelihood`, which
 //! one `optimiser` maximises. `standardise` predicts from either.
@@ -6,10 +6,13 @@
 pub mod conditional;
 pub mod design;
 mod exposure;
+mod integrals;
 mod likelihood;
 pub mod marginal;
 mod optimiser;
 mod panels;
+mod predictor;
+mod quadrature;
 mod sandwich;
 mod spline;
 pub mod standardise;
@@ -17,9 +20,9 @@ mod survival_weights;
 
 use crate::error::Result;
 use crate::monitor::Monitor;
-use design::Design;
+use design::{Covariates, Design};
 use faer::Mat;
-use likelihood::Likelihood;
+use likelihood::{Likelihood, Row};
 use optimiser::Maximum;
 
 pub struct Fit {
@@ -40,7 +43,7 @@ fn maximise(
 ) -> Result<Maximum> {
     const USUAL_PASSES: usize = 10;
     monitor.plan(USUAL_PASSES * likelihood.rows.len());
-    let starts = start.into_iter().chain([likelihood.constant_hazard()]);
+    let starts = start.into_iter().chain(std::iter::once_with(|| likelihood.constant_hazard()));
     let objective = |coefficients: &[f64]| likelihood.evaluate(coefficients, monitor);
     optimiser::maximise(
         objective,
@@ -48,4 +51,39 @@ fn maximise(
         &likelihood.metric(monitor)?,
         likelihood.mean_death_weight(),
     )
+}
+
+/// Maximises, and again on finer panels while that would change the log-likelihood.
+fn maximise_accurately(
+    mut design: Design,
+    covariates: Covariates,
+    rows: &[Row],
+    mut start: Option<Vec<f64>>,
+    monitor: &Monitor,
+) -> Result<(Design, Maximum)> {
+    const TOLERANCE: f64 = 2e-3;
+    const FINEST: u32 = 8;
+    loop {
+        let likelihood = Likelihood { design: &design, covariates, rows };
+        let mut maximum = maximise(&likelihood, start, monitor)?;
+        let Some(quadrature) = design.quadrature.as_ref().filter(|_| maximum.converged) else {
+            return Ok((design, maximum));
+        };
+        let (fineness, stride) = (quadrature.fineness, rows.len().div_ceil(4096));
+        let finer = design.clone().integrated(quadrature.last_time, 2 * fineness);
+        let rows: &Vec<_> =
+            &rows.iter().step_by(stride).map(|row| Row { deaths: 0.0, ..*row }).collect();
+        let value = |design| {
+            Likelihood { design, covariates, rows }
+                .evaluate(&maximum.coefficients, monitor)
+                .map(|at| at.value)
+        };
+        let error =
+            stride as f64 * (value(&design)? - value(&finer)?) / likelihood.mean_death_weight();
+        if error.abs() < TOLERANCE || fineness == FINEST {
+            maximum.converged = error.abs() < 5.0 * TOLERANCE;
+            return Ok((design, maximum));
+        }
+        (design, start) = (finer, Some(maximum.coefficients));
+    }
 }

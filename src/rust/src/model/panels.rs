@@ -59,7 +59,7 @@ impl Panels {
         Self {
             scales: scales.collect(),
             edges: Grid::new(edges),
-            lagrange: std::array::from_fn(lagrange),
+            lagrange: std::array::from_fn(|node| lagrange(&ABSCISSAS, node)),
         }
     }
 
@@ -101,13 +101,14 @@ impl Panels {
     }
 }
 
-fn lagrange(node: usize) -> [f64; NODES] {
-    let mut coefficients = [0.0; NODES];
+/// The coefficients of the polynomial that is 1 at one of the `abscissas` and 0 at the rest.
+pub fn lagrange<const N: usize>(abscissas: &[f64; N], node: usize) -> [f64; N] {
+    let mut coefficients = [0.0; N];
     coefficients[0] = 1.0;
-    for (_, root) in ABSCISSAS.iter().enumerate().filter(|&(other, _)| other != node) {
+    for (_, root) in abscissas.iter().enumerate().filter(|&(other, _)| other != node) {
         let lower = |k: usize| if k > 0 { coefficients[k - 1] } else { 0.0 };
         coefficients =
-            std::array::from_fn(|k| (lower(k) - root * coefficients[k]) / (ABSCISSAS[node] - root));
+            std::array::from_fn(|k| (lower(k) - root * coefficients[k]) / (abscissas[node] - root));
     }
     coefficients
 }

@@ -1,0 +1,239 @@
+//! The likelihood's terms `-exposure * cumhaz` on the log-hazard scale, a block of rows at a time.
+//!
+//! The block's hazards at the shared nodes make one matrix, and every derivative is a product with
+//! it. Nothing is kept from block to block but the sums.
+
+use super::design::Design;
+use super::likelihood::{BLOCK, Row};
+use super::panels::{GAUSS_WEIGHTS, NODES};
+use super::quadrature::{Effects, Quadrature, before_first_knot};
+use crate::simd::{add_scaled, exp};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+
+/// The matrix's first columns are the three parts of `before_first_knot`.
+const ORIGIN: usize = 3;
+
+pub struct Integrals<'a> {
+    design: &'a Design,
+    quadrature: &'a Quadrature,
+    effects: Effects,
+    /// The time functions' weights on the columns of `hazards`.
+    functions: Mat<f64>,
+    /// Each row's term at each node, by columns. `used` of them matter in this block.
+    hazards: Vec<f64>,
+    used: usize,
+    /// Each row's integral against each time function.
+    moments: Vec<f64>,
+    pairs: Vec<f64>,
+    /// The gradient of each row's term, by columns.
+    pub scores: Vec<f64>,
+}
+
+/// What the Hessian needs, summed over blocks.
+pub struct Curvature {
+    /// Between each covariate column and each parameter.
+    constant: Mat<f64>,
+    /// At each node, between each pair of varying columns.
+    varying: Mat<f64>,
+}
+
+fn by_columns(values: &[f64], rows: usize, columns: usize) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(&values[..rows * columns], rows, columns)
+}
+
+fn pair_count(quadrature: &Quadrature) -> usize {
+    quadrature.varying.len() * (quadrature.varying.len() + 1) / 2
+}
+
+impl<'a> Integrals<'a> {
+    pub fn new(design: &'a Design, quadrature: &'a Quadrature, coefficients: &[f64]) -> Self {
+        let nodes = quadrature.nodes();
+        let function = |row: usize, function: usize| match row {
+            0 | 1 => quadrature.origin[row][function],
+            2 => 0.0,
+            _ => quadrature.functions[function * nodes + row - ORIGIN],
+        };
+        Self {
+            design,
+            quadrature,
+            effects: quadrature.effects(design, coefficients),
+            functions: Mat::from_fn(ORIGIN + nodes, design.functions(), function),
+            hazards: vec![0.0; BLOCK * (ORIGIN + nodes)],
+            used: 0,
+            moments: vec![0.0; BLOCK * design.functions()],
+            pairs: vec![0.0; BLOCK * pair_count(quadrature)],
+            scores: vec![0.0; BLOCK * design.size()],
+        }
+    }
+
+    /// Fills `scores` and returns the terms' sum. `columns` are the rows' covariates, from the 1s.
+    #[inline(always)]
+    pub fn differentiate(&mut self, rows: &[Row], columns: &[f64], coefficients: &[f64]) -> f64 {
+        let count = rows.len().min(BLOCK);
+        let column = |column: usize| &columns[column * count..][..count];
+        let mut levels = [0.0; BLOCK];
+        for (parameter, &coefficient) in self.design.parameters.iter().zip(coefficients) {
+            if parameter.function == 0 {
+                add_scaled(&mut levels, coefficient, column(parameter.column));
+            }
+        }
+        self.fill_hazards(rows, columns, &levels);
+        let moments = MatMut::from_column_major_slice_mut(
+            &mut self.moments[..count * self.design.functions()],
+            count,
+            self.design.functions(),
+        );
+        matmul(
+            moments,
+            Accum::Replace,
+            by_columns(&self.hazards, count, self.used),
+            self.functions.subrows(0, self.used),
+            1.0,
+            Par::Seq,
+        );
+        for (scores, parameter) in self.scores.chunks_mut(count).zip(&self.design.parameters) {
+            let factors =
+                column(parameter.column).iter().zip(&self.moments[parameter.function * count..]);
+            scores.iter_mut().zip(factors).for_each(|(score, (x, moment))| *score = x * moment);
+        }
+        crate::simd::dot(&self.moments[..count], column(0))
+    }
+
+    #[inline(always)]
+    fn fill_hazards(&mut self, rows: &[Row], columns: &[f64], levels: &[f64; BLOCK]) {
+        let (quadrature, count) = (self.quadrature, rows.len().min(BLOCK));
+        let varying =
+            || quadrature.varying.iter().map(|column| &columns[column * count..][..count]);
+        let [mut panels, mut locals, mut shortfalls, mut signs, mut powers] = [[0.0; BLOCK]; 5];
+        let (mut first, mut last) = (usize::MAX, 0);
+        for (k, row) in rows.iter().enumerate().take(BLOCK) {
+            let place = quadrature.place(row.log_time);
+            (first, last) = (first.min(place.panel), last.max(place.panel));
+            (panels[k], locals[k], shortfalls[k], signs[k]) =
+                (place.panel as f64, place.local, place.shortfall, -row.exposure);
+        }
+        let mut at_origin = *levels;
+        for (x, effect) in varying().zip(&self.effects.at_origin) {
+            add_scaled(&mut at_origin, effect[0], x);
+            add_scaled(&mut powers, effect[1], x);
+        }
+        let (origin, at_nodes) = self.hazards.split_at_mut(ORIGIN * count);
+        for k in 0..count {
+            for (part, value) in
+                before_first_knot(at_origin[k], powers[k], shortfalls[k]).into_iter().enumerate()
+            {
+                origin[part * count + k] = signs[k] * value;
+            }
+        }
+        let mut partials = [[0.0; BLOCK]; NODES];
+        for (node, partials) in partials.iter_mut().enumerate() {
+            partials
+                .iter_mut()
+                .zip(locals)
+                .for_each(|(weight, local)| *weight = quadrature.partial_weight(node, local));
+        }
+        self.used = ORIGIN + NODES * (last + 1);
+        for (node, hazards) in at_nodes.chunks_exact_mut(count).enumerate().take(self.used - ORIGIN)
+        {
+            let (panel, within) = (node / NODES, node % NODES);
+            let (half, whole) = (quadrature.half_width(panel), GAUSS_WEIGHTS[within]);
+            hazards.copy_from_slice(&levels[..count]);
+            for (slot, x) in varying().enumerate() {
+                add_scaled(hazards, self.effects.at_nodes[slot * quadrature.nodes() + node], x);
+            }
+            if panel < first {
+                hazards
+                    .iter_mut()
+                    .zip(&signs)
+                    .for_each(|(hazard, sign)| *hazard = exp(*hazard) * (sign * (half * whole)));
+                continue;
+            }
+            for (((hazard, sign), &own), &partial) in
+                hazards.iter_mut().zip(&signs).zip(&panels).zip(&partials[within])
+            {
+                let weight = if own == panel as f64 { partial } else { 0.0 };
+                let weight = if own > panel as f64 { whole } else { weight };
+                *hazard = exp(*hazard) * (sign * half * weight);
+            }
+        }
+    }
+
+    /// Adds the block that was last differentiated.
+    #[inline(always)]
+    pub fn add_curvature(&mut self, columns: &[f64], count: usize, sums: &mut Curvature) {
+        let varying = &self.quadrature.varying;
+        let pairs = varying
+            .iter()
+            .enumerate()
+            .flat_map(|(slot, &a)| varying[..=slot].iter().map(move |&b| (a, b)));
+        for (products, (a, b)) in self.pairs.chunks_mut(count).zip(pairs) {
+            let factors = columns[a * count..].iter().zip(&columns[b * count..]);
+            products.iter_mut().zip(factors).for_each(|(product, (a, b))| *product = a * b);
+        }
+        let covariates = by_columns(columns, count, sums.constant.nrows());
+        matmul(
+            &mut sums.constant,
+            Accum::Add,
+            covariates.transpose(),
+            by_columns(&self.scores, count, self.design.size()),
+            1.0,
+            Par::Seq,
+        );
+        let (hazards, pairs) = (
+            by_columns(&self.hazards, count, self.used),
+            by_columns(&self.pairs, count, sums.varying.ncols()),
+        );
+        matmul(
+            sums.varying.subrows_mut(0, self.used),
+            Accum::Add,
+            hazards.transpose(),
+            pairs,
+            1.0,
+            Par::Seq,
+        );
+    }
+}
+
+impl Curvature {
+    /// `columns` counts the constant too.
+    pub fn zeros(design: &Design, quadrature: &Quadrature, columns: usize) -> Self {
+        Self {
+            constant: Mat::zeros(columns, design.size()),
+            varying: Mat::zeros(ORIGIN + quadrature.nodes(), pair_count(quadrature)),
+        }
+    }
+
+    pub fn add(self, other: Self) -> Self {
+        Self { constant: self.constant + other.constant, varying: self.varying + other.varying }
+    }
+
+    /// The gradient, which is the constant's row, and the Hessian.
+    pub fn derivatives(&self, design: &Design, quadrature: &Quadrature) -> (Vec<f64>, Mat<f64>) {
+        let ([values, slopes], nodes) = (&quadrature.origin, quadrature.nodes());
+        let entry = |i: usize, j: usize| {
+            let (a, b) = (design.parameters[i], design.parameters[j]);
+            let (f, g) = (a.function, b.function);
+            if f == 0 || g == 0 {
+                return if f == 0 {
+                    self.constant[(a.column, j)]
+                } else {
+                    self.constant[(b.column, i)]
+                };
+            }
+            let slots = [a.column, b.column].map(|column| quadrature.slot(column));
+            let (high, low) = (slots[0].max(slots[1]), slots[0].min(slots[1]));
+            let sums = self.varying.col_as_slice(high * (high + 1) / 2 + low);
+            let at_nodes =
+                quadrature.functions[f * nodes..].iter().zip(&quadrature.functions[g * nodes..]);
+            sums[0] * values[f] * values[g]
+                + sums[1] * (values[f] * slopes[g] + slopes[f] * values[g])
+                + sums[2] * slopes[f] * slopes[g]
+                + sums[ORIGIN..].iter().zip(at_nodes).map(|(sum, (f, g))| sum * f * g).sum::<f64>()
+        };
+        (
+            self.constant.row(0).iter().copied().collect(),
+            Mat::from_fn(design.size(), design.size(), entry),
+        )
+    }
+}
