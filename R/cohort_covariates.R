@@ -7,7 +7,9 @@ grouping_formula <- function(by, data) {
   }
   expr <- rlang::quo_get_expr(by)
   parts <- if (rlang::is_call(expr, c("list", "c"))) as.list(expr)[-1] else list(expr)
-  if (rlang::is_call(expr, "~") || !any(all.vars(expr) %in% names(data))) {
+  if (rlang::is_call(expr, "~", n = 1)) {
+    parts <- list(expr[[2]])
+  } else if (rlang::is_call(expr, "~") || !any(all.vars(expr) %in% names(data))) {
     value <- evaluate(by, data, "by")
     if (is.null(value) || rlang::is_formula(value, lhs = FALSE)) {
       return(value)
@@ -17,7 +19,8 @@ grouping_formula <- function(by, data) {
   rlang::new_formula(
     NULL,
     Reduce(function(sum, part) call("+", sum, part), parts, 1),
-    rlang::quo_get_env(by)
+    # A constant, such as a string, comes with an empty environment.
+    if (is.language(expr)) rlang::quo_get_env(by) else baseenv()
   )
 }
 

@@ -6,12 +6,20 @@
 #'
 #' Every measure is the weighted mean of the patients' own, the cumulative hazard included. The
 #' one exception is the hazard, where each patient is also weighted by their net survival, so
-#' that it is the hazard of the standardised curve. Standard errors come from the delta method
-#' with the covariates held fixed. Integrals follow the life table's steps and are accurate to
-#' 1e-6.
+#' that it is the hazard of the standardised curve. Integrals follow the life table's steps and are
+#' accurate to 1e-6.
+#'
+#' @section Which variance:
+#' Choose `"sampled"` when the estimate stands for the population that the patients come from, as
+#' in a comparison of regions or periods, or with a non-parametric estimate. It sums each patient's
+#' squared influence, through the model's parameters and as a term of the average. Choose `"fixed"`
+#' when the question is about these very patients. It is the delta method with their covariates
+#' held fixed, as in Stata's standsurv, and it undercovers a population's truth when the covariates
+#' matter much: see `vignette("simulation")`. A contrast of scenarios is much the same under both.
 #'
 #' @inheritParams model_predict
-#' @param fit A fit from [conditional_rs()].
+#' @param fit A fit from [conditional_rs()], or [pool_fits()] of such fits.
+#' @param variance `"fixed"` or `"sampled"`. See below.
 #' @param at A data frame with one scenario in each row, such as `data.frame(sex = c("male",
 #'   "female"))`. A variable is set for the model and for the life table alike.
 #' @param data The population. By default, the fit's patients who are followed from diagnosis:
@@ -50,7 +58,8 @@ standardize_rs <- function(
   conf_type = NULL,
   subset = NULL,
   given = NULL,
-  by = NULL
+  by = NULL,
+  variance = c("fixed", "sampled")
 ) {
   check_conditional(if (!missing(fit)) fit)
   average <- list(
@@ -60,6 +69,7 @@ standardize_rs <- function(
     subset = rlang::enquo(subset),
     weights = rlang::enquo(weights),
     by = rlang::enquo(by),
+    variance = variance,
     env = parent.frame()
   )
   source <- curve_source(fit, type, reference = reference, given = given, average = average)
@@ -67,7 +77,7 @@ standardize_rs <- function(
 }
 
 check_conditional <- function(fit) {
-  if (!inherits(fit, "netsurv_conditional")) {
+  if (!inherits(first_fit(fit), "netsurv_conditional")) {
     stop_netsurv(
       "argument",
       "`fit` must come from `conditional_rs()`.",

@@ -10,7 +10,7 @@ shown_columns <- function(data) {
   }
 }
 
-check_scenarios <- function(at, fit, question) {
+check_scenarios <- function(at, fit, question, is_model_only) {
   if (is.null(at)) {
     return(new_data_frame(list(), 1L))
   }
@@ -21,13 +21,19 @@ check_scenarios <- function(at, fit, question) {
       data.frame(at, check.names = FALSE)
     )
   }
-  usable <- union(names(known_columns(fit)$variables), names(question$table$strata))
+  usable <- if (is_model_only) {
+    names(fit$design$variables)
+  } else {
+    union(names(known_columns(fit)$variables), names(question$table$strata))
+  }
   unknown <- setdiff(names(check_data(at, "at")), usable)
   if (length(unknown) > 0 || ncol(at) == 0) {
     stop_netsurv(
       "newdata",
       paste0(
-        "`at` must set variables that the model or its life table uses, not ",
+        "`at` must set variables that the model ",
+        if (!is_model_only) "or its life table ",
+        "uses, not ",
         listing(code(unknown)),
         "."
       ),
@@ -62,20 +68,31 @@ pattern_target <- function(fit, question, newdata) {
 }
 
 # `average` may have `at`, `data` and `standard`, the quosures `subset`, `weights` and `by`, and the
-# `env` in which to look for the fit's data.
+# `env` in which to look for the fit's data. With `counts_deaths` the patients as they are come
+# before the scenarios, keep their expected mortality in them, and are counted in `sizes`.
 average_target <- function(fit, question, average) {
-  scenarios <- check_scenarios(average[["at"]], fit, question)
+  counts_deaths <- isTRUE(average[["counts_deaths"]])
+  scenarios <- check_scenarios(average[["at"]], fit, question, counts_deaths)
   population <- weighted_population(fit, average)
-  by <- population$by
+  populations <- lapply(seq_len(nrow(scenarios)), function(row) {
+    apply_scenario(population, fit, take(scenarios, row))
+  })
   compared <- shown_columns(scenarios)
-  count <- nrow(scenarios)
-  within <- rep(seq_len(nrow(by)), each = count)
+  if (counts_deaths) {
+    populations <- c(list(population), lapply(populations, replace, "altered", list(NULL)))
+    compared <- take(compared, c(1, seq_len(nrow(compared))))
+  }
+  by <- population$by
+  within <- rep(seq_len(nrow(by)), each = nrow(compared))
   list(
-    groups = bind_groups(by, within, as.list(take(compared, rep(seq_len(count), nrow(by))))),
-    compared = if (count > 1) compared,
-    populations = lapply(seq_len(count), function(row) {
-      apply_scenario(population, fit, take(scenarios, row))
-    })
+    groups = bind_groups(
+      by,
+      within,
+      as.list(take(compared, rep(seq_len(nrow(compared)), nrow(by))))
+    ),
+    compared = if (nrow(compared) > 1) compared,
+    populations = populations,
+    sizes = if (counts_deaths) population$totals[within]
   )
 }
 
@@ -126,7 +143,10 @@ weighted_population <- function(fit, average) {
   weight <- take(evaluate_column(average[["weights"]], columns, "weights"), rows)
   each <- list(
     weight = as_weight(
-      weight %||% own[[if (is.null(standard)) "weight" else "given_weight"]],
+      weight %||%
+        own[[
+          if (is.null(standard) && is.null(average[["counts_deaths"]])) "weight" else "given_weight"
+        ]],
       rows
     ),
     band = if (!is.null(standard)) {
@@ -148,5 +168,5 @@ weighted_population <- function(fit, average) {
   if (!is.null(standard)) {
     each$weight <- standardised_weights(each$band, groups, each$weight, standard)
   }
-  c(population, each, list(by = groups$table))
+  c(population, each, list(by = groups$table, totals = totals))
 }

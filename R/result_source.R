@@ -9,6 +9,7 @@
 # * `evaluate(times)`, which gives `estimate` and `variance` by group and then time. Correlated
 #   estimates also have `gradients` and `spread`, as `delta_method()` makes them.
 # * `comment(times, curves)`, which raises any messages and warnings about them.
+# * For a pooled fit, `parts`: the source of each imputation, in place of `evaluate()`.
 # * For a non-parametric fit, `whole()`: `group`, `time`, `estimate` and `variance` wherever a
 #   curve steps. `is_flat` says that the curves do not move in between.
 curve_source <- function(fit, type, ...) UseMethod("curve_source")
@@ -16,7 +17,7 @@ curve_source <- function(fit, type, ...) UseMethod("curve_source")
 # The `times` asked for. By default 1, 5 and 10 years, as far as `source` has them.
 source_times <- function(source, times) {
   if (is.null(times)) {
-    times <- default_times(source$last_time)
+    times <- source$default_times %||% default_times(source$last_time)
     times <- times[
       times > source$given &
         (is.null(source$breaks) | times %in% round(as.double(source$breaks), 9))
@@ -33,10 +34,11 @@ default_times <- function(last_exit) {
   if (any(is_reached)) times[is_reached] else last_exit
 }
 
-# `values` has a column for each estimate: its value, and then its gradient.
+# `values` has a column for each estimate: its value, and then its gradient. With no `vcov` the
+# gradients are independent influences.
 delta_method <- function(values, vcov) {
   gradients <- values[-1, , drop = FALSE]
-  spread <- vcov %*% gradients
+  spread <- if (is.null(vcov)) gradients else vcov %*% gradients
   variance <- pmax(colSums(gradients * spread), 0)
   if (any(is.nan(values) | is.infinite(values)) || any(is.infinite(variance))) {
     stop_netsurv(

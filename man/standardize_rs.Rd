@@ -19,15 +19,17 @@ standardize_rs(
   conf_type = NULL,
   subset = NULL,
   given = NULL,
-  by = NULL
+  by = NULL,
+  variance = c("fixed", "sampled")
 )
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=conditional_rs]{conditional_rs()}}.}
+\item{fit}{A fit from \code{\link[=conditional_rs]{conditional_rs()}}, or \code{\link[=pool_fits]{pool_fits()}} of such fits.}
 
 \item{times}{Years since diagnosis. By default 1, 5 and 10, as far as follow-up goes.}
 
 \item{type}{Net \code{"survival"}, \code{"failure"}, \code{"cumhaz"}, \code{"rmst"}, or the excess \code{"hazard"}.
+A cure model has the fraction \code{"cured"}, and the survival of the \code{"uncured"}.
 A conditional model also gives the measures that involve other causes: \code{"allcause"}
 survival, \code{"crude_disease"} and \code{"crude_other"}; and, up to \code{times}, \code{"life_expectancy"},
 \code{"expected_life"} without the disease, and their difference, \code{"life_lost"}.}
@@ -60,6 +62,8 @@ standardised curve is conditioned after it is averaged.}
 
 \item{by}{Groups to average within: bare columns, or a formula. A \code{standard} applies within each.
 A \code{contrast} compares the scenarios within each group, or the groups if there is one scenario.}
+
+\item{variance}{\code{"fixed"} or \code{"sampled"}. See below.}
 }
 \value{
 A data frame with the columns of \code{by} and \code{at}, then \code{time}, \code{estimate}, \code{std.error},
@@ -73,10 +77,19 @@ other covariates.
 \details{
 Every measure is the weighted mean of the patients' own, the cumulative hazard included. The
 one exception is the hazard, where each patient is also weighted by their net survival, so
-that it is the hazard of the standardised curve. Standard errors come from the delta method
-with the covariates held fixed. Integrals follow the life table's steps and are accurate to
-1e-6.
+that it is the hazard of the standardised curve. Integrals follow the life table's steps and are
+accurate to 1e-6.
 }
+\section{Which variance}{
+
+Choose \code{"sampled"} when the estimate stands for the population that the patients come from, as
+in a comparison of regions or periods, or with a non-parametric estimate. It sums each patient's
+squared influence, through the model's parameters and as a term of the average. Choose \code{"fixed"}
+when the question is about these very patients. It is the delta method with their covariates
+held fixed, as in Stata's standsurv, and it undercovers a population's truth when the covariates
+matter much: see \code{vignette("simulation")}. A contrast of scenarios is much the same under both.
+}
+
 \examples{
 us <- life_table(survival::survexp.us)
 fit <- conditional_rs(Surv(years, dead) ~ age + sex + stage, registry, us, age, diagnosed)

@@ -1,0 +1,44 @@
+# The variance of a standardised measure over new samples of patients. Each patient's influence has
+# two parts: through the parameters, and as a term of the average.
+
+# A function from `values`, whose gradients go on with the `population`'s influence as terms, to the
+# curves whose gradients are each independent unit's whole influence.
+sampled_delta_method <- function(fit, population) {
+  cohort <- fit$cohort
+  if (is.null(cohort$cluster)) {
+    warn_split_rows(cohort, "Fit the model with the patient as `cluster`.")
+  }
+  on_parameters <- call_core(
+    rust_influence,
+    length(cohort$exit),
+    core_model(fit),
+    core_records(cohort, own_matrix(fit))
+  )
+  on_parameters <- matrix(on_parameters, length(cohort$exit))
+  parameters <- 1 + seq_along(fit$coefficients)
+  function(values) {
+    influence <- on_parameters %*% values[parameters, , drop = FALSE]
+    as_terms <- centre_in_bands(values[-c(1, parameters), , drop = FALSE], population)
+    rows <- population$own_rows
+    if (!is.null(rows)) {
+      influence[rows, ] <- influence[rows, ] + as_terms
+    }
+    if (!is.null(cohort$cluster)) {
+      influence <- unname(rowsum(influence, cohort$cluster))
+    }
+    # Other data is a sample of its own.
+    delta_method(rbind(values[1, ], influence, if (is.null(rows)) as_terms), NULL)
+  }
+}
+
+# A standard fixes the bands' shares, so only the sampling within each counts.
+centre_in_bands <- function(influence, population) {
+  if (is.null(population$band)) {
+    return(influence)
+  }
+  cell <- cross_codes(population$group, rank_codes(population$band))
+  weight <- population$weight
+  influence -
+    weight *
+      (rowsum(influence, cell) / pmax(rowsum(weight, cell)[, 1], 1e-300))[cell, , drop = FALSE]
+}
