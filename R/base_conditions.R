@@ -64,13 +64,20 @@ describe_rows <- function(table) {
   do.call(paste, c(unname(pairs), sep = ", "))
 }
 
-# Evaluates `code`, and lets each different message through only once.
+# Evaluates `code`, and lets each different message or warning through only once.
 once_each <- function(code) {
   said <- character()
-  withCallingHandlers(code, netsurv_message = function(note) {
-    if (conditionMessage(note) %in% said) {
-      invokeRestart("muffleMessage")
+  once <- function(restart) {
+    function(condition) {
+      if (conditionMessage(condition) %in% said) {
+        invokeRestart(restart)
+      }
+      said <<- c(said, conditionMessage(condition))
     }
-    said <<- c(said, conditionMessage(note))
-  })
+  }
+  withCallingHandlers(
+    code,
+    netsurv_message = once("muffleMessage"),
+    netsurv_warning = once("muffleWarning")
+  )
 }

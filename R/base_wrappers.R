@@ -22,6 +22,8 @@ rust_fit_marginal <- function(input) .Call(wrap__rust_fit_marginal, input)
 
 rust_fit_conditional <- function(input) .Call(wrap__rust_fit_conditional, input)
 
+rust_influence <- function(input) .Call(wrap__rust_influence, input)
+
 rust_standardise <- function(input) .Call(wrap__rust_standardise, input)
 
 rust_increments <- function(input) .Call(wrap__rust_increments, input)

@@ -19,7 +19,8 @@
 #'
 #' @param formula `Surv(time, dead) ~ ...` or `Surv(entry, exit, dead) ~ ...`, in time since
 #'   diagnosis. `dead` is death from any cause: `TRUE` or `FALSE`, 1 or 0, or 2 or 1.
-#' @param data A data frame with one row for each patient. It is never changed.
+#' @param data A data frame with one row for each patient. It is never changed. Leave it out inside
+#'   `with()`, as for imputed data.
 #' @param life_table A [life_table()], or anything that `life_table()` accepts. Its strata are
 #'   matched to the columns of `data` by name, and their values by label. Sex coded 1 and 2 is
 #'   read as male and female when the other side has words.
@@ -87,6 +88,9 @@ cohort_request <- function(frame = parent.frame()) {
       ))
     }
   }
+  if (!"data" %in% names(request)) {
+    request["data"] <- list(data_in_scope(request))
+  }
   request
 }
 
@@ -129,4 +133,18 @@ request_sources <- function(request, data, tables) {
     datediag = source("datediag"),
     strata = lapply(stats::setNames(nm = as.character(needed)), stratum_quosure, rmap, data)
   )
+}
+
+# Without `data`, the columns are where the formula was written, as they are inside mice's `with()`.
+data_in_scope <- function(request) {
+  env <- if (rlang::is_formula(request$formula, scoped = TRUE)) environment(request$formula)
+  if (is.null(env) || identical(env, topenv(env))) {
+    return(NULL)
+  }
+  names <- grep("^[^.]", names(env), value = TRUE)
+  names <- names[!rlang::env_binding_are_lazy(env, names)]
+  columns <- Filter(function(x) is.atomic(x) && !is.null(x), mget(names, env))
+  sizes <- vapply(columns, NROW, 1)
+  size <- max(sizes[names(sizes) %in% all.vars(request$formula)], 0)
+  if (size > 0) new_data_frame(columns[sizes == size])
 }

@@ -1,7 +1,8 @@
 #' Summaries and tests of a model
 #'
 #' `summary()` leads with net survival and excess hazard ratios. `tidy()` and `coef()` give
-#' every coefficient, on the scale of the log cumulative excess hazard.
+#' every coefficient, on the model's `scale`. Fits to imputed data work with `mice::pool()`, as long as
+#' they share their splines: see [pool_fits()].
 #'
 #' `anova(fit)` gives a Wald test of each term, and of its variation with time. `anova(smaller,
 #' larger)` compares nested fits to the same patients: by a likelihood ratio test if both are
@@ -41,7 +42,13 @@ describe_model <- function(fit) {
   }
   varying <- unique(fit$design$term_labels[fit$design$varying_columns])
   c(
-    paste0(kind, ", df = ", length(fit$knots) - 1),
+    paste0(
+      kind,
+      if (fit$form$cure) ", with cure",
+      if (fit$form$scale == "log_hazard") ", log-hazard scale",
+      ", df = ",
+      length(fit$knots) - 1
+    ),
     paste0(
       deparse1(fit$formula),
       if (length(varying) > 0) paste0(", time-varying: ", listing(varying))
@@ -94,6 +101,9 @@ summary.netsurv_model <- function(object, times = NULL, conf_level = 0.95, ...) 
         survival = if (has_curves) {
           estimate_table(typical_source(object), times, conf_level = conf_level)
         },
+        cured = if (has_curves && object$form$cure) {
+          estimate_table(typical_source(object, "cured"), conf_level = conf_level)
+        },
         hazard_ratios = tidy(object, exponentiate = TRUE, conf_level = conf_level)[
           is_ratio,
           c("term", "estimate", "conf.low", "conf.high", "p.value")
@@ -124,6 +134,7 @@ print.netsurv_model_summary <- function(x, digits = 3, ...) {
     if (x$is_standardised) "Net survival, averaged over the patients" else "Net survival",
     x$survival
   )
+  section("Cured fraction, reached at the last knot", x$cured)
   section("Excess hazard ratios", x$hazard_ratios)
   section(attr(x$varying_ratios, "measure"), x$varying_ratios)
   if (length(x$unlisted) > 0) {
@@ -203,7 +214,16 @@ tidy.netsurv_model <- function(
   conf_level = 0.95,
   ...
 ) {
-  check_no_dots(...)
+  # `mice::pool()` passes these to every model.
+  is_from_mice <- rlang::names2(list(...)) %in% c("effects", "parametric")
+  do.call(check_no_dots, list(...)[!is_from_mice])
+  if (any(is_from_mice)) {
+    # It calls this from `lapply()`, which alone knows the other fits.
+    check_one_basis(Filter(
+      function(fit) inherits(fit, "netsurv_model"),
+      get0("X", parent.frame(), "list", FALSE)
+    ))
+  }
   scale <- if (check_flag(exponentiate, "exponentiate")) exp else identity
   bounds <- unname(scale(stats::confint(x, level = conf.level)))
   estimate <- unname(x$coefficients)

@@ -52,7 +52,7 @@ mrsprep <- function(
   groups <- marginal_groups(cohort)
   cohort <- standardise_cohort(cohort, groups)
   ids <- patient_ids(cohort)
-  carried <- carried_columns(cohort, data, keep)
+  carried <- carried_columns(cohort, request$data, keep)
   breaks <- break_times(breaks, cohort)
   sizes <- count_rows(cohort, breaks)
   warn_gaps(cohort, groups, is_model = TRUE)

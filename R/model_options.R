@@ -26,8 +26,6 @@ source_for <- function(fit, type, options) {
     check_conditional(fit)
     arguments$average <- options$average
   }
-  is_picked <- !is.null(options$average) ||
-    !is.null(options$curves$newdata) ||
-    !inherits(fit, "netsurv_conditional")
+  is_picked <- !is.null(options$average) || !is.null(options$curves$newdata)
   do.call(if (is_picked) curve_source else typical_source, arguments)
 }

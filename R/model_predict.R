@@ -9,6 +9,7 @@
 #' @inheritParams stpp_methods
 #' @param object A fit from [marginal_rs()] or [conditional_rs()].
 #' @param type Net `"survival"`, `"failure"`, `"cumhaz"`, `"rmst"`, or the excess `"hazard"`.
+#'   A cure model has the fraction `"cured"`, and the survival of the `"uncured"`.
 #'   A conditional model also gives the measures that involve other causes: `"allcause"`
 #'   survival, `"crude_disease"` and `"crude_other"`; and, up to `times`, `"life_expectancy"`,
 #'   `"expected_life"` without the disease, and their difference, `"life_lost"`.

@@ -39,3 +39,26 @@ freeze_summaries <- function(terms, variables) {
   attr(terms, "predvars") <- calls
   terms
 }
+
+# Coefficients can be pooled only if they multiply the same columns in every fit.
+check_one_basis <- function(fits) {
+  basis <- function(fit) {
+    list(
+      fit$form,
+      fit$log_knots,
+      names(fit$coefficients),
+      attr(fit$design$terms, "predvars"),
+      fit$design$contrasts
+    )
+  }
+  if (length(unique(lapply(fits, basis))) > 1) {
+    stop_netsurv(
+      "basis",
+      "These fits have different splines or terms, so their coefficients cannot be pooled.",
+      c(
+        "Pool their predictions, with `pool_fits()`.",
+        "Or fix the `knots`, and those of any spline of an imputed covariate."
+      )
+    )
+  }
+}

@@ -98,10 +98,7 @@ tidy.netsurv_stpp <- function(
   } else {
     predict(x, times, conf_level = conf.level, ...)
   }
-  if (!check_flag(conf.int, "conf.int")) {
-    table[c("conf.low", "conf.high")] <- NULL
-  }
-  table
+  without_limits(table, conf.int)
 }
 
 #' @rdname stpp_methods

@@ -89,13 +89,14 @@ autoplot.netsurv_estimates <- function(object, conf_int = TRUE, ...) {
 plot.netsurv_estimates <- function(x, ...) draw(autoplot(x, ...))
 
 method_name <- function(fit) {
-  if (inherits(fit, "netsurv_stpp")) {
-    return(estimator_names[[fit$rules$estimator]])
+  fit <- first_fit(fit)
+  if (inherits(fit, "netsurv_model")) {
+    return(if (inherits(fit, "netsurv_marginal")) "Marginal model" else "Conditional model")
   }
-  if (inherits(fit, "netsurv_interval")) {
-    return(paste(interval_estimators[[fit$rules$estimator]], "life table"))
-  }
-  if (inherits(fit, "netsurv_marginal")) "Marginal model" else "Conditional model"
+  paste0(
+    c(estimator_names, interval_estimators)[[fit$rules$estimator]],
+    if (inherits(fit, "netsurv_interval")) " life table"
+  )
 }
 
 # Legend entries that tell two fits apart.

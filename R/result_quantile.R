@@ -10,28 +10,33 @@ quantile_table <- function(source, probs, interpolate = FALSE, ...) {
       paste0("A quantile needs a survival curve: `type` ", listing(paste0('"', types, '"')), ".")
     )
   }
-  of_curve <- list(...)[intersect(...names(), c("conf_level", "conf_type"))]
-  times <- source
-  times$measure <- list(
+  of_curve <- do.call(
+    presentation,
+    c(list(source), list(...)[intersect(...names(), c("conf_level", "conf_type"))])
+  )
+  source$measure <- list(
     label = paste("Quantile of", tolower(source$measure$label)),
     unit = "years",
     scale = "log"
   )
-  how <- do.call(presentation, c(list(times), list(...)[...names() != "conf_type"]))
-  found <- if (is.null(source$whole)) {
-    smooth_quantiles(source, probs)
-  } else {
-    step_quantiles(source, probs, do.call(presentation, c(list(source), of_curve)), interpolate)
-  }
-  if (anyNA(found$estimate)) {
+  how <- do.call(presentation, c(list(source), list(...)[...names() != "conf_type"]))
+  points <- pooled_points(source, how, function(source) {
+    found <- if (is.null(source$whole)) {
+      smooth_quantiles(source, probs)
+    } else {
+      step_quantiles(source, probs, of_curve, interpolate)
+    }
+    c(shown_points(found, how), list(limits = if (is.null(how$contrast)) found$limits))
+  })
+  if (anyNA(points$estimate)) {
     inform_netsurv(
       "not_reached",
       "Survival does not fall that far within follow-up in every group, so some quantiles are NA."
     )
   }
-  table <- result_table(shown_points(found, how), list(prob = probs), how)
-  if (is.null(how$contrast) && !is.null(found$limits)) {
-    table[ncol(table) - 1:0] <- found$limits
+  table <- result_table(points, list(prob = probs), how)
+  if (!is.null(points$limits)) {
+    table[ncol(table) - 1:0] <- points$limits
   }
   structure(table, class = "data.frame")
 }

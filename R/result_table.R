@@ -60,57 +60,16 @@ contrast_curves <- function(curves, own, base, contrast) {
   )
 }
 
-# A probability of death takes the interval of the matching probability of survival.
-is_mirrored <- function(how) {
-  is.null(how$contrast) &&
-    is_death_probability(how$measure) &&
-    (!is.null(how$measure$complement_of) || how$scale == "log-log")
-}
-
-# The columns `estimate`, `std.error`, `conf.low` and `conf.high`.
-estimate_columns <- function(points, how) {
-  error <- sqrt(points$variance)
-  margin <- stats::qnorm((1 + how$conf_level) / 2) * error
-  bounds <- if (is_mirrored(how)) {
-    lapply(rev(interval(1 - points$estimate, margin, how$scale)), function(bound) 1 - bound)
-  } else {
-    interval(points$estimate, margin, how$scale)
-  }
-  list(
-    estimate = points$estimate,
-    std.error = error,
-    conf.low = bounds[[1]],
-    conf.high = bounds[[2]]
-  )
-}
-
-# Lower and upper limits. Where the scale does not exist, such as the log of 0, they are plain.
-interval <- function(estimate, margin, scale) {
-  if (scale == "plain") {
-    return(list(estimate - margin, estimate + margin))
-  }
-  outside <- which(estimate <= 0 | (if (scale == "log-log") estimate >= 1 else FALSE))
-  inside <- replace(estimate, outside, 0.5)
-  if (scale == "log") {
-    factor <- exp(margin / inside)
-    bounds <- list(inside / factor, inside * factor)
-  } else {
-    log_estimate <- log(inside)
-    factor <- exp(-margin / (inside * log_estimate))
-    bounds <- list(exp(log_estimate * factor), exp(log_estimate / factor))
-  }
-  bounds[[1]][outside] <- estimate[outside] - margin[outside]
-  bounds[[2]][outside] <- estimate[outside] + margin[outside]
-  bounds
-}
-
 # The curves of `source` at `times`. `...` are the arguments of `presentation()`.
 estimate_table <- function(source, times = NULL, ...) {
   how <- presentation(source, ...)
   times <- source_times(source, times)
-  curves <- source$evaluate(times)
-  source$comment(times, curves)
-  result_table(shown_points(curves, how), list(time = times), how)
+  points <- pooled_points(source, how, function(source) {
+    curves <- source$evaluate(times)
+    source$comment(times, curves)
+    shown_points(curves, how)
+  })
+  result_table(points, list(time = times), how)
 }
 
 # What to make of the estimates of `source`.
@@ -125,7 +84,7 @@ presentation <- function(
   compared <- source$compared %||% groups
   scale <- check_choice(
     conf_type %||% source$measure$scale,
-    c("log", "log-log", "plain"),
+    names(interval_scales),
     "conf_type"
   )
   if (!is.null(contrast)) {
@@ -147,4 +106,11 @@ presentation <- function(
     conf_level = check_share(conf_level, "conf_level"),
     scale = scale
   )
+}
+
+without_limits <- function(table, conf_int) {
+  if (!check_flag(conf_int, "conf.int")) {
+    table[c("conf.low", "conf.high")] <- NULL
+  }
+  table
 }

@@ -23,14 +23,17 @@ conditional_rs(
   tvc = NULL,
   df_tvc = 3,
   cluster = NULL,
-  bhazard = NULL
+  bhazard = NULL,
+  scale = c("log_cumhaz", "log_hazard"),
+  cure = FALSE
 )
 }
 \arguments{
 \item{formula}{\code{Surv(time, dead) ~ ...} or \code{Surv(entry, exit, dead) ~ ...}, in time since
 diagnosis. \code{dead} is death from any cause: \code{TRUE} or \code{FALSE}, 1 or 0, or 2 or 1.}
 
-\item{data}{A data frame with one row for each patient. It is never changed.}
+\item{data}{A data frame with one row for each patient. It is never changed. Leave it out inside
+\code{with()}, as for imputed data.}
 
 \item{life_table}{A \code{\link[=life_table]{life_table()}}, or anything that \code{life_table()} accepts. Its strata are
 matched to the columns of \code{data} by name, and their values by label. Sex coded 1 and 2 is
@@ -75,6 +78,12 @@ patient's identifier if patients are split over several rows.}
 
 \item{bhazard}{Each row's expected rate per person-year at its exit, in place of \code{life_table}.
 Such a fit can predict net measures, and others only for a \code{reference} table.}
+
+\item{scale}{What the splines and covariates are the log of. \code{"log_hazard"} keeps the excess
+hazard positive, and its time-varying effects are hazard ratios however many there are. Its
+cumulative hazard is integrated numerically, to about 0.002 in the whole log-likelihood.}
+
+\item{cure}{Whether the cumulative excess hazard is constant after the last knot. See below.}
 }
 \value{
 A fit of class \code{netsurv_conditional}. See \link{model_predict}, \link{model_methods} and \link{plots}.
@@ -106,4 +115,8 @@ proportional-odds models for censored survival data. \emph{Statistics in Medicin
 
 Nelson CP, Lambert PC, Squire IB, Jones DR (2007). Flexible parametric models for relative
 survival, with application in coronary heart disease. \emph{Statistics in Medicine} 26, 5486-5498.
+
+Andersson TML, Dickman PW, Eloranta S, Lambert PC (2011). Estimating and modelling cure in
+population-based cancer studies within the framework of flexible parametric survival models.
+\emph{BMC Medical Research Methodology} 11, 96.
 }

@@ -24,14 +24,17 @@ marginal_rs(
   df_tvc = 3,
   breaks = NULL,
   by = NULL,
-  cluster = NULL
+  cluster = NULL,
+  scale = c("log_cumhaz", "log_hazard"),
+  cure = FALSE
 )
 }
 \arguments{
 \item{formula}{\code{Surv(time, dead) ~ ...} or \code{Surv(entry, exit, dead) ~ ...}, in time since
 diagnosis. \code{dead} is death from any cause: \code{TRUE} or \code{FALSE}, 1 or 0, or 2 or 1.}
 
-\item{data}{A data frame with one row for each patient. It is never changed.}
+\item{data}{A data frame with one row for each patient. It is never changed. Leave it out inside
+\code{with()}, as for imputed data.}
 
 \item{life_table}{A \code{\link[=life_table]{life_table()}}, or anything that \code{life_table()} accepts. Its strata are
 matched to the columns of \code{data} by name, and their values by label. Sex coded 1 and 2 is
@@ -80,6 +83,12 @@ Groups that are coarser than the covariates bias their effects, and get a warnin
 
 \item{cluster}{Rows with the same value count as one unit in a robust variance. Give the
 patient's identifier if patients are split over several rows.}
+
+\item{scale}{What the splines and covariates are the log of. \code{"log_hazard"} keeps the excess
+hazard positive, and its time-varying effects are hazard ratios however many there are. Its
+cumulative hazard is integrated numerically, to about 0.002 in the whole log-likelihood.}
+
+\item{cure}{Whether the cumulative excess hazard is constant after the last knot. See below.}
 }
 \value{
 A fit of class \code{netsurv_marginal}. See \link{model_predict}, \link{model_methods} and \link{plots}.

@@ -25,6 +25,7 @@
 \item{times}{Years since diagnosis. By default 1, 5 and 10, as far as follow-up goes.}
 
 \item{type}{Net \code{"survival"}, \code{"failure"}, \code{"cumhaz"}, \code{"rmst"}, or the excess \code{"hazard"}.
+A cure model has the fraction \code{"cured"}, and the survival of the \code{"uncured"}.
 A conditional model also gives the measures that involve other causes: \code{"allcause"}
 survival, \code{"crude_disease"} and \code{"crude_other"}; and, up to \code{times}, \code{"life_expectancy"},
 \code{"expected_life"} without the disease, and their difference, \code{"life_lost"}.}

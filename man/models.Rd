@@ -14,12 +14,18 @@ are added unless a knot lies at or beyond them.}
 \item{df_tvc}{The number of spline terms for each time-varying column: one number, or one for
 each term of \code{tvc}, in order or by name.}
 
+\item{scale}{What the splines and covariates are the log of. \code{"log_hazard"} keeps the excess
+hazard positive, and its time-varying effects are hazard ratios however many there are. Its
+cumulative hazard is integrated numerically, to about 0.002 in the whole log-likelihood.}
+
+\item{cure}{Whether the cumulative excess hazard is constant after the last knot. See below.}
+
 \item{cluster}{Rows with the same value count as one unit in a robust variance. Give the
 patient's identifier if patients are split over several rows.}
 }
 \description{
-\code{\link[=marginal_rs]{marginal_rs()}} and \code{\link[=conditional_rs]{conditional_rs()}} model the log cumulative excess hazard as a restricted
-cubic spline of log time, plus covariates, plus a further spline for each time-varying column.
+\code{\link[=marginal_rs]{marginal_rs()}} and \code{\link[=conditional_rs]{conditional_rs()}} model the log cumulative excess hazard, or the log excess
+hazard, as a restricted cubic spline of log time, plus covariates, plus a further spline for each time-varying column.
 }
 \details{
 The knots are the first and last death times, and equally spaced centiles of the death times
@@ -28,6 +34,15 @@ basis is orthonormalised, so its coefficients differ from other software's while
 predictions agree. The coefficient of a time-varying column is its average effect across the
 knots; use \link[=model_predict]{predict()} for its effect at a given time.
 }
+\section{Cure}{
+
+With \code{cure = TRUE} the splines run backwards in log time and lose their linear term (Andersson et
+al. 2011). The knots are those of \code{df - 1}, and the 95th centile. \code{type = "cured"} then gives the
+cured fraction, and \code{"uncured"} the survival of the others. The model makes a plateau whether or
+not there is one, so the fit warns unless a model without cure finds one too: in the last fifth
+of follow-up its mean excess hazard must be under 0.04, and under a quarter of that overall.
+}
+
 \section{Convergence}{
 
 The likelihood is maximised by Newton's method, with analytic derivatives, in a trust region.
@@ -41,7 +56,7 @@ square over the data. An estimate that is running off to infinity fails this tes
 }
 
 A fit that has not converged gives a warning, and says so in every printout and prediction.
-Only the total hazard must be positive at each death, so the excess hazard can be negative.
+On the default scale only the total hazard must be positive, so the excess hazard can be negative.
 A fit whose excess hazard is negative at a time in its data says so too. It warns, wherever it
 is used, if its mean curve rises by more than 0.05, or if fewer patients die than the life table
 expects.
@@ -53,4 +68,8 @@ proportional-odds models for censored survival data. \emph{Statistics in Medicin
 
 Nelson CP, Lambert PC, Squire IB, Jones DR (2007). Flexible parametric models for relative
 survival, with application in coronary heart disease. \emph{Statistics in Medicine} 26, 5486-5498.
+
+Andersson TML, Dickman PW, Eloranta S, Lambert PC (2011). Estimating and modelling cure in
+population-based cancer studies within the framework of flexible parametric survival models.
+\emph{BMC Medical Research Methodology} 11, 96.
 }

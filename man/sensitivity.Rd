@@ -25,6 +25,7 @@ continuous covariate is standardised over its patients.}
 fitted to patients can be split anew; its default is the exact fit and the paper's widths.}
 
 \item{type}{Net \code{"survival"}, \code{"failure"}, \code{"cumhaz"}, \code{"rmst"}, or the excess \code{"hazard"}.
+A cure model has the fraction \code{"cured"}, and the survival of the \code{"uncured"}.
 A conditional model also gives the measures that involve other causes: \code{"allcause"}
 survival, \code{"crude_disease"} and \code{"crude_other"}; and, up to \code{times}, \code{"life_expectancy"},
 \code{"expected_life"} without the disease, and their difference, \code{"life_lost"}.}

@@ -171,3 +171,126 @@ analyses <- c(
     )
   )
 )
+
+# Advanced stage triples the excess hazard.
+staged <- utils::modifyList(
+  steep,
+  list(risk = function(data) steep$risk(data) * 3^data$advanced / 2)
+)
+
+# The excess hazard fades to nothing within a few years.
+curable <- list(
+  risk = function(data) 0.9 * exp(0.02 * (data$age - 66)),
+  shape = function(t) 1 - exp(-t),
+  inverse = function(x) -log(pmax(1 - x, 0)),
+  follow_up = 12
+)
+
+conditional <- function(registry, right_side = ~age, ...) {
+  fit_to(netsurv::conditional_rs, registry, NULL, right_side, ...)
+}
+
+standardised <- function(..., time = 5, type = "survival") {
+  function(registry, standard) {
+    netsurv::standardize_rs(
+      conditional(registry, ...),
+      time,
+      type,
+      standard = standard,
+      variance = "sampled"
+    )
+  }
+}
+
+# For each patient, so that the truth does not depend on the sample's size.
+avoidable <- function(registry, standard) {
+  fit <- conditional(registry, ~ age + advanced, df = 3)
+  netsurv::avoidable_deaths(fit, 5, data.frame(advanced = 0), variance = "sampled")[-1] /
+    nrow(registry$data)
+}
+
+true_avoidable <- function(population) {
+  data <- population$data
+  expected <- exp(population_cumhaz(data$age) - population_cumhaz(data$age + 5))
+  sum(
+    population$share *
+      expected *
+      (population$survival(5, replace(data, "advanced", 0)) - population$survival(5))
+  )
+}
+
+# Stage is missing more often for the old and the dead. mice imputes it ten times.
+imputed <- function(analyse, estimate) {
+  function(registry, standard) {
+    data <- registry$data
+    is_missing <- stats::runif(nrow(data)) <
+      stats::plogis(-1.5 + 0.03 * (data$age - 66) + 0.7 * data$dead)
+    fit <- survival::survfit(survival::Surv(years, dead) ~ 1, data)
+    cumhaz <- stats::stepfun(fit$time, c(0, fit$cumhaz))(data$years)
+    age <- data$age - 66
+    predictors <- cbind(age, data$dead, cumhaz, age * cumhaz, age * data$dead)
+    fits <- lapply(1:10, function(imputation) {
+      draws <- mice::mice.impute.logreg(factor(data$advanced), !is_missing, predictors)
+      registry$data$advanced[is_missing] <- as.integer(draws) - 1
+      analyse(registry)
+    })
+    estimate(netsurv::pool_fits(fits))
+  }
+}
+
+large <- function(run, truth = net_survival, design = "cohort", standardised = FALSE, ...) {
+  new_analysis(run, truth, design, standardised, 5000, ...)
+}
+
+analyses <- c(
+  analyses,
+  list(
+    "log hazard: marginal_rs" = large(
+      at_five_years(netsurv::marginal_rs, df = 3, scale = "log_hazard"),
+      design = c("cohort", "period"),
+      standardised = TRUE
+    ),
+    "log hazard: standardize_rs" = large(
+      standardised(df = 3, scale = "log_hazard"),
+      design = c("cohort", "period"),
+      standardised = TRUE
+    ),
+    "cured: marginal_rs" = large(
+      function(...) stats::predict(fit_to(netsurv::marginal_rs, ..., cure = TRUE), type = "cured"),
+      function(population) net_survival(population, Inf),
+      standardised = TRUE,
+      scenario = curable
+    ),
+    "cured: standardize_rs" = large(
+      standardised(cure = TRUE, time = NULL, type = "cured"),
+      function(population) net_survival(population, Inf),
+      scenario = curable
+    ),
+    "sampled variance" = large(standardised(~ age + advanced, df = 3), scenario = staged),
+    "sampled variance, left out" = large(
+      function(registry, standard) {
+        netsurv::standardize_rs(conditional(registry, ~ age + advanced, df = 3), 5)
+      },
+      scenario = staged
+    ),
+    "avoidable deaths" = large(avoidable, true_avoidable, scenario = staged),
+    "pooled: stpp" = large(
+      imputed(function(registry) fit_to(netsurv::stpp, registry, NULL, ~advanced), function(fit) {
+        stats::predict(fit, 5)[2, ]
+      }),
+      function(population) {
+        stats::weighted.mean(population$survival(5), population$share * population$data$advanced)
+      },
+      scenario = staged
+    ),
+    "pooled: standardize_rs" = large(
+      imputed(function(registry) conditional(registry, ~ age + advanced, df = 3), function(fit) {
+        netsurv::standardize_rs(fit, 5, at = data.frame(advanced = 1))
+      }),
+      function(population) {
+        sum(population$share * population$survival(5, replace(population$data, "advanced", 1)))
+      },
+      scenario = staged
+    )
+  )
+)

@@ -34,7 +34,7 @@ analyse_sample <- function(sample, case) {
       )]),
       netsurv_message = function(note) invokeRestart("muffleMessage"),
       netsurv_warning = function(doubt) {
-        is_flag <- inherits(doubt, c("netsurv_warning_convergence", "netsurv_warning_implausible"))
+        is_flag <- inherits(doubt, paste0("netsurv_warning_", c("convergence", "implausible")))
         if (!is_flag) invokeRestart("muffleWarning")
       }
     ),

@@ -1,0 +1,200 @@
+#' Pool fits to imputed data
+#'
+#' Combines the fits to several imputations of one cohort by Rubin's rules. `predict()`,
+#' [standardize_rs()], [avoidable_deaths()], `quantile()` and `plot()` then estimate in each, and pool
+#' on the scale of the intervals, which use Rubin's degrees of freedom. A contrast is taken within
+#' each imputation first.
+#'
+#' Inside `with()` of the mice package, leave out an estimator's `data`. `coef()`, `vcov()`, `tidy()`
+#' and `mice::pool()` pool a model's coefficients, and refuse unless all the imputations share one
+#' spline basis. They do not if a spline is of an imputed covariate, or if the weights that place
+#' the knots depend on one.
+#'
+#' @param fits Two or more fits of one kind, as a list or from mice's `with()`.
+#' @param object,x A result of `pool_fits()`.
+#' @inheritParams model_predict
+#' @inheritParams model_methods
+#' @param ... For `predict()` and `summary()`: `baseline`, `conf_type`, `given` and `reference`.
+#' @return A fit of class `netsurv_pooled`.
+#' @references Rubin DB (1987). *Multiple Imputation for Nonresponse in Surveys*. Wiley.
+#' @examplesIf requireNamespace("mice", quietly = TRUE)
+#' patients <- transform(registry[1:1000, -1], stage = replace(stage, 1:200, NA))
+#' patients$cumhaz <- mice::nelsonaalen(patients, years, dead)
+#' imputed <- mice::mice(patients, m = 3, maxit = 1, printFlag = FALSE, seed = 1)
+#' fits <- with(imputed, stpp(Surv(years, dead) ~ stage,
+#'   life_table = survival::survexp.us, agediag = age, datediag = diagnosed, integration = "exact"
+#' ))
+#' predict(pool_fits(fits), times = 5)
+#' @export
+pool_fits <- function(fits) {
+  fits <- if (missing(fits)) {
+    NULL
+  } else if (inherits(fits, "mira")) {
+    fits$analyses %||% unclass(fits)
+  } else {
+    fits
+  }
+  is_fit <- function(fit) inherits(fit, "netsurv_fit") && !inherits(fit, "netsurv_pooled")
+  if (!is.list(fits) || length(fits) < 2 || !all(vapply(fits, is_fit, TRUE))) {
+    stop_netsurv(
+      "argument",
+      "`fits` must be a list of two or more fits, or the result of mice's `with()`."
+    )
+  }
+  fits <- lapply(unname(fits), open_fit)
+  analysis <- function(fit) {
+    list(
+      class(fit),
+      fit$rules,
+      fit[["form"]],
+      fit$breaks,
+      deparse(fit$formula),
+      names(fit$groups),
+      fit$cohort$period,
+      fit$cohort$standard
+    )
+  }
+  if (length(unique(lapply(fits, analysis))) > 1) {
+    stop_netsurv("argument", "The fits must be one analysis, repeated on each imputation.")
+  }
+  structure(
+    list(format_version = format_version, fits = fits),
+    class = c("netsurv_pooled", "netsurv_fit")
+  )
+}
+
+#' @export
+curve_source.netsurv_pooled <- function(fit, type, ...) {
+  parts <- once_each(lapply(open_fit(fit)$fits, curve_source, type, ...))
+  if (length(unique(lapply(parts, function(part) row_keys(part$groups)))) > 1) {
+    stop_netsurv(
+      "newdata",
+      "The imputations have different groups, so their estimates cannot be pooled.",
+      "Merge a rare level with another, or pick groups with `newdata`."
+    )
+  }
+  shared <- parts[[1]][intersect(
+    c("measure", "given", "is_reference_adjusted", "groups", "compared", "breaks", "default_times"),
+    names(parts[[1]])
+  )]
+  c(shared, list(last_time = min(vapply(parts, `[[`, 1, "last_time")), parts = parts))
+}
+
+#' @rdname pool_fits
+#' @export
+predict.netsurv_pooled <- function(
+  object,
+  times = NULL,
+  type = "survival",
+  newdata = NULL,
+  contrast = NULL,
+  conf_level = 0.95,
+  ...
+) {
+  options <- source_options(rlang::enquos(...), parent.frame())
+  do.call(check_no_dots, as.list(options$average[names(options$average) != "env"]))
+  source <- do.call(curve_source, c(list(object, type, newdata = newdata), options$curves))
+  do.call(
+    estimate_table,
+    c(list(source, times, contrast = contrast, conf_level = conf_level), options$shown)
+  )
+}
+
+#' @rdname pool_fits
+#' @export
+summary.netsurv_pooled <- function(
+  object,
+  times = NULL,
+  type = "survival",
+  conf_level = 0.95,
+  ...
+) {
+  options <- source_options(rlang::enquos(...), parent.frame())
+  table <- without_doubts(do.call(
+    estimate_table,
+    c(list(source_for(object, type, options), times, conf_level = conf_level), options$shown)
+  ))
+  fit <- first_fit(object)
+  heading <- c(
+    paste("Pooled over", length(object$fits), "imputations."),
+    if (inherits(fit, "netsurv_model")) {
+      c(describe_model(fit)[1:2], describe_cohort(fit$cohort, fit$patients))
+    } else {
+      describe_np(fit)
+    },
+    sprintf("WARNING: %s", model_warnings(object)),
+    "",
+    paste0(attr(table, "measure"), ", with ", percent(conf_level), " intervals:")
+  )
+  structure(table, class = c("netsurv_stpp_summary", "data.frame"), heading = heading)
+}
+
+#' @export
+print.netsurv_pooled <- function(x, ...) {
+  print(summary(x), ...)
+  invisible(x)
+}
+
+pooled_models <- function(fit) {
+  if (!inherits(first_fit(fit), "netsurv_model")) {
+    stop_netsurv("argument", "Non-parametric fits have no coefficients.", "Use `predict()`.")
+  }
+  check_one_basis(fit$fits)
+  once_each(lapply(fit$fits, warn_doubts))
+  fit$fits
+}
+
+#' @importFrom stats coef vcov
+#' @export
+coef.netsurv_pooled <- function(object, ...) {
+  colMeans(do.call(rbind, lapply(pooled_models(object), coef)))
+}
+
+#' @export
+vcov.netsurv_pooled <- function(object, ...) {
+  fits <- pooled_models(object)
+  Reduce(`+`, lapply(fits, vcov)) /
+    length(fits) +
+    (1 + 1 / length(fits)) * stats::cov(do.call(rbind, lapply(fits, coef)))
+}
+
+#' @rdname pool_fits
+#' @export
+tidy.netsurv_pooled <- function(x, conf.int = TRUE, conf.level = 0.95, exponentiate = FALSE, ...) {
+  if (!inherits(first_fit(x), "netsurv_model")) {
+    return(without_limits(predict(x, conf_level = conf.level, ...), conf.int))
+  }
+  check_no_dots(...)
+  column <- function(of) unname(do.call(cbind, lapply(pooled_models(x), of)))
+  pooled <- once_each(rubin_rules(
+    column(coef),
+    column(function(fit) diag(vcov(fit))),
+    interval_scales$plain
+  ))
+  table <- estimate_columns(
+    pooled,
+    list(conf_level = check_share(conf.level, "conf.level"), scale = "plain")
+  )
+  statistic <- table$estimate / table$std.error
+  if (check_flag(exponentiate, "exponentiate")) {
+    table[-2] <- lapply(table[-2], exp)
+  }
+  without_limits(
+    data.frame(
+      term = names(coef(first_fit(x))),
+      table[1:2],
+      statistic,
+      p.value = 2 * stats::pt(-abs(statistic), pooled$df),
+      table[3:4]
+    ),
+    conf.int
+  )
+}
+
+#' @export
+glance.netsurv_pooled <- function(x, ...) {
+  data.frame(glance(first_fit(x))[c("nobs", "n.event")], n.imputations = length(x$fits))
+}
+
+#' @export
+nobs.netsurv_pooled <- function(object, ...) nobs(first_fit(object))
