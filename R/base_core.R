@@ -7,16 +7,37 @@ process <- new.env(parent = emptyenv())
 }
 
 # Calls `routine` with the lists in `...` joined. `size` is roughly the patients it will visit.
+#
+# An interrupt or a time limit must not jump over the core's threads. So R may raise one only within
+# `poll()`, which keeps it until the core has stopped.
 call_core <- function(routine, size, ...) {
+  bar <- raised <- NULL
   frame <- environment()
-  bar <- NULL
-  progress <- function(share) {
+  on.exit(if (!is.null(bar)) cli::cli_progress_done(bar, result = "clear"))
+  show <- function(share) {
     # The core has already waited, so the bar shows at once. After that cli sets the pace.
     is_first <- is.null(bar)
-    bar <<- bar %||% cli::cli_progress_bar("Computing", total = 100, .envir = frame)
+    bar <<- bar %||%
+      cli::cli_progress_bar("Computing", total = 100, .auto_close = FALSE, .envir = frame)
     cli::cli_progress_update(set = floor(100 * share), id = bar, force = is_first, .envir = frame)
   }
-  response <- routine(c(..., list(threads = thread_count(size), progress = progress)))
+  poll <- function(share, seconds) {
+    keep <- function(condition) raised <<- condition
+    tryCatch(
+      {
+        allowInterrupts(Sys.sleep(0))
+        if (seconds > 2) show(share)
+      },
+      interrupt = keep,
+      error = keep
+    )
+    !is.null(raised)
+  }
+  input <- c(..., list(threads = thread_count(size), poll = poll))
+  response <- suspendInterrupts(routine(input))
+  if (inherits(raised, "error")) {
+    stop(raised)
+  }
   if (!is.null(response$failure)) {
     core_failure(response$failure, response$detail)
   }
@@ -34,6 +55,11 @@ core_failure <- function(failure, detail) {
         "Check `weights`, and that the life table holds rates per person-year.",
         "Shorten follow-up with `max_time`, or bound the weights with `min_expected` in `stpp()`."
       )
+    ),
+    workbook = stop_netsurv(
+      "file",
+      c("Cannot read the workbook.", detail),
+      "Save the life table alone, as a new workbook or a CSV file."
     ),
     too_few_deaths = stop_netsurv(
       "few_deaths",
@@ -73,8 +99,8 @@ core_count <- function() {
   process$cores
 }
 
-# A fork has another process id, or was loaded inside `mclapply()` or its like. Socket workers
-# start in parallel's work loop, and futures set `mc.cores` to their share.
+# A fork has another process id, or was loaded inside `mclapply()` or its like. Socket and mirai
+# workers start in their work loop, and futures set `mc.cores` to their share.
 is_worker <- function() {
   forks <- c(
     "mclapply",
@@ -86,7 +112,9 @@ is_worker <- function() {
   )
   is_fork_call <- function(call) !is.function(call[[1]]) && deparse(call[[1]])[[1]] %in% forks
   process$id != Sys.getpid() ||
-    any(grepl("parallel:::\\.(work|slave)RSOCK", commandArgs())) ||
+    any(grepl("parallel:::\\.(work|slave)RSOCK|mirai:::?\\.?daemon", commandArgs())) ||
+    (isNamespaceLoaded("mirai") &&
+      isTRUE(get0("on_daemon", asNamespace("mirai"), ifnotfound = list)())) ||
     isTRUE(getOption("mc.cores") <= 1) ||
     (isNamespaceLoaded("parallel") && any(vapply(sys.calls(), is_fork_call, logical(1))))
 }

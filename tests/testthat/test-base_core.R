@@ -94,3 +94,29 @@ test_that("oversized requests are refused under a memory cap of 2 GB", {
   )
   expect_equal(sub(" .*", "", output), rep("netsurv_error_limit", 6))
 })
+
+
+test_that("a time limit arrives as R's own error, and closes the progress bar", {
+  skip_on_cran()
+  fit <- quietly(on_toy(conditional_rs, formula = Surv(time, dead) ~ age))
+  crowd <- data.frame(age = runif(4e5, 40, 80), sex = "male", dx = as.Date("2001-01-01"))
+  withr::local_options(cli.progress_handlers_only = "logger")
+  bars <- cli::cli_progress_num()
+  withr::defer(setTimeLimit())
+  setTimeLimit(elapsed = 3)
+  log <- capture.output(expect_error(
+    standardize_rs(fit, 1:5000 / 800, "crude_other", data = crowd),
+    "time limit"
+  ))
+  setTimeLimit()
+  expect_match(log, "created", all = FALSE)
+  expect_equal(cli::cli_progress_num(), bars)
+})
+
+test_that("a process that was started as mirai starts its workers takes one thread", {
+  skip_on_cran()
+  code <- "if (FALSE) mirai::daemon('url'); cat(netsurv:::thread_count())"
+  libraries <- paste(.libPaths(), collapse = .Platform$path.sep)
+  withr::local_envvar(R_LIBS = libraries)
+  expect_equal(system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(code)), TRUE), "1")
+})

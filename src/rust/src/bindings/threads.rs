@@ -5,29 +5,12 @@ use super::input::Input;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use extendr_api::prelude::{Operators, Robj, extendr, extendr_module, list, pairlist};
-use std::ffi::{c_int, c_void};
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
-const QUIET_PERIOD: Duration = Duration::from_secs(2);
-
-unsafe extern "C" {
-    fn R_CheckUserInterrupt();
-    fn R_ToplevelExec(run: unsafe extern "C" fn(*mut c_void), data: *mut c_void) -> c_int;
-}
-
-/// R answers an interrupt with a long jump. `R_ToplevelExec` catches it before any Rust frame
-/// that owns something.
-fn user_interrupted() -> bool {
-    unsafe extern "C" fn check(_: *mut c_void) {
-        // SAFETY: runs on R's thread, and this frame has nothing to drop.
-        unsafe { R_CheckUserInterrupt() }
-    }
-    // SAFETY: runs on R's thread, and `check` ignores its argument.
-    unsafe { R_ToplevelExec(check, std::ptr::null_mut()) == 0 }
-}
 
 fn catch_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
@@ -45,18 +28,20 @@ pub fn respond<T: Into<Robj>>(input: Robj, call: impl FnOnce(&Input) -> Result<T
         Err(Error::TooFewDeaths) => ("too_few_deaths", String::new()),
         Err(Error::Collinear) => ("collinear", String::new()),
         Err(Error::TooManyRows) => ("too_many_rows", String::new()),
+        Err(Error::Workbook(detail)) => ("workbook", detail),
         Err(Error::Internal(detail)) => ("internal", detail),
     };
     list!(failure = failure, detail = detail).into()
 }
 
 /// Runs `work` on a pool that lasts for this call alone, so a forked process inherits none.
+/// Meanwhile R's function `poll` shows the progress, and says whether to stop.
 pub fn compute<T: Send>(
     input: &Input,
     work: impl FnOnce(&Monitor) -> Result<T> + Send,
 ) -> Result<T> {
     let threads = input.option::<u32>("threads")? as usize;
-    let progress = input.field("progress");
+    let poll = input.field("poll");
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pool = pool.map_err(|error| Error::Internal(error.to_string()))?;
     let monitor = &Monitor::default();
@@ -73,11 +58,12 @@ pub fn compute<T: Send>(
                 }
                 Err(RecvTimeoutError::Timeout) => {}
             }
-            // The callback fails if the interrupt arrives while R is running it.
-            let report = || progress.call(pairlist!(monitor.progress())).is_err();
-            if !interrupted
-                && (user_interrupted() || (started.elapsed() > QUIET_PERIOD && report()))
-            {
+            let must_stop = || {
+                let answer =
+                    poll.call(pairlist!(monitor.progress(), started.elapsed().as_secs_f64()));
+                answer.ok().and_then(|stop| stop.as_bool()).unwrap_or(true)
+            };
+            if !interrupted && must_stop() {
                 interrupted = true;
                 monitor.cancel();
             }
