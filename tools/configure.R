@@ -5,7 +5,7 @@ minimum_rust <- sub(
   "\\1",
   read.dcf("DESCRIPTION", "SystemRequirements")[[1]]
 )
-is_windows <- .Platform$OS.type == "windows"
+is_windows <- identical(commandArgs(TRUE), "windows")
 
 stop_for_rust <- function(problem) {
   message(
@@ -24,7 +24,12 @@ stop_for_rust <- function(problem) {
 # rustup installs to a folder that is often missing from R's PATH.
 find_tool <- function(name) {
   home <- Sys.getenv(if (is_windows) "USERPROFILE" else "HOME")
-  installed <- file.path(home, ".cargo", "bin", paste0(name, if (is_windows) ".exe"))
+  installed <- file.path(
+    home,
+    ".cargo",
+    "bin",
+    paste0(name, if (.Platform$OS.type == "windows") ".exe")
+  )
   found <- c(Sys.which(name), installed)
   found <- found[nzchar(found) & file.exists(found)]
   if (length(found) == 0) {
@@ -57,6 +62,33 @@ target <- if (!is_windows) {
   "aarch64-pc-windows-gnullvm"
 } else {
   "x86_64-pc-windows-gnu"
+}
+
+# Rust for Windows comes with Microsoft's target alone, and R needs the GNU one.
+check_windows <- function(target) {
+  if (!all(nzchar(Sys.which(c("make", "gcc"))))) {
+    message(
+      "\nnetsurv needs Rtools to build. Install it from\n",
+      "https://cran.r-project.org/bin/windows/Rtools/, and restart R.\n"
+    )
+    quit(status = 1)
+  }
+  folder <- suppressWarnings(system2(
+    rustc,
+    c("--print", "target-libdir", "--target", target),
+    stdout = TRUE
+  ))
+  if (!isTRUE(dir.exists(folder[1]))) {
+    message(
+      "\nRust lacks the target that R needs. Add it with\n\n    rustup target add ",
+      target,
+      "\n"
+    )
+    quit(status = 1)
+  }
+}
+if (is_windows) {
+  check_windows(target)
 }
 
 prepare <- c(
