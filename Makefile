@@ -5,7 +5,7 @@ export NETSURV_TARGET_DIR ?= $(CURDIR)/out/target
 export PATH := $(PATH):$(HOME)/.cargo/bin
 export LC_ALL := C.UTF-8
 
-.PHONY: demo test document vignettes simulation study coverage bench dist distcheck site
+.PHONY: demo test document vignettes simulation study coverage bench dist distcheck debian13 site
 .PHONY: install user-tools developer-tools
 .NOTPARALLEL:
 
@@ -38,6 +38,9 @@ dist: developer-tools
 
 distcheck: dist
 	tools/dev/distcheck.sh
+
+debian13: dist
+	tools/dev/debian13.sh
 
 site: developer-tools install
 	Rscript -e 'pkgdown::build_site(install = FALSE, preview = FALSE)'
