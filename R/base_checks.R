@@ -92,3 +92,8 @@ require_package <- function(package, purpose) {
     )
   }
 }
+
+# Whether all of `x` are whole numbers. The first few settle most columns.
+are_whole <- function(x) {
+  all(abs(utils::head(x, 100) - round(utils::head(x, 100))) < 1e-9) && all(abs(x - round(x)) < 1e-9)
+}

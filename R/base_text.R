@@ -1,26 +1,58 @@
 # Names and labels, however they are spelt.
 
 canonical <- function(names) {
-  gsub("^ *x[_.]|[^a-z0-9]", "", tolower(enc2utf8(as.character(names))), perl = TRUE)
+  gsub("^x[_.]|[^\\p{L}\\p{N}]", "", tolower(clean_text(as.character(names))), perl = TRUE)
 }
 
-is_sex_name <- function(names) canonical(names) %in% c("sex", "gender")
+is_sex_name <- function(names) {
+  canonical(names) %in% c("sex", "gender", "geschlecht", "sexe", "sexo", "sesso", "geslacht")
+}
+
+sex_words <- list(
+  male = c(
+    "m",
+    "male",
+    "males",
+    "man",
+    "men",
+    "m\u00e4nnlich",
+    "maennlich",
+    "m\u00e4nner",
+    "hommes",
+    "homme",
+    "hombres",
+    "maschi",
+    "mannen",
+    "menn",
+    "m\u00e4n",
+    "m\u00e6nd",
+    "miehet",
+    "homens"
+  ),
+  female = c(
+    "f",
+    "female",
+    "females",
+    "woman",
+    "women",
+    "weiblich",
+    "frauen",
+    "femmes",
+    "femme",
+    "mujeres",
+    "femmine",
+    "vrouwen",
+    "kvinner",
+    "kvinnor",
+    "kvinder",
+    "naiset",
+    "mulheres"
+  )
+)
 
 # "male", "female" or NA for each of `words`.
 sex_of <- function(words) {
-  known <- c(
-    m = "male",
-    male = "male",
-    males = "male",
-    man = "male",
-    men = "male",
-    f = "female",
-    female = "female",
-    females = "female",
-    woman = "female",
-    women = "female"
-  )
-  unname(known[canonical(words)])
+  rep(names(sex_words), lengths(sex_words))[match(canonical(words), unlist(sex_words))]
 }
 
 # The one of `names` that is `name`, exactly or else apart from case and punctuation.
@@ -34,12 +66,31 @@ parse_numbers <- function(text) suppressWarnings(as.double(chartr(",", ".", text
 
 match_words <- function(words, levels) {
   index <- match(words, levels)
-  for (simplify in list(tolower, sex_of)) {
-    if (!anyDuplicated(simplify(levels))) {
-      index[is.na(index)] <- match(simplify(words), simplify(levels), incomparables = NA)[is.na(
-        index
-      )]
+  for (simplify in list(clean_text, function(x) tolower(clean_text(x)), sex_of)) {
+    if (anyNA(index) && !anyDuplicated(simplify(levels))) {
+      index <- index %|% match(simplify(words), simplify(levels), incomparables = NA)
     }
   }
   index
+}
+
+# One spelling of each text: composed Unicode, no full-width forms, and single plain spaces.
+clean_text <- function(text) {
+  distinct <- unique(as.vector(text))
+  clean <- enc2utf8(distinct)
+  is_wide <- !is.na(clean) & grepl("[^ -~]", clean, useBytes = TRUE)
+  if (any(is_wide)) {
+    # Text that is neither marked nor valid is most often Windows's.
+    is_legacy <- is_wide & !validUTF8(distinct) & Encoding(distinct) == "unknown"
+    clean[is_legacy] <- iconv(distinct[is_legacy], "CP1252", "UTF-8", sub = "?")
+    # A superscript marks a footnote, and must not become a digit.
+    plain <- gsub("[\u00b9\u00b2\u00b3\u2070-\u2079\u207d\u207e]", "*", clean[is_wide])
+    plain <- utf8::utf8_normalize(plain, map_compat = TRUE, remove_ignorable = TRUE)
+    clean[is_wide] <- gsub("[\u2010-\u2015\u2212]", "-", plain)
+  }
+  text[] <- gsub("^ | $", "", gsub("[ \t\r\n]+", " ", clean, perl = TRUE), perl = TRUE)[match(
+    text,
+    distinct
+  )]
+  text
 }

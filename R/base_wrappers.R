@@ -37,3 +37,5 @@ rust_logrank <- function(input) .Call(wrap__rust_logrank, input)
 rust_report <- function(input) .Call(wrap__rust_report, input)
 
 rust_core_count <- function(input) .Call(wrap__rust_core_count, input)
+
+rust_read_workbook <- function(input) .Call(wrap__rust_read_workbook, input)

@@ -1,26 +1,16 @@
-# Builds a life table from a data frame: finds its columns, reads them and checks them.
+# The last step of reading: from a long table to the checked array of rates.
 
-other_table_columns <- c(
-  "ax",
-  "lx",
-  "dx",
-  "tx",
-  "ex",
-  "deaths",
-  "population",
-  "exposure",
-  "openinterval"
-)
-
-table_from_data_frame <- function(x, chosen, strata, max_age) {
-  x <- sexes_to_rows(new_data_frame(as.list(x), nrow(x)), chosen)
-  columns <- find_columns(names(x), chosen)
+# `notes` say how the long table was made.
+table_from_data_frame <- function(x, chosen, strata, max_age, notes) {
+  x <- without_twin_columns(x)
+  columns <- find_columns(x, chosen, strata)
   role <- intersect(value_roles, names(columns))
+
   is_blank <- Reduce(`&`, lapply(x[columns], function(x) is.na(table_column(x))))
   age <- read_bands(
     x[[columns[["age"]]]],
     columns[["age"]],
-    c(0, 150),
+    age_bounds,
     is_blank,
     "Give ages in years."
   )
@@ -39,9 +29,10 @@ table_from_data_frame <- function(x, chosen, strata, max_age) {
       is_blank,
       "Correct them: a year has four digits."
     )
-    years <- sort(unique(year$start[rows]))
-    keys$period <- match(year$start[rows], years)
-    edges <- new_year_day(c(years, max(year$end[rows]) + 1))
+    year <- separate_periods(take(year, rows))
+    years <- sort(unique(year$start))
+    keys$period <- match(year$start, years)
+    edges <- new_year_day(c(years, max(year$end) + 1))
   }
 
   strata <- check_strata(strata, names(x), columns) %||% find_strata(x, columns, keys, rows)
@@ -56,132 +47,53 @@ table_from_data_frame <- function(x, chosen, strata, max_age) {
   cell <- keys$age + shape[[1]] * (keys$period - 1 + shape[[2]] * ((groups$code %||% 1) - 1))
   check_keys(cell, groups$table, rows)
 
-  values <- read_numbers(x[[columns[[role]]]], columns[[role]])[rows]
-  rates <- array(NA_real_, shape)
-  rates[cell] <- as_rates(values, role, columns[[role]], age$start[rows], rows)
-  note_gaps(age, rows, "age")
+  in_cells <- function(values) replace(array(NA_real_, shape), cell, values[rows])
+  values <- read_numbers(x[[columns[[role]]]], columns[[role]])
+  check_values_of(values[rows], role, columns[[role]], age$start[rows], rows)
+  expectancy <- utils::head(named_as(names(x), "expectancy"), 1)
+  widths <- band_widths(take(age, which(!is_blank)))[seq_along(ages)]
+  rates <- as_rates(
+    in_cells(values),
+    role,
+    columns[[role]],
+    ages,
+    widths,
+    if (length(expectancy) > 0) in_cells(column_numbers(x[[expectancy]]))
+  )
+  note_gaps(take(age, rows), "age")
   if ("year" %in% names(columns)) {
-    note_gaps(year, rows, "year")
+    note_gaps(year, "year")
   }
-  source <- paste(names(columns), "=", code(columns), collapse = ", ")
+  source <- paste(
+    c(paste(names(columns), "=", code(columns), collapse = ", "), notes),
+    collapse = "; "
+  )
   new_life_table(ages, edges, groups$table, rates, source, labels_of(x, strata))
 }
 
-table_column <- function(x) {
-  if (!is.atomic(x) || !is.null(dim(x)) || is.raw(x) || is.complex(x)) {
-    stop_netsurv("life_table", "The life table's columns must hold numbers or text.")
-  }
-  plain_column(x)
-}
-
-# The Human Mortality Database's death rates have a column for each sex.
-sexes_to_rows <- function(x, chosen) {
-  sexes <- sex_of(names(x))
-  has_values <- any(canonical(names(x)) %in% unlist(column_roles[value_roles])) ||
-    any(lengths(chosen[value_roles]) > 0)
-  if (has_values || !identical(sort(sexes), c("female", "male"))) {
-    return(x)
-  }
-  wide <- which(!is.na(sexes))
-  long <- take(x[is.na(sexes) & canonical(names(x)) != "total"], rep(seq_len(nrow(x)), 2))
-  long$sex <- rep(sexes[wide], each = nrow(x))
-  long$rate <- unlist(Map(read_numbers, x[wide], names(x)[wide]), use.names = FALSE)
-  long
-}
-
-# The column's name for `age`, for `year` if there is one, and for one of the value roles.
-find_columns <- function(names, chosen) {
-  chosen <- chosen[!vapply(chosen, is.null, TRUE)]
-  present <- paste0("The columns are ", listing(names, 20), ".")
-  for (role in names(chosen)) {
-    if (!rlang::is_string(chosen[[role]]) || !chosen[[role]] %in% names) {
-      stop_netsurv(
-        "life_table",
-        paste(code(role), "must be the name of a column of the life table."),
-        present
-      )
-    }
-  }
-  if (sum(value_roles %in% names(chosen)) > 1) {
-    stop_netsurv("argument", "Give only one of `rate`, `survival_prob` and `death_prob`.")
-  }
-  found <- lapply(column_roles, function(known) names[canonical(names) %in% known])
-  found[names(chosen)] <- chosen
-  value_role <- c(
-    intersect(value_roles, names(chosen)),
-    value_roles[lengths(found[value_roles]) > 0],
-    "rate"
-  )[[1]]
-  found <- found[c("age", if (length(found$year) > 0) "year", value_role)]
-  for (role in names(found)[lengths(found) != 1]) {
-    problem <- paste(
-      "The life table has",
-      if (length(found[[role]]) == 0) "no" else "more than one",
-      role,
-      "column."
-    )
-    stop_netsurv("life_table", problem, c(paste0("Name it, as in `", role, ' = "name"`.'), present))
-  }
-  unlist(found)
-}
-
-missing_marks <- c("", ".", "NA", "N/A", "n/a", "NaN", "-")
-
-read_numbers <- function(x, name) {
-  x <- table_column(x)
-  if (is.numeric(x)) {
-    return(as.double(x))
-  }
-  text <- trimws(as.character(x))
-  numbers <- parse_numbers(text)
-  unread <- is.na(numbers) & !is.na(text) & !text %in% missing_marks
-  if (any(unread)) {
-    stop_netsurv(
-      "life_table",
-      c(paste("The life table's", code(name), "is not all numbers."), show_rows(unread, text)),
-      "Correct them, or leave them empty."
+# Offices pool three or five years, and publish a table for each year.
+separate_periods <- function(years) {
+  starts <- sort(unique(years$start))
+  following <- c(starts[-1], Inf)[match(years$start, starts)]
+  if (any(years$end >= following)) {
+    years$start <- years$end <- floor((years$start + years$end) / 2)
+    inform_netsurv(
+      "overlapping_periods",
+      "The life table's periods overlap, so each applies to its middle year."
     )
   }
-  numbers
+  years
 }
 
-# The first and last value of each band, from numbers or from labels such as "1-4" and "110+".
-read_bands <- function(x, name, bounds, is_blank, remedy) {
-  x <- table_column(x)
-  start <- end <- if (is.numeric(x)) as.double(x)
-  if (!is.numeric(x)) {
-    labels <- unique(as.character(x))
-    text <- sub("^< ?1$", "0", gsub("\u2013", "-", trimws(enc2utf8(labels))))
-    pattern <- "^([0-9]+)([.,]0+)? ?(\\+|- ?([0-9]+))?$"
-    part <- function(group) {
-      parse_numbers(ifelse(grepl(pattern, text), sub(pattern, group, text), NA))[match(
-        as.character(x),
-        labels
-      )]
-    }
-    start <- part("\\1")
-    end <- pmax(start, part("\\4"), na.rm = TRUE)
-  }
-  offending <- !is_blank &
-    (is.na(start) | start < bounds[[1]] | end > bounds[[2]] | !is_whole(start))
-  if (any(offending) || all(is_blank)) {
-    problem <- paste0(
-      "The life table's ",
-      code(name),
-      " must be whole numbers from ",
-      bounds[[1]],
-      " to ",
-      bounds[[2]],
-      "."
-    )
-    stop_netsurv("life_table", c(problem, show_rows(offending | all(is_blank), x)), remedy)
-  }
-  list(start = start, end = end)
+# The years from each age to the next. The last has those of its label, or else of the one before.
+band_widths <- function(ages) {
+  starts <- sort(unique(ages$start))
+  last <- max(ages$end) - max(starts) + 1
+  c(diff(starts), if (last > 1 || length(starts) == 1) last else utils::tail(diff(starts), 1))
 }
 
-note_gaps <- function(bands, rows, noun) {
-  starts <- sort(unique(bands$start[rows]))
-  skipped <- setdiff(bands$end[rows] + 1, c(starts, max(bands$end[rows]) + 1))
+note_gaps <- function(bands, noun) {
+  skipped <- setdiff(bands$end + 1, c(bands$start, max(bands$end) + 1))
   if (length(skipped) > 0) {
     inform_netsurv(
       "table_gaps",
@@ -208,7 +120,7 @@ stratum_values <- function(x) {
   if (is.numeric(x) || is.logical(x)) {
     return(as.double(x))
   }
-  text <- trimws(as.character(x))
+  text <- clean_text(as.character(x))
   text[!nzchar(text)] <- NA
   numbers <- parse_numbers(text)
   if (identical(is.na(numbers), is.na(text))) numbers else one_spelling_of_sex(text)
@@ -239,7 +151,8 @@ find_strata <- function(x, columns, keys, rows) {
   is_spare <- !names(x) %in% columns &
     nzchar(names(x)) &
     vapply(x, function(x) is.atomic(x) && is.null(dim(x)), TRUE) &
-    !canonical(names(x)) %in% c(unlist(column_roles), other_table_columns)
+    is.na(exact_role(names(x))) &
+    !role_in(names(x)) %in% c("expectancy", "other", "year")
   values <- lapply(x[is_spare], function(x) stratum_values(x)[rows])
   codes <- lapply(values, rank_codes)
   sizes <- vapply(codes, max, 1)
@@ -281,4 +194,24 @@ check_keys <- function(cell, strata, rows) {
       )
     )
   }
+}
+
+# A name that stands twice over the same values, or over the numbers and their flags, is one column.
+without_twin_columns <- function(x) {
+  is_spare <- logical(ncol(x))
+  for (column in which(duplicated(names(x)))) {
+    first <- x[[match(names(x)[[column]], names(x))]]
+    is_spare[[column]] <- identical(x[[column]], first) ||
+      (is.character(x[[column]]) && all(is.na(column_numbers(x[[column]]))))
+  }
+  for (name in names(x)[!is_spare][duplicated(names(x)[!is_spare])]) {
+    if (role_in(name) %in% c("age", "year", value_roles)) {
+      stop_netsurv(
+        "life_table",
+        paste0("The life table has two different columns named ", code(name), "."),
+        "Rename one, or take it out."
+      )
+    }
+  }
+  new_data_frame(as.list(x)[!is_spare], nrow(x))
 }

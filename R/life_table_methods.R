@@ -45,6 +45,7 @@ describe_life_table <- function(table) {
       "  Strata: ",
       if (length(strata) > 0) paste0(names(strata), " (", strata, ")", collapse = "; ") else "none"
     ),
+    describe_expectancy(table),
     if (anyNA(table$rates)) paste("  No rate in", count_of(sum(is.na(table$rates)), "cell"))
   )
 }
@@ -61,16 +62,6 @@ as.data.frame.netsurv_life_table <- function(x, row.names = NULL, optional = FAL
 #' @export
 summary.netsurv_life_table <- function(object, ...) {
   check_life_table(object)
-  # Missing rates at the oldest ages are passed over: the last known rate holds from there.
-  expectancy <- function(rates) {
-    known <- seq_len(sum(cumsum(is.na(rates)) == 0))
-    if (length(known) == 0) {
-      return(NA_real_)
-    }
-    widths <- c(diff(object$ages[known]), Inf)
-    rates <- pmax(rates[known], 1e-300)
-    sum(exp(-cumsum(c(0, utils::head(rates * widths, -1)))) * -expm1(-rates * widths) / rates)
-  }
   result <- object$strata
   result$missing_cells <- apply(is.na(object$rates), 3, sum)
   for (period in unique(c(1, dim(object$rates)[[2]]))) {
@@ -78,9 +69,31 @@ summary.netsurv_life_table <- function(object, ...) {
       c("life_expectancy", if (has_years(object)) year_of(object$period_edges[[period]])),
       collapse = "_"
     )
-    result[[name]] <- apply(object$rates[, period, , drop = FALSE], 3, expectancy)
+    result[[name]] <- apply(object$rates[, period, , drop = FALSE], 3, life_expectancy, object$ages)
   }
   result
+}
+
+describe_expectancy <- function(table) {
+  last <- dim(table$rates)[[2]]
+  years <- apply(table$rates[, last, , drop = FALSE], 3, life_expectancy, table$ages)
+  shown <- function(years) formatC(years, 4, format = "g", flag = "#")
+  paste0(
+    "  Life expectancy at ",
+    if (table$ages[[1]] == 0) "birth" else paste("age", signif(table$ages[[1]], 4)),
+    if (has_years(table)) {
+      paste0(" in ", paste(unique(year_of(table$period_edges[last + 0:1] - 0:1)), collapse = "-"))
+    },
+    ": ",
+    if (length(years) > 4) {
+      paste(shown(stats::quantile(years, 0:1, na.rm = TRUE)), collapse = " to ")
+    } else {
+      toString(paste0(
+        shown(years),
+        if (ncol(table$strata) > 0) paste0(" (", group_labels(table$strata), ")")
+      ))
+    }
+  )
 }
 
 #' @rdname life_table_methods

@@ -13,6 +13,7 @@ new_life_table <- function(
   codes = list(),
   year_turns_on_birthday = FALSE
 ) {
+  check_rate_unit(rates, ages, "The life table's rates")
   check_life_table(structure(
     list(
       format_version = format_version,

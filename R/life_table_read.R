@@ -1,72 +1,182 @@
 #' Read a life table from a file
 #'
-#' Reads Human Mortality Database downloads, delimited text, Stata (`.dta`), Excel (`.xlsx`,
-#' `.xls`) and R (`.rds`) files, and passes the result to [life_table()].
+#' Reads the files that statistics offices and the Human Mortality Database publish, as they come:
+#' delimited or aligned text, workbooks (`.xlsx`, `.ods`, `.xls`), and Stata (`.dta`) and R (`.rds`,
+#' `.rda`) files. Print the result: it says how the file was read, and gives a life expectancy to
+#' compare with the published one.
 #'
-#' Text may be separated by commas, semicolons, tabs, bars or spaces; be in UTF-8, UTF-16 or
-#' Latin-1; have decimal commas; and be compressed with gzip. In text and Excel files the header
-#' is the first row that names an age column and a rate or probability. Titles above it and
-#' blank rows are skipped. A missing rate is an empty cell, `.`, `-` or `NA`.
+#' The layout is found from the file's structure. Where it is ambiguous, the error shows what was
+#' found and how to settle it.
 #'
-#' @param file A path, or one for each sex: `c(male = "...", female = "...")`. Human Mortality
-#'   Database life tables name their sex in the title, so they need no names.
-#' @param ... Arguments of [life_table()], such as `max_age` or the columns' names.
-#' @param sheet The name or number of an Excel sheet. Needed if there are several.
+#' | In the file | How it is read |
+#' |---|---|
+#' | Sexes or years side by side, under headings; ages across the columns | One long table |
+#' | A sheet, or a heading within the table, for each period or sex | The same. Sheets with no table are skipped |
+#' | Titles, a row of units, footnotes, empty rows and columns, quality flags, row names, totals | Skipped. A title may give the sex, and say what the values are |
+#' | Commas, semicolons, tabs, bars or spaces; decimal commas; gzip | Found |
+#' | UTF-8, UTF-16, UTF-32 | Found. Anything else is read as Windows-1252, with a message |
+#' | An empty cell, `.`, `-`, `:` or `NA` | A missing rate |
+#' | A table by year of birth | Refused |
+#'
+#' A workbook may have 5 million cells, and 200 MB once unpacked.
+#'
+#' @param file A path, or one for each sex: `c(male = "...", female = "...")`. Files whose titles
+#'   name their sex need no names.
+#' @param ... Arguments of [life_table()], such as `max_age`, `values` or the columns' names.
+#' @param sheet The name or number of one sheet to read. By default, all that hold a table.
+#' @param encoding A text file's encoding, as [iconv()] names it, such as `"CP1250"`.
 #' @return A [life_table()].
 #' @examples
 #' file <- tempfile(fileext = ".csv")
 #' writeLines(c("Age;Sex;Rate", "70;M;0,031", "71;M;0,034", "70;F;0,018", "71;F;0,020"), file)
 #' read_life_table(file)
 #' @export
-read_life_table <- function(file, ..., sheet = NULL) {
+read_life_table <- function(file, ..., sheet = NULL, encoding = NULL) {
   if (missing(file) || !is.character(file) || length(file) == 0 || anyNA(file)) {
     stop_netsurv("argument", "`file` must be the path of a file, or one for each sex.")
   }
+  if (!is.null(encoding) && !rlang::is_string(encoding)) {
+    stop_netsurv("argument", '`encoding` must be a name, such as "CP1250".')
+  }
   options <- list(...)
-  unknown <- !rlang::names2(options) %in% names(formals(life_table))[-1]
-  do.call(check_no_dots, options[unknown])
+  do.call(check_no_dots, options[!rlang::names2(options) %in% names(formals(life_table))[-1]])
   sexes <- sex_of(rlang::names2(file))
   if (any(is.na(sexes) & nzchar(rlang::names2(file)))) {
     stop_netsurv("argument", "The names of `file` must be `male` and `female`.")
   }
-  parts <- Map(
-    function(path, sex) {
-      if (!file.exists(path) || dir.exists(path)) {
-        stop_netsurv("file", paste0("There is no file ", code(path), "."))
-      }
-      part <- blaming(
+  read <- function(path, sex) {
+    if (!file.exists(path) || dir.exists(path)) {
+      stop_netsurv("file", paste0("There is no file ", code(path), "."))
+    }
+    add_sex(
+      blaming(
         "file",
         paste0("Cannot read ", code(path), "."),
-        read_table_file(path, options, sheet)
-      )
-      add_sex(part, sex, path)
-    },
-    file,
-    sexes
-  )
+        read_table_file(path, options, sheet, encoding)
+      ),
+      sex,
+      path
+    )
+  }
+  parts <- once_each(Map(read, unname(file), sexes))
   do.call(life_table, c(list(stack_parts(unname(parts))), options))
 }
 
-read_table_file <- function(path, options, sheet) {
-  switch(
+# A long data frame, or a table that R has saved.
+read_table_file <- function(path, options, sheet, encoding) {
+  chosen <- check_chosen(options)
+  values <- check_values(options$values)
+  object <- switch(
     tolower(tools::file_ext(path)),
     rds = readRDS(path),
+    rda = ,
+    rdata = read_saved_object(path),
     dta = {
       require_package("haven", "read Stata files")
       haven::read_dta(path)
     },
-    xls = ,
-    xlsx = table_from_cells(read_sheet(path, sheet), options, path),
-    read_delimited(read_text_lines(path), options, path)
+    return(read_sheets(read_cells(path, sheet, encoding), chosen, values, path))
   )
+  if (is_tabular(object)) {
+    long_table(frame_layout(as_table_frame(object)), chosen, values)
+  } else {
+    object
+  }
+}
+
+read_saved_object <- function(path) {
+  objects <- new.env()
+  load(path, objects)
+  tables <- Filter(
+    function(x) is_tabular(x) || inherits(x, c("ratetable", "netsurv_life_table")),
+    as.list(objects)
+  )
+  if (length(tables) != 1) {
+    stop_netsurv(
+      "file",
+      paste0(code(path), " must hold one table, and has: ", listing(names(objects)), "."),
+      "Use `load()`, and give one of them to `life_table()`."
+    )
+  }
+  tables[[1]]
+}
+
+read_sheets <- function(sheets, chosen, values, path) {
+  layouts <- Filter(length, lapply(sheets, find_layout, unlist(chosen)))
+  tables <- lapply(layouts, long_table, chosen, values)
+  is_table <- vapply(
+    tables,
+    function(table) {
+      any(role_in(names(table)) %in% value_roles | names(table) %in% unlist(chosen[value_roles]))
+    },
+    TRUE
+  )
+  if (!any(is_table)) {
+    found <- if (length(layouts) > 0) {
+      paste0("Found the columns ", listing(code(setdiff(layouts[[1]]$names, "")), 12), ".")
+    }
+    stop_netsurv(
+      "file",
+      c(
+        paste0(
+          code(path),
+          " has no rows of figures under an age column and a rate or probability column."
+        ),
+        found
+      ),
+      'Name the columns, as in `age = "alder", rate = "dodsrate"`. `?life_table` lists the known names.'
+    )
+  }
+  tables <- tables[is_table]
+  if (is.null(names(tables))) {
+    return(tables[[1]])
+  }
+  tables <- Map(label_sheet, tables, names(tables), layouts[is_table], length(tables) > 1)
+  is_total <- sex_in(names(tables)) %in%
+    "total" &
+    all(c("male", "female") %in% sex_in(names(tables)))
+  check_sheets_told_apart(tables[!is_total], path)
+  stack_parts(unname(tables[!is_total]))
+}
+
+# A sheet's name may give its sex and, if there are several, its name or title its years.
+label_sheet <- function(table, name, layout, is_one_of_many) {
+  add <- function(table, column, value) {
+    table[[column]] <- rep(value, nrow(table))
+    structure(table, notes = c(attr(table, "notes"), paste("a sheet for each", column)))
+  }
+  if (sex_in(name) %in% c("male", "female") && !any(is_sex_name(names(table)))) {
+    table <- add(table, "sex", sex_in(name))
+  }
+  year <- period_in(name) %|% period_in(paste(layout$title, collapse = "; "))
+  if (is_one_of_many && !is.na(year) && length(year_columns(table, names(table))) == 0) {
+    add(table, "year", year)
+  } else {
+    table
+  }
+}
+
+check_sheets_told_apart <- function(tables, path) {
+  keys <- lapply(tables, function(table) {
+    lapply(table[is_sex_name(names(table)) | role_in(names(table)) %in% "year"], unique)
+  })
+  if (anyDuplicated(keys) || length(unique(lapply(tables, names))) > 1) {
+    stop_netsurv(
+      "file",
+      paste0(
+        code(path),
+        " has tables that differ in more than year and sex, in the sheets ",
+        listing(names(tables)),
+        "."
+      ),
+      paste0('Choose one, as in `sheet = "', names(tables)[[1]], '"`.')
+    )
+  }
 }
 
 add_sex <- function(part, sex, path) {
-  stated <- if (is.data.frame(part)) attr(part, "sex_in_title")
-  has_column <- is.data.frame(part) && any(is_sex_name(names(part)) | !is.na(sex_of(names(part))))
-  if (has_column && any(is_sex_name(names(part)))) {
-    stated <- sex_of(unique(stratum_values(part[[which(is_sex_name(names(part)))[[1]]]])))
-  }
+  column <- if (is.data.frame(part)) which(is_sex_name(names(part)))
+  stated <- if (length(column) > 0) sex_of(unique(stratum_values(part[[column[[1]]]])))
   if (!is.na(sex) && (!is.data.frame(part) || any(stated != sex, na.rm = TRUE))) {
     stop_netsurv(
       "file",
@@ -74,8 +184,8 @@ add_sex <- function(part, sex, path) {
       "Check the names of `file`."
     )
   }
-  if (!has_column && length(stated <- c(stats::na.omit(sex), stated)) > 0) {
-    part$sex <- rep(stated[[1]], nrow(part))
+  if (!is.na(sex) && length(column) == 0) {
+    part$sex <- rep(sex, nrow(part))
   }
   part
 }
@@ -93,135 +203,11 @@ stack_parts <- function(parts) {
   ) {
     stop_netsurv("file", "The files must have the same columns.")
   }
-  blaming("file", "The files' columns do not fit together.", do.call(rbind, parts))
-}
-
-read_sheet <- function(path, sheet) {
-  require_package("readxl", "read Excel files")
-  sheets <- readxl::excel_sheets(path)
-  if (is.null(sheet) && length(sheets) > 1) {
-    stop_netsurv(
-      "file",
-      paste0(code(path), " has several sheets: ", listing(sheets), "."),
-      "Choose one with `sheet`."
-    )
-  }
-  as.matrix(readxl::read_excel(
-    path,
-    sheet,
-    col_names = FALSE,
-    col_types = "text",
-    .name_repair = "minimal"
-  ))
-}
-
-read_text_lines <- function(path) {
-  connection <- gzfile(path, "rb")
-  on.exit(close(connection))
-  bytes <- raw()
-  while (length(more <- readBin(connection, "raw", max(length(bytes), 1e6))) > 0) {
-    bytes <- c(bytes, more)
-    check_limit(
-      length(bytes),
-      50 * limits$table_cells,
-      "bytes of text",
-      "Check that this is a life table."
-    )
-  }
-  # UTF-16 shows itself by the zero byte in each plain letter, with or without a byte-order mark.
-  zeros <- which(utils::head(bytes, 1000) == 0)
-  text <- if (length(zeros) > 0) {
-    iconv(list(bytes), if (mean(zeros %% 2) < 0.5) "UTF-16LE" else "UTF-16BE", "UTF-8")
-  } else {
-    decodings <- vapply(
-      c("UTF-8", "CP1252", "latin1"),
-      function(from) iconv(list(bytes), from, "UTF-8"),
-      ""
-    )
-    stats::na.omit(decodings)[[1]]
-  }
-  strsplit(gsub("\r\n?", "\n", sub("^\ufeff", "", text)), "\n", fixed = TRUE)[[1]]
-}
-
-is_header <- function(cells, options) {
-  cells <- cells[!is.na(cells)]
-  has <- function(roles) {
-    any(
-      canonical(cells) %in% unlist(column_roles[roles]) | trimws(cells) %in% unlist(options[roles])
-    )
-  }
-  has("age") && (has(value_roles) || all(c("male", "female") %in% sex_of(cells)))
-}
-
-stop_no_header <- function(path) {
-  stop_netsurv(
+  names <- names(parts[[1]])
+  stacked <- blaming(
     "file",
-    paste0(code(path), " has no row that names an age column and a rate or probability column."),
-    'Name them, as in `age = "alder", rate = "dodsrate"`. `?life_table` lists the known names.'
+    "The files' columns do not fit together.",
+    do.call(rbind, lapply(parts, function(part) stats::setNames(part, make.unique(names(part)))))
   )
-}
-
-read_delimited <- function(lines, options, path) {
-  lines <- lines[grepl("[^[:space:]]", lines)]
-  fields <- function(text, separator) {
-    utils::read.table(
-      text = text,
-      sep = separator,
-      quote = "\"",
-      colClasses = "character",
-      comment.char = "",
-      na.strings = character(),
-      strip.white = TRUE,
-      encoding = "UTF-8"
-    )
-  }
-  quiet_fields <- function(text, separator) {
-    tryCatch(
-      unlist(fields(text, separator)),
-      error = function(error) NULL,
-      warning = function(warning) NULL
-    )
-  }
-  # A title such as "Mortality rate by age" splits like a header, but no numbers follow it.
-  for (header in seq_len(min(length(lines), 50))) {
-    for (separator in c("\t", ";", ",", "|", "")) {
-      names <- quiet_fields(lines[[header]], separator)
-      if (!is_header(names, options)) {
-        next
-      }
-      following <- quiet_fields(lines[header + 1], separator)
-      if (
-        separator == "" &&
-          (length(following) != length(names) || all(is.na(parse_numbers(following))))
-      ) {
-        next
-      }
-      cells <- withCallingHandlers(
-        as.matrix(fields(lines[header:length(lines)], separator)),
-        warning = function(warning) stop(conditionMessage(warning))
-      )
-      return(table_from_cells(cells, options, path, title = lines[seq_len(header - 1)]))
-    }
-  }
-  stop_no_header(path)
-}
-
-table_from_cells <- function(cells, options, path, title = NULL) {
-  cells[is.na(cells)] <- ""
-  header <- Position(function(row) is_header(cells[row, ], options), seq_len(min(nrow(cells), 50)))
-  if (is.na(header)) {
-    stop_no_header(path)
-  }
-  title <- c(title, cells[seq_len(header - 1), ])
-  names <- trimws(cells[header, ])
-  body <- cells[-seq_len(header), nzchar(names), drop = FALSE]
-  body <- body[rowSums(body != "") > 0, , drop = FALSE]
-  if (nrow(body) == 0) {
-    stop_netsurv("file", paste(code(path), "has a header but no rows."))
-  }
-  columns <- lapply(seq_len(ncol(body)), function(column) unname(body[, column]))
-  table <- new_data_frame(stats::setNames(columns, names[nzchar(names)]), nrow(body))
-  words <- unlist(strsplit(tolower(title), "[^a-z]+"))
-  sexes <- unique(sex_of(intersect(words, c("males", "females", "men", "women"))))
-  structure(table, sex_in_title = if (length(sexes) == 1) sexes)
+  structure(stats::setNames(stacked, names), notes = unique(unlist(lapply(parts, attr, "notes"))))
 }

@@ -13,16 +13,18 @@ life_table(
   death_prob = NULL,
   strata = NULL,
   max_age = NULL,
-  extend = c("forward", "both", "none")
+  extend = c("forward", "both", "none"),
+  values = NULL
 )
 }
 \arguments{
-\item{x}{A data frame, a \code{ratetable} of the survival package, or a life table.}
+\item{x}{A data frame, a matrix of ages by years, a \code{ratetable} of the survival package, or a
+life table.}
 
 \item{age, year}{Names of the columns of age and calendar year.}
 
 \item{rate, survival_prob, death_prob}{The name of one column: deaths per person-year, or the
-probability of surviving, or of dying within, one year.}
+probability of surviving, or of dying within, the age.}
 
 \item{strata}{Names of the columns that define strata. \code{character()} is none.}
 
@@ -30,6 +32,9 @@ probability of surviving, or of dying within, one year.}
 
 \item{extend}{\code{"forward"} carries the last year forward, with a message. \code{"both"} also carries
 the first year back. \code{"none"} makes follow-up outside the table's years an error.}
+
+\item{values}{What columns hold that are named only by sex, year or age: \code{"rate"},
+\code{"death_prob"} or \code{"survival_prob"}. Without it, or a title that says, a warning names the guess.}
 }
 \value{
 An object of class \code{netsurv_life_table}. See \link{life_table_methods} to look at it or
@@ -43,18 +48,28 @@ their attained age, calendar year and stratum. Ages above the top take the top r
 
 Case, a leading \verb{_} or \code{X_}, and punctuation do not matter. \code{\link[=print]{print()}} shows what was chosen.\tabular{ll}{
    Role \tab Names \cr
-   \code{age} \tab \code{age}, \code{agegroup}, \code{ageband} \cr
-   \code{year} \tab \code{year}, \code{period}, \code{calendaryear}. Without one the table applies to every year \cr
-   \code{rate} \tab \code{rate}, \code{haz}, \code{hazard}, \code{mx}; or the sexes side by side, as \code{male} and \code{female} \cr
+   \code{age} \tab \code{age}, \code{agegroup}, \code{Age (years)}, \code{x}; or the only column that holds ages \cr
+   \code{year} \tab \code{year}, \code{period}; or the only column that holds years. Without one the table applies to every year \cr
+   \code{rate} \tab \code{rate}, \code{haz}, \code{hazard}, \code{mx}, \code{m(x)} \cr
    \code{survival_prob} \tab \code{prob}, \code{survprob}, \code{px} \cr
-   \code{death_prob} \tab \code{qx} \cr
+   \code{death_prob} \tab \code{qx}, \code{q(x)} \cr
 }
 
 
-A rate is preferred to a probability. The strata are the other columns that are needed to
-tell the rows apart, and sex. Ages and years may be bands, such as \code{1-4}, \verb{110+} and
-\code{1990-1994}. Missing rates and missing combinations of strata are an error only for a patient
-who needs them.
+A rate is preferred to a probability. The sexes, the years or the ages may run across the
+columns instead. The strata are the other columns that are needed to tell the rows apart, and sex.
+Missing rates and missing combinations of strata are an error only for a patient who needs them.
+}
+
+\section{Bands}{
+
+Ages and years may be bands, such as \verb{<1}, \code{1-4}, \verb{85+}, \verb{100 and over} and \code{2020/22}. Periods
+that overlap each apply to their middle year. A probability covers its whole band of ages. Where
+death is certain in the last age, that age takes one over its life expectancy if the table has
+it, or else the rate of the age below.
+
+Rates must be per person-year. A table is refused if the life expectancy that it implies shows
+them to be daily or monthly.
 }
 
 \examples{

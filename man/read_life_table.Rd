@@ -4,28 +4,42 @@
 \alias{read_life_table}
 \title{Read a life table from a file}
 \usage{
-read_life_table(file, ..., sheet = NULL)
+read_life_table(file, ..., sheet = NULL, encoding = NULL)
 }
 \arguments{
-\item{file}{A path, or one for each sex: \code{c(male = "...", female = "...")}. Human Mortality
-Database life tables name their sex in the title, so they need no names.}
+\item{file}{A path, or one for each sex: \code{c(male = "...", female = "...")}. Files whose titles
+name their sex need no names.}
 
-\item{...}{Arguments of \code{\link[=life_table]{life_table()}}, such as \code{max_age} or the columns' names.}
+\item{...}{Arguments of \code{\link[=life_table]{life_table()}}, such as \code{max_age}, \code{values} or the columns' names.}
 
-\item{sheet}{The name or number of an Excel sheet. Needed if there are several.}
+\item{sheet}{The name or number of one sheet to read. By default, all that hold a table.}
+
+\item{encoding}{A text file's encoding, as \code{\link[=iconv]{iconv()}} names it, such as \code{"CP1250"}.}
 }
 \value{
 A \code{\link[=life_table]{life_table()}}.
 }
 \description{
-Reads Human Mortality Database downloads, delimited text, Stata (\code{.dta}), Excel (\code{.xlsx},
-\code{.xls}) and R (\code{.rds}) files, and passes the result to \code{\link[=life_table]{life_table()}}.
+Reads the files that statistics offices and the Human Mortality Database publish, as they come:
+delimited or aligned text, workbooks (\code{.xlsx}, \code{.ods}, \code{.xls}), and Stata (\code{.dta}) and R (\code{.rds},
+\code{.rda}) files. Print the result: it says how the file was read, and gives a life expectancy to
+compare with the published one.
 }
 \details{
-Text may be separated by commas, semicolons, tabs, bars or spaces; be in UTF-8, UTF-16 or
-Latin-1; have decimal commas; and be compressed with gzip. In text and Excel files the header
-is the first row that names an age column and a rate or probability. Titles above it and
-blank rows are skipped. A missing rate is an empty cell, \code{.}, \code{-} or \code{NA}.
+The layout is found from the file's structure. Where it is ambiguous, the error shows what was
+found and how to settle it.\tabular{ll}{
+   In the file \tab How it is read \cr
+   Sexes or years side by side, under headings; ages across the columns \tab One long table \cr
+   A sheet, or a heading within the table, for each period or sex \tab The same. Sheets with no table are skipped \cr
+   Titles, a row of units, footnotes, empty rows and columns, quality flags, row names, totals \tab Skipped. A title may give the sex, and say what the values are \cr
+   Commas, semicolons, tabs, bars or spaces; decimal commas; gzip \tab Found \cr
+   UTF-8, UTF-16, UTF-32 \tab Found. Anything else is read as Windows-1252, with a message \cr
+   An empty cell, \code{.}, \code{-}, \code{:} or \code{NA} \tab A missing rate \cr
+   A table by year of birth \tab Refused \cr
+}
+
+
+A workbook may have 5 million cells, and 200 MB once unpacked.
 }
 \examples{
 file <- tempfile(fileext = ".csv")

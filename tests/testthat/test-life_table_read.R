@@ -15,7 +15,7 @@ delimited <- function(separator, data = rates) {
   c(paste(names(data), collapse = separator), do.call(paste, c(data, sep = separator)))
 }
 
-read_cells <- function(...) as.data.frame(read_life_table(...))
+read_rates <- function(...) as.data.frame(read_life_table(...))
 
 test_that("delimited text gives one table, however it was saved", {
   csv <- delimited(",")
@@ -32,7 +32,7 @@ test_that("delimited text gives one table, however it was saved", {
     text_file(c("AGE,Year,sex,RaTe,region", csv[-1]))
   )
   for (file in files) {
-    expect_equal(read_cells(file, strata = strata), clean)
+    expect_equal(quietly(read_rates(file, strata = strata)), clean)
   }
 })
 
@@ -45,11 +45,13 @@ test_that("Stata, Excel and R files give the same table", {
   openxlsx::write.xlsx(rates, paths[[2]], startRow = 3)
   saveRDS(rates, paths[[3]])
   for (path in paths) {
-    expect_equal(read_cells(path, strata = strata), clean)
+    expect_equal(read_rates(path, strata = strata), clean)
   }
   openxlsx::write.xlsx(list(notes = "none", rates = rates), paths[[2]])
-  expect_refused(read_life_table(paths[[2]]), "file", "notes, rates")
-  expect_equal(read_cells(paths[[2]], sheet = "rates", strata = strata), clean)
+  expect_equal(read_rates(paths[[2]], strata = strata), clean)
+  openxlsx::write.xlsx(list(north = rates, south = rates), paths[[2]])
+  expect_refused(read_life_table(paths[[2]]), "file", 'sheet = "north"')
+  expect_equal(read_rates(paths[[2]], sheet = "south", strata = strata), clean)
 })
 
 test_that("Human Mortality Database files are read, with bands and missing values", {
@@ -69,15 +71,15 @@ test_that("Human Mortality Database files are read, with bands and missing value
     age = c(0, 1, 5, 110),
     rate = suppressWarnings(as.double(c(women, men)))
   )
-  expect_equal(read_cells(side_by_side), expected)
+  expect_equal(read_rates(side_by_side), expected)
   expect_output(print(read_life_table(side_by_side)), "1990 to 1999")
 
   one_sex <- function(title, rates) {
     text_file(c(title, "", " Year Age mx qx lx ex", paste(years, ages, rates, 0.5, 1000:993, 7.5)))
   }
-  expect_equal(read_cells(c(male = one_sex("Utopia", men), female = one_sex("", women))), expected)
+  expect_equal(read_rates(c(male = one_sex("Utopia", men), female = one_sex("", women))), expected)
   titled <- c(one_sex("Life tables, Males", men), one_sex("Life tables, Females", women))
-  expect_equal(read_cells(titled), expected)
+  expect_equal(read_rates(titled), expected)
   expect_refused(read_life_table(setNames(titled, c("female", "male"))), "file", "given as female")
 })
 
@@ -85,6 +87,6 @@ test_that("a file that is absent, ragged or not a life table is refused", {
   expect_refused(read_life_table(text_file("age,rate")), "file", "no rows")
   expect_refused(read_life_table(tempfile()), "file", "no file")
   expect_refused(read_life_table(text_file(c("a,b", "1,2"))), "file", "age column")
-  expect_refused(read_life_table(text_file(c(delimited(","), "70,2002"))), "file", "Cannot read")
+  expect_refused(read_life_table(text_file(c(delimited(","), "70,2002"))), "life_table", "sex")
   expect_refused(read_life_table(text_file(c("age,rate", "1,0.1", "2,low"))), "life_table", "low")
 })

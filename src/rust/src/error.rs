@@ -2,7 +2,7 @@
 
 #[derive(Debug, PartialEq)]
 pub enum Error {
-    /// The user pressed Ctrl-C.
+    /// The user pressed Ctrl-C, or R raised a condition of its own while it waited.
     Interrupted,
     /// Expected survival is so small that its inverse is not a finite number.
     WeightOverflow,
@@ -12,6 +12,8 @@ pub enum Error {
     Collinear,
     /// The work needs more rows than the stated limit.
     TooManyRows,
+    /// A workbook is damaged or too large, as the text says.
+    Workbook(String),
     /// A fault in netsurv itself.
     Internal(String),
 }

@@ -18,3 +18,4 @@ mod simd;
 mod split;
 #[cfg(test)]
 mod testing;
+mod workbook;

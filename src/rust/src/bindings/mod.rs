@@ -8,6 +8,7 @@ mod model;
 mod nonparametric;
 mod report;
 mod threads;
+mod workbook;
 
 use extendr_api::prelude::*;
 
@@ -24,4 +25,5 @@ extendr_module! {
     use nonparametric;
     use report;
     use threads;
+    use workbook;
 }

@@ -1,0 +1,240 @@
+# Reads what one cell of a life table says: a number, an age, a year, a sex or a column's role.
+
+column_roles <- list(
+  age = c(
+    "age",
+    "agegroup",
+    "ageband",
+    "agegrp",
+    "attainedage",
+    "ages",
+    "alter",
+    "alder",
+    "\u00e5lder",
+    "\u00e2ge",
+    "edad",
+    "et\u00e0",
+    "ik\u00e4",
+    "leeftijd",
+    "idade"
+  ),
+  year = c("year", "period", "calendaryear", "calyear", "yr"),
+  rate = c("rate", "haz", "hazard", "mx", "nmx", "deathrate", "mortalityrate"),
+  survival_prob = c("prob", "survprob", "px", "npx", "survivalprob"),
+  death_prob = c("qx", "nqx", "deathprob"),
+  expectancy = c("ex", "lifeexpectancy"),
+  cohort = c(
+    "cohort",
+    "birthcohort",
+    "birthyear",
+    "yearofbirth",
+    "yob",
+    "born",
+    "generation",
+    "geburtsjahr"
+  ),
+  other = c("ax", "lx", "dx", "tx", "deaths", "population", "exposure", "openinterval")
+)
+
+value_roles <- c("rate", "survival_prob", "death_prob")
+
+# What a longer name, or a title, may contain. A symbol such as q(x) outranks the words.
+role_patterns <- c(
+  stats::setNames(
+    paste0("(^|[^a-z])n?", c("q", "m", "p", "e", "[ldta]"), " ?[(_.]?x([^a-z]|$)"),
+    c("death_prob", "rate", "survival_prob", "expectancy", "other")
+  ),
+  expectancy = "expectancy|expectation of life|lebenserwartung",
+  survival_prob = "survival prob|probabilit[a-z]* of surviv|berlebenswahr",
+  death_prob = "(death|mortality) prob|probabilit[a-z]* of (dying|death)|sterbewahr",
+  rate = "(death|mortality|hazard) rate|sterberate",
+  cohort = "year of birth|birth year",
+  age = "^(exact |attained |completed )?age([^a-z]|$)|^x$",
+  year = "^(calendar )?year([^a-z]|$)"
+)
+
+exact_role <- function(names) {
+  rep(names(column_roles), lengths(column_roles))[match(canonical(names), unlist(column_roles))]
+}
+
+# The role that each of `texts` names, with or without a sex; `NA` if none.
+role_in <- function(texts) {
+  plain <- tolower(clean_text(texts))
+  role <- exact_role(plain) %|%
+    exact_role(gsub(word_pattern(unlist(sex_words)), "", plain, perl = TRUE))
+  for (k in seq_along(role_patterns)) {
+    role[is.na(role) & grepl(role_patterns[[k]], plain)] <- names(role_patterns)[[k]]
+  }
+  role
+}
+
+word_pattern <- function(words) paste0("(?<!\\p{L})(", paste(words, collapse = "|"), ")(?!\\p{L})")
+
+# "male", "female", "total" or NA for each of `texts`. One that names both sexes is about neither.
+sex_in <- function(texts) {
+  plain <- tolower(clean_text(texts))
+  has <- lapply(sex_words, function(words) {
+    # One letter counts only alone, or after a name, as in qx_m.
+    grepl(word_pattern(words[-1]), plain, perl = TRUE) |
+      grepl(paste0("^(.*[x)e][_. ])?", words[[1]], "$"), plain)
+  })
+  is_total <- grepl(
+    word_pattern(c("total", "both sexes", "persons", "insgesamt", "ensemble")),
+    plain,
+    perl = TRUE
+  ) &
+    nchar(plain) < 40
+  ifelse(
+    has$male != has$female,
+    ifelse(has$male, "male", "female"),
+    ifelse(is_total & !has$male, "total", NA_character_)
+  )
+}
+
+missing_marks <- c(
+  "",
+  ".",
+  "..",
+  "...",
+  ":",
+  "-",
+  "--",
+  "na",
+  "n/a",
+  "n.a.",
+  "#n/a",
+  "nan",
+  "null",
+  "x",
+  "[x]"
+)
+
+# Numbers from text: with a decimal point or comma, a per cent or per mille sign, or a quality flag.
+numbers_in <- function(text) {
+  distinct <- unique(text)
+  numbers <- parse_numbers(distinct)
+  odd <- which(is.na(numbers) & grepl("[0-9]", distinct))
+  bare <- sub(
+    "^'?(?:=\"?)?([-+0-9.,eE]*[0-9])\"? ?[%\u2030]?( [a-z]{1,2}| ?[*\u2020]+| ?[[(][a-z0-9]{1,2}[])])?$",
+    "\\1",
+    distinct[odd],
+    perl = TRUE
+  )
+  numbers[odd] <- parse_numbers(bare) /
+    ifelse(grepl("%", distinct[odd]), 100, ifelse(grepl("\u2030", distinct[odd]), 1000, 1))
+  numbers[match(text, distinct)]
+}
+
+table_column <- function(x) {
+  if (!is.atomic(x) || !is.null(dim(x)) || is.raw(x) || is.complex(x)) {
+    stop_netsurv("life_table", "The life table's columns must hold numbers or text.")
+  }
+  plain_column(x)
+}
+
+# A column's numbers, with `NA` for what is not one.
+column_numbers <- function(x) {
+  x <- table_column(x)
+  if (is.numeric(x)) as.double(x) else numbers_in(clean_text(as.character(x)))
+}
+
+read_numbers <- function(x, name) {
+  numbers <- column_numbers(x)
+  text <- clean_text(as.character(plain_column(x))[is.na(numbers)])
+  unread <- replace(
+    is.na(numbers),
+    is.na(numbers),
+    !is.na(text) & !tolower(text) %in% missing_marks
+  )
+  if (any(unread)) {
+    stop_netsurv(
+      "life_table",
+      c(
+        paste("The life table's", code(name), "is not all numbers."),
+        show_rows(unread, as.character(x))
+      ),
+      "Correct them, or leave them empty."
+    )
+  }
+  numbers
+}
+
+# The first and last value of each band, from numbers or from labels such as "1-4", "<1", "85+",
+# "100 and over", "0 years", "Y_GE85" and "2020/22". Both are `NA` for any other text.
+bands_in <- function(x) {
+  x <- table_column(x)
+  if (is.numeric(x)) {
+    return(list(start = as.double(x), end = as.double(x)))
+  }
+  labels <- unique(as.character(x))
+  text <- sub(
+    "^(aged? ?|x(?=[0-9])|y_?(ge)?|>= ?|\u2265 ?|')",
+    "",
+    sub(" ?(\\*+|[[(][a-z0-9][])])$", "", tolower(clean_text(labels))),
+    perl = TRUE
+  )
+  text <- sub("^(< ?|lt|under |less than |unter )1( \\p{L}+)?$", "0", text, perl = TRUE)
+  text <- sub("^([12])[, '.]([0-9]{3})$", "\\1\\2", text)
+  pattern <- "^([0-9]+)(?:[.,]0+)?(?: ?(?:[-/.]|to) ?y?([0-9]+))? ?[-+.]?(?: \\p{L}+\\.?){0,3}\\+?$"
+  part <- function(group) {
+    parse_numbers(ifelse(
+      grepl(pattern, text, perl = TRUE),
+      sub(pattern, group, text, perl = TRUE),
+      NA
+    ))
+  }
+  start <- part("\\1")
+  end <- part("\\2")
+  # A point joins two years only in a name that R has mended.
+  start[grepl("^[0-9]{1,3}\\.[0-9]*[1-9]|^[0-9]{4}\\.[0-9]$", text)] <- NA
+  end <- ifelse(start > 1000 & end < 100, start + (end - start) %% 100, end)
+  lapply(
+    list(start = start, end = pmax(start, end, na.rm = TRUE) + 0 * start),
+    `[`,
+    match(as.character(x), labels)
+  )
+}
+
+is_within <- function(bands, bounds) {
+  !is.na(bands$start) &
+    bands$start >= bounds[[1]] &
+    bands$end <= bounds[[2]] &
+    is_whole(bands$start)
+}
+
+age_bounds <- c(0, 150)
+
+is_age_label <- function(x) is_within(bands_in(x), age_bounds)
+
+is_year_label <- function(x) is_within(bands_in(x), plausible_years)
+
+read_bands <- function(x, name, bounds, is_blank, remedy) {
+  bands <- bands_in(x)
+  offending <- !is_blank & !is_within(bands, bounds)
+  if (any(offending) || all(is_blank)) {
+    problem <- paste0(
+      "The life table's ",
+      code(name),
+      " must be whole numbers from ",
+      bounds[[1]],
+      " to ",
+      bounds[[2]],
+      "."
+    )
+    stop_netsurv(
+      "life_table",
+      c(problem, show_rows(offending | all(is_blank), table_column(x))),
+      remedy
+    )
+  }
+  bands
+}
+
+# Whether a column has numbers between whole ones, as only rates and probabilities do.
+has_fractions <- function(x) !all(is_whole(column_numbers(x)), na.rm = TRUE)
+
+value_meanings <- c(
+  rate = "rates",
+  survival_prob = "survival probabilities",
+  death_prob = "probabilities of death"
+)

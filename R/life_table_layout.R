@@ -1,0 +1,180 @@
+# The second step of reading: finds a sheet's layout from its structure.
+#
+# A layout has the body's `columns`, their `names`, the other `header` rows, the `title`, and the
+# `year` and `sex` that headings within the body give each row.
+
+# `NULL` if the cells hold no table. `named` are the columns' names that the user gave.
+find_layout <- function(cells, named = character()) {
+  if (nrow(cells) < 2 || ncol(cells) < 2) {
+    return(NULL)
+  }
+  top <- cells[seq_len(min(nrow(cells), 200)), , drop = FALSE]
+  above <- seq_len(first_data_row(top, named) - 1)
+  scores <- vapply(above, function(row) header_score(top[row, ], named), 1)
+  if (length(above) == 0 || max(scores) == 0) {
+    return(NULL)
+  }
+  name_row <- max(which(scores == max(scores)))
+  body <- cells[-seq_len(name_row), , drop = FALSE]
+  names <- align_names(cells[name_row, ], body)
+  figures <- rowSums(is_figure(body) | array(tolower(body) %in% missing_marks[-1], dim(body)))
+  is_data <- is_data_row(body, names, figures, cells[name_row, ])
+  # A page of contents lists years too, but has no values.
+  if (
+    !any(is_data) ||
+      !(has_fractions(c(body[is_data, ])) ||
+        any(role_in(names) %in% value_roles | names %in% named))
+  ) {
+    return(NULL)
+  }
+  is_above <- seq_along(is_data) < which(is_data)[[1]]
+  header <- rbind(cells[seq_len(name_row - 1), , drop = FALSE], body[is_above, , drop = FALSE])
+  is_title <- rowSums(header != "") == 1 &
+    (nzchar(header[, 1]) | nchar(apply(header, 1, paste, collapse = "")) > 30)
+  headings <- row_headings(
+    rbind(header[is_title & seq_along(is_title) < name_row, , drop = FALSE], body),
+    is_data,
+    sum(is_title[seq_len(name_row - 1)])
+  )
+  check_strays(body[is_data, , drop = FALSE], names)
+  c(
+    list(
+      columns = lapply(seq_len(ncol(body)), function(column) body[is_data, column]),
+      names = names,
+      header = header[!is_title, , drop = FALSE],
+      title = header[header != ""]
+    ),
+    headings
+  )
+}
+
+# The first row with a fraction in it, or else with two figures under a row of names.
+first_data_row <- function(top, named) {
+  numbers <- array(numbers_in(c(top)), dim(top))
+  has_two <- rowSums(is_figure(top)) > 1
+  has_fraction <- has_two & rowSums(!is_whole(numbers), na.rm = TRUE) > 0
+  for (row in c(which(has_fraction), which(has_two))) {
+    if (
+      row > 1 &&
+        any(vapply(seq_len(row - 1), function(above) header_score(top[above, ], named), 1) > 0)
+    ) {
+      return(row)
+    }
+  }
+  1
+}
+
+# How much a row looks like the columns' names. A title fills one cell, and so scores nothing.
+header_score <- function(row, named) {
+  row <- row[nzchar(row) & nchar(row) < 80]
+  if (length(row) < 2 || has_fractions(row)) {
+    return(0)
+  }
+  words <- row[is.na(bands_in(row)$start)]
+  roles <- role_in(words)
+  years <- sum(is_year_label(row))
+  has_run <- (years == length(row) - length(words) && years >= 2 - any(roles %in% "age")) ||
+    is_age_run(row)
+  3 *
+    any(roles %in% value_roles) +
+    2 * any(roles %in% "age") +
+    any(roles %in% "year") +
+    3 * sum(row %in% named) +
+    3 * has_run +
+    any(!is.na(sex_of(words))) * (length(words) == length(row))
+}
+
+# Whether `names` end with five or more ages that rise.
+is_age_run <- function(names) {
+  is_age <- is_age_label(names)
+  ages <- bands_in(names[is_age])$start
+  length(ages) >= 5 &&
+    all(is_age[which(is_age)[[1]]:length(names)]) &&
+    !is.unsorted(ages, strictly = TRUE)
+}
+
+# `write.table()` gives row names no heading, so its names stand one column too far left.
+align_names <- function(names, body) {
+  last <- length(names)
+  sample <- body[seq_len(min(nrow(body), 100)), , drop = FALSE]
+  fit <- function(names) {
+    roles <- role_in(names)
+    holds_values <- roles %in% value_roles | !is.na(bands_in(names)$start) | !is.na(sex_of(names))
+    sum(vapply(which(holds_values), function(column) has_fractions(sample[, column]), TRUE))
+  }
+  shifted <- c("", names[-last])
+  if (!nzchar(names[[last]]) && fit(shifted) > fit(names)) shifted else names
+}
+
+# Rows of figures, as opposed to units, headings, repeated names and notes.
+is_data_row <- function(body, names, figures, name_cells) {
+  is_repeat <- colSums(t(body) != name_cells) == 0
+  is_key <- !is.na(bands_in(body[, max(match("age", role_in(names)), 1, na.rm = TRUE)])$start)
+  has_numbers <- rowSums(array(!is.na(numbers_in(c(body))), dim(body))) > 0
+  is_sure <- figures > 1 & (has_numbers | is_key) & !is_repeat
+  # A row with a bad value stays, to be refused. A numbered note below the table does not.
+  is_inside <- seq_along(is_sure) < max(which(is_sure), 0) | apply(nchar(body) < 12, 1, all)
+  is_sure |
+    (is_key & is_inside & rowSums(body != "") > 1 & !is_repeat) |
+    (is_key & is_inside & is_age_label(body[, 1]) & nchar(body[, 1]) < 5)
+}
+
+# The `year` and `sex` of each data row, from the last heading above it that gives one. The first
+# `titles` of the `rows` stand above the names, and a year there need not be the table's.
+row_headings <- function(rows, is_data, titles) {
+  is_data <- c(logical(titles), is_data)
+  others <- which(!is_data)
+  others <- others[others < max(which(is_data))]
+  texts <- vapply(
+    others,
+    function(row) paste(unique(rows[row, nzchar(rows[row, ])]), collapse = " "),
+    ""
+  )
+  is_single <- rowSums(rows[others, , drop = FALSE] != "") == 1
+  carry <- function(labels) {
+    known <- !is.na(labels) & is_single
+    c(NA, labels[known])[findInterval(which(is_data), others[known]) + 1]
+  }
+  years <- period_in(texts)
+  is_inner <- others > which(is_data)[[1]]
+  is_heading <- (others > titles & is_year_label(texts)) |
+    any(is_inner & is_single & is_year_label(texts))
+  list(
+    year = carry(replace(years, !is_heading, NA)),
+    sex = carry(replace(sex_in(texts), sex_in(texts) %in% "total" & nchar(texts) > 12, NA))
+  )
+}
+
+# The one year or period that each of `texts` names; `NA` if none or several.
+period_in <- function(texts) {
+  found <- regmatches(
+    texts,
+    gregexpr(
+      "(?<![0-9])[12][0-9]{3}( ?(-|/|to) ?([0-9]{4}|[0-9]{2}))?(?![0-9])",
+      texts,
+      perl = TRUE
+    )
+  )
+  vapply(found, function(years) if (length(unique(years)) == 1) years[[1]] else NA_character_, "")
+}
+
+# A few numbers beyond the last name are the ends of values that a decimal comma has cut in two.
+check_strays <- function(body, names) {
+  last <- max(which(nzchar(names)))
+  if (last < length(names)) {
+    is_stray <- grepl("^[0-9]+$", body[, last + 1]) &
+      rowSums(body == "0") > 0 &
+      !grepl("[.,]", body[, last])
+    if (any(is_stray)) {
+      stop_netsurv(
+        "file",
+        paste0(
+          "A row has more values than there are names: ",
+          paste(body[which(is_stray)[[1]], ], collapse = " "),
+          "."
+        ),
+        "If it has a decimal comma, quote it or use a point."
+      )
+    }
+  }
+}

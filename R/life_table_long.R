@@ -1,0 +1,297 @@
+# The third step of reading: from a layout to a long table, with a row for each age, year and stratum.
+
+frame_layout <- function(x) list(columns = unname(as.list(x)), names = names(x))
+
+# A data frame. Its attribute `notes` says how it was read. `chosen` holds the user's names for the
+# roles, and `values` says what unnamed values are.
+long_table <- function(layout, chosen, values) {
+  tags <- column_tags(layout, chosen)
+  spread <- which(tags$is_spread)
+  check_period_table(layout$title, chosen)
+  if (length(spread) == 0) {
+    table <- new_data_frame(stats::setNames(layout$columns, unnamed_as_numbers(layout$names)))
+  } else {
+    table <- stack_columns(layout, tags, chosen, values)
+  }
+  title_sex <- if (length(unique(tags$sex)) == 1) tags$sex[[1]]
+  headed <- list(year = layout$year, sex = if (!all(is.na(layout$sex))) layout$sex else title_sex)
+  has <- c(
+    year = any(role_in(names(table)) %in% "year"),
+    sex = any(is_sex_name(names(table))) || any(vapply(table, is_sex_column, TRUE))
+  )
+  for (name in names(headed)[
+    !has & !vapply(headed, function(x) all(is.na(x) | x == "total"), TRUE)
+  ]) {
+    table[[name]] <- rep_len(headed[[name]], nrow(table))
+    attr(table, "notes") <- c(attr(table, "notes"), paste(name, "from a heading"))
+  }
+  without_totals(table)
+}
+
+unnamed_as_numbers <- function(names) {
+  ifelse(nzchar(names), names, paste("column", seq_along(names)))
+}
+
+is_sex_column <- function(x) {
+  is.character(x) &&
+    !anyNA(sex_in(utils::head(unique(x), 5))) &&
+    any(!is.na(sex_of(utils::head(unique(x), 5))))
+}
+
+# Rows for both sexes together, or for all ages, are no part of the table.
+without_totals <- function(table) {
+  is_total <- logical(nrow(table))
+  for (x in table[is_sex_name(names(table))]) {
+    if (is.character(x) && all(c("male", "female") %in% sex_of(unique(x)))) {
+      is_total <- is_total | x == "total"
+    }
+  }
+  for (x in table[role_in(names(table)) %in% "age"]) {
+    if (is.character(x)) is_total <- is_total | tolower(x) %in% c("total", "all", "all ages")
+  }
+  structure(take(table, if (any(is_total)) which(!is_total)), notes = attr(table, "notes"))
+}
+
+check_period_table <- function(title, chosen) {
+  pattern <- "cohort (life|[0-9]x|mortality|death|table|expectation)|[(]cohort|birth cohort|by year of birth|generation(al|en)|kohorten"
+  is_cohort <- grepl(pattern, tolower(title)) & !grepl("period", tolower(title))
+  if (any(is_cohort) && is.null(chosen$year)) {
+    stop_cohort_table(paste0('Its title says "', title[is_cohort][[1]], '".'))
+  }
+}
+
+stop_cohort_table <- function(evidence) {
+  stop_netsurv(
+    "cohort_table",
+    c("This life table is by year of birth, not by calendar year.", evidence),
+    "Use the office's period table. Or add the calendar year, as `year = birth year + age`, and give that column as `year`."
+  )
+}
+
+# Each column's `role`, and the `sex`, `year` and `age` that its headings give it. A column
+# `is_spread` if it is one of several that hold the same thing for different ones of those.
+column_tags <- function(layout, chosen) {
+  names <- layout$names
+  role <- as.character(names(unlist(chosen)))[match(names, unlist(chosen))] %|% role_in(names)
+  # A column that the user has named is the only one that is read.
+  if (any(lengths(chosen[value_roles]) > 0)) {
+    role[role %in% value_roles & !names %in% unlist(chosen)] <- "other"
+  }
+  starts <- block_starts(names, role)
+  rows <- lapply(seq_len(NROW(layout$header)), function(row) layout$header[row, ])
+  tag <- function(own, read) {
+    Reduce(`%|%`, lapply(rev(rows), function(row) spread_labels(row, read(row), starts)), own)
+  }
+  year_label <- function(row) replace(row, !is_year_label(row), NA)
+  tags <- list(
+    role = tag(role, function(row) {
+      replace(role_in(row), !role_in(row) %in% c(value_roles, "expectancy", "other"), NA)
+    }),
+    sex = tag(sex_in(names), sex_in),
+    year = tag(year_label(names), year_label),
+    age = if (is_age_run(names)) {
+      replace(names, !is_age_label(names), NA)
+    } else {
+      rep(NA_character_, length(names))
+    }
+  )
+  is_named <- any(tags$role %in% value_roles)
+  is_tagged <- !is.na(tags$sex) | !is.na(tags$year) | !is.na(tags$age)
+  is_value <- if (is_named) {
+    tags$role %in% c(value_roles, "expectancy")
+  } else {
+    is_tagged & is.na(tags$role) & nzchar(names)
+  }
+  # A column of flags beside the numbers has none of its own.
+  is_value[is_value] <- vapply(
+    layout$columns[is_value],
+    function(x) is.atomic(x) && is.null(dim(x)) && (!is_named || !all(is.na(column_numbers(x)))),
+    TRUE
+  )
+  key <- paste(tags$sex, tags$year, tags$age)
+  is_wide <- !is_named ||
+    length(unique(key[is_value & tags$role %in% value_roles])) > 1 ||
+    !any(role %in% value_roles)
+  if (is_named && !is_wide) {
+    check_blocks_told_apart(names[is_value & role %in% value_roles], role)
+  }
+  c(tags, list(is_spread = is_value & is_wide, key = key))
+}
+
+# The columns at which the names begin again, as they do in blocks side by side.
+block_starts <- function(names, role) {
+  again <- which(!is.na(role) & role != "other" & names %in% names[duplicated(names)])
+  which(names == names[again[1]])
+}
+
+# A heading holds until the next cell of its row. Over blocks, each takes one, wherever it stands.
+spread_labels <- function(row, labels, starts) {
+  filled <- which(nzchar(row))
+  known <- which(!is.na(labels))
+  if (length(starts) > 1 && length(known) == length(starts)) {
+    return(c(NA, labels[known])[findInterval(seq_along(row), starts) + 1])
+  }
+  c(NA, labels[filled])[findInterval(seq_along(row), filled) + 1]
+}
+
+check_blocks_told_apart <- function(value_names, role) {
+  if (anyDuplicated(value_names) && sum(role %in% "age") > 1) {
+    stop_netsurv(
+      "layout",
+      c(
+        "The table has blocks side by side, and no heading says which is which.",
+        paste0("Found: ", listing(code(value_names)), ".")
+      ),
+      'Write "Males" and "Females", or the years, above the blocks. Or save each alone, and use `read_life_table(c(male = , female = ))`.'
+    )
+  }
+}
+
+# One part for each sex, year and age of the spread columns, with the nearest keys on its left.
+stack_columns <- function(layout, tags, chosen, values) {
+  spread <- in_every_block(which(tags$is_spread), layout$names, tags)
+  is_unnamed <- is.na(tags$role[spread][[1]])
+  if (is_unnamed) {
+    tags$role[spread] <- unnamed_role(layout, tags, values)
+  }
+  own_role <- role_in(layout$names)
+  shared <- which(
+    !tags$is_spread &
+      (seq_along(own_role) < spread[[1]] |
+        (nzchar(layout$names) & is.na(tags$role) & is.na(tags$sex)))
+  )
+  tagged <- names(Filter(function(tag) !all(is.na(tag[spread])), tags[c("year", "age", "sex")]))
+  for (name in tagged[vapply(tags[tagged], function(tag) anyNA(tag[spread]), TRUE)]) {
+    stop_netsurv(
+      "layout",
+      paste0(
+        "Only some of the table's columns of values have a ",
+        name,
+        ": not ",
+        listing(code(layout$names[spread][is.na(tags[[name]][spread])])),
+        "."
+      ),
+      "Give each a heading, or take the others out."
+    )
+  }
+  parts <- lapply(split(spread, as_ordered_factor(tags$key[spread])), function(columns) {
+    check_one_column_each(tags$role[columns], layout$names[columns])
+    nearest <- vapply(
+      shared,
+      function(key) {
+        max(
+          key,
+          which(
+            layout$names == layout$names[[key]] &
+              !is.na(own_role) &
+              seq_along(own_role) < columns[[1]]
+          )
+        )
+      },
+      1
+    )
+    names <- c(rate = "rate", survival_prob = "px", death_prob = "qx", expectancy = "ex")[tags$role[
+      columns
+    ]]
+    names <- ifelse(layout$names[columns] %in% unlist(chosen), layout$names[columns], names)
+    c(
+      stats::setNames(layout$columns[nearest], unnamed_as_numbers(layout$names)[shared]),
+      lapply(tags[tagged], function(tag) rep(tag[[columns[[1]]]], length(layout$columns[[1]]))),
+      stats::setNames(Map(read_numbers, layout$columns[columns], layout$names[columns]), names)
+    )
+  })
+  common <- Reduce(intersect, lapply(parts, names))
+  table <- new_data_frame(lapply(stats::setNames(nm = common), function(name) {
+    do.call(c, unname(lapply(parts, `[[`, name)))
+  }))
+  structure(
+    table,
+    notes = paste0(c(year = "years", age = "ages", sex = "sexes")[tagged], " across the columns")
+  )
+}
+
+# Where blocks repeat their names, a further column beside one of them is someone's scratch work.
+in_every_block <- function(spread, names, tags) {
+  common <- Reduce(intersect, split(names[spread], tags$key[spread]))
+  is_common <- names[spread] %in% common
+  if (any(tags$role[spread][is_common] %in% value_roles)) spread[is_common] else spread
+}
+
+check_one_column_each <- function(roles, names) {
+  if (anyDuplicated(roles)) {
+    stop_netsurv(
+      "layout",
+      paste0(
+        "Nothing tells these columns apart: ",
+        listing(code(names[roles == roles[[anyDuplicated(roles)]]])),
+        "."
+      ),
+      "Give each a sex or a year in a heading, or take the extra ones out."
+    )
+  }
+}
+
+# What columns hold that are named only by sex, year or age.
+unnamed_role <- function(layout, tags, values) {
+  stated <- values %||% unique(intersect(role_in(as.character(layout$title)), value_roles))
+  if (length(stated) == 1) {
+    return(stated)
+  }
+  numbers <- unlist(lapply(layout$columns[tags$is_spread], column_numbers))
+  # Files with a column for each sex mostly hold rates, and those with one for each year qx.
+  guess <- if (max(numbers, 0, na.rm = TRUE) > 1) {
+    "rate"
+  } else if (isTRUE(stats::median(numbers, na.rm = TRUE) > 0.7)) {
+    "survival_prob"
+  } else if (all(is.na(c(tags$year, tags$age))) && !1 %in% numbers) {
+    "rate"
+  } else {
+    "death_prob"
+  }
+  warn_netsurv(
+    "guessed_values",
+    paste0(
+      "Nothing says what the life table's values are, so they are taken as ",
+      value_meanings[[guess]],
+      "."
+    ),
+    'Say which they are, with `values = "rate"`, `"death_prob"` or `"survival_prob"`.'
+  )
+  guess
+}
+
+is_tabular <- function(x) {
+  !inherits(x, "ratetable") &&
+    (is.data.frame(x) || (is.matrix(x) && is.numeric(x) && !is.null(colnames(x)))) &&
+    all(dim(x) > 0)
+}
+
+# Row names become a column if no other could hold the ages.
+as_table_frame <- function(x) {
+  frame <- if (is.matrix(x)) as.data.frame(x) else x
+  columns <- as.list(frame)
+  has_names <- .row_names_info(frame) > 0 &&
+    all(!is.na(bands_in(names(frame))$start) | !is.na(sex_of(names(frame))))
+  new_data_frame(c(if (has_names) list("row names" = rownames(frame)), columns), nrow(frame))
+}
+
+# The columns' names that the user gave, by role.
+check_chosen <- function(options) {
+  chosen <- Filter(
+    Negate(is.null),
+    options[intersect(c("age", "year", value_roles), names(options))]
+  )
+  for (role in names(Filter(Negate(rlang::is_string), chosen))) {
+    stop_netsurv(
+      "life_table",
+      paste(code(role), "must be the name of a column of the life table."),
+      "For columns that are named only by sex or year, use `values`."
+    )
+  }
+  if (sum(value_roles %in% names(chosen)) > 1) {
+    stop_netsurv("argument", "Give only one of `rate`, `survival_prob` and `death_prob`.")
+  }
+  chosen
+}
+
+check_values <- function(values) if (!is.null(values)) check_choice(values, value_roles, "values")
