@@ -13,11 +13,21 @@ value_labels <- function(x) {
   if (length(labels) > 0 && all(unique(plain_column(x)) %in% c(labels, NA))) labels
 }
 
+# Without labels, and with SPSS's user-defined missing values as `NA`.
 plain_column <- function(x) {
   if (!is_labelled(x) || is.factor(x)) {
     return(x)
   }
-  as.vector(unclass(x))
+  values <- as.vector(unclass(x))
+  span <- attr(x, "na_range", exact = TRUE)
+  is_missing <- values %in% attr(x, "na_values", exact = TRUE)
+  replace(
+    values,
+    which(
+      if (is.null(span)) is_missing else is_missing | (values >= span[[1]] & values <= span[[2]])
+    ),
+    NA
+  )
 }
 
 label_codes <- function(codes, labels) {

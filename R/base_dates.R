@@ -30,6 +30,8 @@ as_day <- function(x, arg, rows = NULL) {
     floor(as.double(unclass(x))) - days_from_1960_to_1970
   } else if (is.character(x) || is.factor(x)) {
     day_from_text(as.character(x), arg, rows)
+  } else if (is.numeric(x) && is_compact_date(x)) {
+    day_from_text(as.character(as.integer(x)), arg, rows)
   } else if (is.numeric(x) || (is.atomic(x) && all(is.na(x)))) {
     day_from_years(as.double(x), arg, rows)
   } else {
@@ -46,9 +48,15 @@ as_day <- function(x, arg, rows = NULL) {
   )
 }
 
+# Numbers such as 19900403.
+is_compact_date <- function(x) {
+  span <- c(min(x, Inf, na.rm = TRUE), max(x, -Inf, na.rm = TRUE))
+  all(span > 1e4 * plausible_years[[1]] & span < 1e4 * plausible_years[[2]])
+}
+
 day_from_text <- function(text, arg, rows) {
   distinct <- unique(text)
-  trimmed <- trimws(distinct)
+  trimmed <- sub("^([0-9]{4})([0-9]{2})([0-9]{2})$", "\\1-\\2-\\3", trimws(distinct))
   is_iso <- grepl("^[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}($|[ T])", trimmed)
   days <- as.double(as.Date(ifelse(is_iso, trimmed, NA_character_), "%Y-%m-%d"))
   unread <- distinct[is.na(days) & !is.na(trimmed) & nzchar(trimmed)]

@@ -9,7 +9,7 @@ build_cohort <- function(request, right_side = NULL) {
   cohort <- read_cohort(request, right_side) |>
     drop_incomplete() |>
     check_follow_up() |>
-    drop_without_time("no_follow_up") |>
+    drop_zero_times() |>
     cut_to_window() |>
     drop_zero_weights() |>
     add_frames() |>

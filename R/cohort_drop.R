@@ -67,13 +67,34 @@ take_patients <- function(cohort, rows) {
 warn_no_follow_up <- function(cohort) {
   dropped <- cohort$dropped[["no_follow_up"]]
   if (dropped > 0) {
+    unit <- cohort$input$whole_unit
     warn_netsurv(
       "zero_time",
       paste("Dropped", count_of(dropped, "patient"), "with zero follow-up."),
-      "To keep them, the usual remedy is to give them half a day."
+      if (is.null(unit)) {
+        "To keep them, the usual remedy is to give them half a day."
+      } else {
+        paste0(
+          "The times are whole ",
+          unit,
+          "s, so 0 is the first ",
+          unit,
+          ". Add half a ",
+          unit,
+          " to every time, for its midpoint, or use `interval_rs()`."
+        )
+      }
     )
   }
   cohort
+}
+
+drop_zero_times <- function(cohort) {
+  is_dropped <- has_no_time(cohort)
+  if (any(is_dropped) && max(cohort$exit) > 0 && are_whole(12 * cohort$exit)) {
+    cohort$input$whole_unit <- if (are_whole(cohort$exit)) "year" else "month"
+  }
+  drop_rows(cohort, "no_follow_up", is_dropped)
 }
 
 describe_dropped <- function(dropped) {
@@ -126,7 +147,5 @@ drop_missing <- function(cohort, columns) {
 drop_incomplete <- function(cohort) {
   drop_missing(cohort, c(cohort[setdiff(patient_fields, c("rows", "strata"))], cohort$strata))
 }
-
-drop_without_time <- function(cohort, reason) drop_rows(cohort, reason, has_no_time(cohort))
 
 drop_zero_weights <- function(cohort) drop_rows(cohort, "zero_weight", cohort$weight == 0)

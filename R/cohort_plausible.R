@@ -56,6 +56,43 @@ check_time_unit <- function(patients, time_unit, table) {
 check_follow_up <- function(cohort) {
   check_order(cohort)
   check_time_unit(cohort, cohort$input$time_unit, cohort$life_table)
+  check_bhazard_unit(cohort)
+  note_whole_ages(cohort)
   warn_survivors_weights(cohort)
   c(cohort, list(is_split = has_split_rows(cohort)))
+}
+
+# The rates by attained age make a small life table, which is judged as any other.
+check_bhazard_unit <- function(cohort) {
+  rows <- which(cohort$bhazard > 0)
+  if (length(rows) == 0) {
+    return(invisible())
+  }
+  column <- same_name("age", names(cohort$input$data))
+  age <- cohort$age %||%
+    if (!is.null(column)) take(plain_column(cohort$input$data[[column]]), cohort$rows)
+  if (is.numeric(age) && isTRUE(max(age) <= limits$years)) {
+    rates <- tapply(cohort$bhazard[rows], floor(age + cohort$exit)[rows], stats::median)
+    check_rate_unit(as.vector(rates), as.double(names(rates)), "The rates in `bhazard`")
+  } else if (max(cohort$bhazard) < 0.002) {
+    warn_netsurv(
+      "unit",
+      "`bhazard` is so low that it looks like daily rates.",
+      "Rates must be per person-year. Give `agediag` to have them checked."
+    )
+  }
+}
+
+note_whole_ages <- function(cohort) {
+  if (
+    !is.null(cohort$life_table) &&
+      length(cohort$age) >= 20 &&
+      are_whole(cohort$age) &&
+      min(cohort$age) < max(cohort$age)
+  ) {
+    inform_netsurv(
+      "whole_ages",
+      "`agediag` holds whole years, which are used as given. Completed years understate age by half a year, and that lowers net survival: consider adding 0.5."
+    )
+  }
 }

@@ -171,6 +171,12 @@ as_bhazard <- function(x, rows) {
 read_cohort <- function(request, right_side) {
   formula <- check_formula(request$formula)
   data <- check_data(request$data, "data")
+  if (inherits(data, "grouped_df")) {
+    inform_netsurv(
+      "grouped_data",
+      "The groups of `data` are not used. Put them on the right of the formula."
+    )
+  }
   time_unit <- check_choice(request$time_unit, c("years", "months", "days"), "time_unit")
   period <- check_period(request$period)
   max_time <- check_max_time(request$max_time)

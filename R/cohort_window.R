@@ -84,7 +84,7 @@ cut_to_window <- function(cohort) {
     cohort$dead[cohort$exit > end + time_tolerance] <- 0L
     cohort$exit <- pmin(cohort$exit, end)
   }
-  drop_without_time(cohort, "outside_window")
+  drop_rows(cohort, "outside_window", has_no_time(cohort))
 }
 
 #' Hybrid analysis

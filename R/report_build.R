@@ -138,6 +138,9 @@ report_rows <- function(cohort, plans, analysis, rules, totals, by_age) {
     "rows",
     "Ask for fewer `times`."
   )
+  if (!is.null(cohort$standard)) {
+    warn_children(cohort$standard, cohort$age, cohort$standard_place)
+  }
   standards <- report_standards(cohort, whole$groups, groups)
   rows <- with_missing(call_core(
     rust_report,

@@ -136,6 +136,7 @@ group_standards <- function(standard, count) {
 
 # Each patient's band in their own standard.
 standard_bands <- function(standard, age, place) {
+  warn_children(standard, age, place)
   if (!is_by_level(standard)) {
     return(age_band(age, standard$breaks))
   }
@@ -145,4 +146,24 @@ standard_bands <- function(standard, age, place) {
     band[rows] <- age_band(age[rows], standard$standards[[own]]$breaks)
   }
   band
+}
+
+# `place` is as from `standard_places()`.
+warn_children <- function(standard, age, place) {
+  is_icss <- startsWith(
+    vapply(if (is_by_level(standard)) standard$standards else list(standard), standard_name, ""),
+    "ICSS"
+  )
+  children <- if (any(is_icss) && min(age) < 15) sum(age < 15 & is_icss[place %||% 1])
+  if (isTRUE(children > 0)) {
+    warn_netsurv(
+      "children",
+      paste0(
+        "The ICSS standards are for ages 15 and over, but ",
+        count(children),
+        " of the patients are younger."
+      ),
+      "Leave them out, as with `subset = age >= 15`."
+    )
+  }
 }
