@@ -1,8 +1,11 @@
 # Runs every benchmark, and rewrites the table in docs/performance.md. Use `make bench`.
+# Given the names of some comparisons, such as `threads`, it prints just those.
 
 source("bench/cohorts.R")
 source("bench/peers.R")
+source("bench/model_peers.R")
 source("bench/scale.R")
+source("bench/methods.R")
 options(netsurv.threads = 2)
 
 rounded <- function(x) format(signif(x, if (x < 100) 2 else 3), big.mark = ",")
@@ -43,7 +46,7 @@ describe_machine <- function() {
   processor <- if (file.exists("/proc/cpuinfo")) {
     sub(".*: ", "", grep("^model name", readLines("/proc/cpuinfo"), value = TRUE))
   }
-  peers <- Filter(has_peer, c("relsurv", "popEpi", "rstpm2"))
+  peers <- Filter(has_peer, c("relsurv", "popEpi", "rstpm2", "mexhaz", "survPen"))
   versions <- c(
     paste("R", getRversion()),
     sub(" \\(.*", "", system2("rustc", "--version", stdout = TRUE)),
@@ -60,13 +63,14 @@ describe_machine <- function() {
   )
 }
 
+compare <- function(names) unlist(lapply(paste0("compare_", names), do.call, list()))
+if (length(commandArgs(TRUE)) > 0) {
+  quit(status = any(grepl("**missed**", compare(commandArgs(TRUE)), fixed = TRUE)))
+}
+
 # The peers come last, since they leave R's heap large and their packages attached.
-own_rows <- c(
-  unlist(Map(compare_sizes, rep(names(fits), each = 2), c(TRUE, FALSE))),
-  compare_methods(),
-  compare_groups()
-)
-rows <- c(compare_stpp(), compare_marginal(), compare_conditional(), own_rows)
+own_rows <- compare(c("loading", "floor", "threads", "methods", "measures", "scales", "groups", "report", "sizes"))
+rows <- c(compare(c("stpp", "cells", "marginal", "conditional", "log_hazard")), own_rows)
 
 page <- readLines("docs/performance.md")
 marks <- grep("^<!-- (start|end) of the table", page)

@@ -1,111 +1,84 @@
-# netsurv against itself: more patients, more threads, more measures and more groups.
+# netsurv against itself: more patients, more threads and more groups.
 
-fits <- list(stpp = pohar_perme, marginal_rs = marginal_model)
-
-peak_memory <- function(work, n, tied) {
-  if (!file.exists("/proc/self/clear_refs")) {
-    return(NA)
-  }
-  as.double(system2("Rscript", c("bench/memory.R", work, n, tied), stdout = TRUE))
+# One call's `seconds` and peak `bytes`, in a process of its own.
+fresh_call <- function(work, n, tied = TRUE) {
+  output <- system2("Rscript", c("bench/memory.R", shQuote(work), n, tied), stdout = TRUE)
+  stopifnot(is.null(attr(output, "status")))
+  list(seconds = as.double(output[[1]]), bytes = as.double(output[[2]]))
 }
 
-with_threads <- function(threads, code) {
-  previous <- options(netsurv.threads = threads)
-  on.exit(options(previous))
-  code
+# The `timed()` results of each of `calls`. The runs alternate, so that a change in the machine's
+# load falls on all.
+in_turn <- function(calls, runs) {
+  rounds <- replicate(runs, lapply(calls, function(call) timed(call(), 1)), simplify = FALSE)
+  lapply(seq_along(calls), function(k) {
+    seconds <- vapply(rounds, function(round) round[[k]]$seconds, 1)
+    list(seconds = stats::median(seconds), value = rounds[[1]][[k]]$value)
+  })
 }
 
-compare_sizes <- function(name, tied) {
-  fit <- fits[[name]]
-  cohort <- make_cohort(1e6, tied)
-  # The runs alternate, so that a change in the machine's load falls on both.
-  pairs <- replicate(7, lapply(1:2, function(threads) with_threads(threads, timed(fit(cohort), 1))))
-  median_of <- function(runs) {
-    list(seconds = stats::median(vapply(runs, `[[`, 1, "seconds")), value = runs[[1]]$value)
-  }
-  alone <- median_of(pairs[1, ])
-  small <- median_of(pairs[2, ])
-  rm(pairs)
-  stopifnot(identical(predict(small$value, 5), predict(alone$value, 5)))
-  cohort <- make_cohort(1e7, tied)
-  large <- timed(fit(cohort), 3)
-  truth <- attr(cohort, "truth")
-  stopifnot(abs(predict(large$value, 5)$estimate - truth$survival[truth$time == 5]) < 0.005)
-  work <- function(n) paste0("`", name, "()`, ", n, " patients", if (!tied) ", no ties")
-  rbind(
-    figure(
-      work("1,000,000"),
-      small$seconds,
-      paste("one thread,", duration(alone$seconds)),
-      alone$seconds / small$seconds,
-      "times faster",
-      at_least = 1.5
-    ),
-    figure(
-      work("10,000,000"),
-      large$seconds,
-      "1,000,000 patients",
-      large$seconds / small$seconds,
-      "times as long",
-      at_most = 13
-    ),
-    figure(
-      "The same: peak memory",
-      value = peak_memory(name, 1e7, tied) / 1e7,
-      unit = "bytes a patient",
-      at_most = 200
-    )
-  )
+# A row for the first of `pair`, as a multiple of the second.
+slower_by <- function(work, other, pair, at_most) {
+  seconds <- vapply(pair, `[[`, 1, "seconds")
+  rival <- paste0(other, ", ", duration(seconds[[2]]))
+  figure(work, seconds[[1]], rival, seconds[[1]] / seconds[[2]], "times as long", at_most = at_most)
 }
 
-compare_methods <- function() {
+compare_threads <- function() {
   cohort <- make_cohort(1e6)
-  plain <- timed(pohar_perme(cohort), 5)
-  marginal <- timed(marginal_model(cohort), 5)
-  stopifnot(abs(predict(plain$value, 5)$estimate - predict(marginal$value, 5)$estimate) < 0.005)
-
-  cohort <- make_cohort(1e6, tied = FALSE)
-  reference <- subset(rates_table, year == 2010)
-  curves <- function(fit, types) lapply(types, function(type) as.data.frame(fit, type = type))
-  types <- c("survival", "allcause", "crude_disease", "crude_other")
-  one <- timed(curves(pohar_perme(cohort), "survival"), 5)
-  all <- timed(curves(pohar_perme(cohort, reference = reference), types), 5)
-  stopifnot(isTRUE(all.equal(one$value[[1]], all$value[[1]])))
-  rbind(
+  row <- function(name) {
+    on_threads <- function(threads) {
+      function() withr::with_options(list(netsurv.threads = threads), fits[[name]](cohort))
+    }
+    pair <- in_turn(lapply(2:1, on_threads), 5)
+    numbers <- lapply(pair, function(run) run$value[intersect(names(run$value), c("curves", "coefficients", "estimate"))])
+    stopifnot(length(numbers[[1]]) > 0, identical(numbers[[1]], numbers[[2]]))
     figure(
-      "`marginal_rs()`, 1,000,000 patients",
-      marginal$seconds,
-      paste("`stpp()`,", duration(plain$seconds)),
-      marginal$seconds / plain$seconds,
-      "times as long",
-      at_most = 5
-    ),
-    figure(
-      "Net, all-cause and both crude curves, reference-adjusted, 1,000,000 patients, no ties",
-      all$seconds,
-      paste("the Pohar Perme curve,", duration(one$seconds)),
-      all$seconds / one$seconds,
-      "times as long",
-      at_most = 4
-    ),
-    figure(
-      "Standardised crude probabilities with errors, 1,000,000 patients, 50 times: peak memory",
-      value = peak_memory("standardize_rs", 1e6, TRUE) / 1e6,
-      unit = "MB",
-      at_most = 1000
+      paste0(name, ", 1,000,000 patients"),
+      pair[[1]]$seconds,
+      paste("one thread,", duration(pair[[2]]$seconds)),
+      pair[[2]]$seconds / pair[[1]]$seconds,
+      "times faster",
+      at_least = 1.7
     )
-  )
+  }
+  vapply(c("`stpp()`", "`marginal_rs()`", "`conditional_rs()`", "`survival_report()`"), row, "")
+}
+
+compare_sizes <- function() {
+  rows <- function(name, tied) {
+    pair <- lapply(c(1e7, 1e6), function(n) fresh_call(name, n, tied))
+    work <- paste0(name, ", 10,000,000 patients", if (!tied) ", no ties")
+    bytes <- pair[[1]]$bytes / 1e7
+    c(
+      slower_by(work, "1,000,000 patients", pair, 12),
+      figure("The same: peak memory", value = bytes, unit = "bytes a patient", at_most = 200)
+    )
+  }
+  unlist(c(lapply(names(fits), rows, TRUE), lapply(c("`stpp()`", "`marginal_rs()`"), rows, FALSE)))
 }
 
 compare_groups <- function() {
   cohort <- make_cohort(1e6)
-  cohort$group <- cohort$id %% 1000L
-  together <- timed(predict(pohar_perme(cohort, Surv(days, dead) ~ group), 5)$estimate, 5)
-  parts <- unname(split(cohort, cohort$group))
-  looped <- timed(vapply(parts, function(part) predict(pohar_perme(part), 5)$estimate, 1), 3)
-  stopifnot(isTRUE(all.equal(together$value, looped$value)))
-  rbind(
-    figure("`stpp()` and `predict()`, 1,000 groups of 1,000 in one call", together$seconds),
-    figure("The same, as 1,000 cohorts in a loop", looped$seconds)
+  cohort$group <- cohort$id %% 5000L
+  by_rule <- function(rule) {
+    function() predict(pohar_perme(cohort, Surv(days, dead) ~ group, integration = rule), 5)
+  }
+  pair <- in_turn(lapply(c("exact", "event_times"), by_rule), 3)
+  stopifnot(abs(mean(pair[[1]]$value$estimate - pair[[2]]$value$estimate)) < 0.01)
+  slower_by("Exact integration, 1,000,000 patients in 5,000 groups", "the default rule", pair, 2)
+}
+
+compare_report <- function() {
+  cohort <- make_cohort(2e6)
+  few <- with_groups(cohort, sites = 3)
+  calls <- list(function() yearly_report(cohort), function() pohar_perme(cohort), function() yearly_report(few))
+  runs <- in_turn(calls, 3)
+  cells <- paste(format(nrow(runs[[1]]$value), big.mark = ","), "rows")
+  megabytes <- fresh_call("`survival_report()`", 2e6)$bytes / 1e6
+  c(
+    slower_by(paste("`survival_report()`, 2,000,000 patients,", cells), "`stpp()`", runs[1:2], 10),
+    slower_by("The same", "a tenth of the cells", runs[c(1, 3)], 13),
+    figure("The same: peak memory", value = megabytes, unit = "MB", at_most = 1000)
   )
 }
