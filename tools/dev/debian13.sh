@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
 # In a Debian 13 root, with its R 4.5 and its Rust: runs the README's install line and example with
-# nothing else present, and then checks the tarball. It needs root, and keeps the root in out/.
+# nothing else present, and then checks the tarball. It needs root.
 set -euo pipefail
 
-root=$PWD/out/debian13
+# Not in out/: `R CMD build` copies the whole project first, and would follow the links in dev/.
+root=/var/tmp/netsurv-debian13
 inside() {
   unshare --mount --fork bash -c 'mount -t proc proc "$0/proc" && exec chroot "$0" "$@"' "$root" \
     env -i HOME=/root PATH=/usr/sbin:/usr/bin LC_ALL=C.UTF-8 DEBIAN_FRONTEND=noninteractive "$@"
