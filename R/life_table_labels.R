@@ -186,7 +186,7 @@ bands_in <- function(x) {
   start <- part("\\1")
   end <- part("\\2")
   # A point joins two years only in a name that R has mended.
-  start[grepl("^[0-9]{1,3}\\.[0-9]*[1-9]|^[0-9]{4}\\.[0-9]$", text)] <- NA
+  start[grepl("^[0-9]{1,3}\\.[0-9]*[1-9]|^[0-9]{4}\\.[1-9]$", text)] <- NA
   end <- ifelse(start > 1000 & end < 100, start + (end - start) %% 100, end)
   lapply(
     list(start = start, end = pmax(start, end, na.rm = TRUE) + 0 * start),
