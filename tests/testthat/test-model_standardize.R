@@ -24,7 +24,7 @@ test_that("integrals are accurate to 1e-6, across the table's steps and the sing
   for (rates in list(toy_rates(), toy_rates(6))) {
     edges <- c(slow_changes(patient), fit$knots, 12 * 0.95^(0:400), 1:120 / 10)
     rule <- gauss_rule(sort(unique(edges[edges <= 12 & edges > 1e-8])))
-    net <- function(type, times = rule$time) predict(fit, times, type, patient)$estimate
+    net <- function(type, times = rule$time) quietly(predict(fit, times, type, patient))$estimate
     expected <- exp(-slow_cumhazes(rates, patient)[[1]](rule$time))
     alive <- net("survival") * expected
     integrands <- list(
@@ -35,9 +35,12 @@ test_that("integrals are accurate to 1e-6, across the table's steps and the sing
       life_lost = expected - alive
     )
     for (type in names(integrands)) {
-      result <- predict(fit, 12, type, patient, reference = rates)$estimate
+      # Close times are integrated by a rule of fewer nodes.
+      result <- lapply(list(12, 1:48 / 4), function(times) {
+        tail(quietly(predict(fit, times, type, patient, reference = rates))$estimate, 1)
+      })
       at_start <- if (type == "crude_disease") net("failure", min(edges[edges > 1e-8])) else 0
-      expect_within(result, at_start + sum(rule$weight * integrands[[type]]), 1e-6)
+      expect_within(result, rep(at_start + sum(rule$weight * integrands[[type]]), 2), 1e-6)
     }
     expect_within(net("rmst", 12), sum(rule$weight * net("survival")), 1e-6)
   }

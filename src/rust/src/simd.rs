@@ -82,9 +82,13 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let (left, right) = (left.chunks_exact(8), right[..left.len()].chunks_exact(8));
     let rest = left.remainder().iter().zip(right.remainder());
     for (left, right) in left.zip(right) {
-        (0..8).for_each(|k| sums[k] += left[k] * right[k]);
+        for k in 0..8 {
+            sums[k] += left[k] * right[k];
+        }
     }
-    sums.iter_mut().zip(rest).for_each(|(sum, (a, b))| *sum += a * b);
+    for (sum, (a, b)) in sums.iter_mut().zip(rest) {
+        *sum += a * b;
+    }
     ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))
 }
 

@@ -311,7 +311,7 @@ mod tests {
         };
         let plain: f64 = (0..38_000).map(slice).sum();
 
-        let panels = Panels::new(4.0, std::iter::empty());
+        let panels: Panels = Panels::new(4.0, std::iter::empty());
         let mut exposure = Exposure::new(&panels);
         let mut terms = Terms::default();
         terms.gather(&panels, &[0], |i, terms| exact_terms(&cohort, &expected, i, terms));

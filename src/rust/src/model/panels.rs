@@ -4,7 +4,7 @@
 //! towards it. They also end at the knots, where the spline is less smooth.
 
 use crate::grid::Grid;
-use crate::simd::dot;
+use crate::simd::add_scaled;
 
 pub const NODES: usize = 8;
 
@@ -30,19 +30,43 @@ pub const GAUSS_WEIGHTS: [f64; NODES] = [
     0.101_228_536_290_376_26,
 ];
 
+/// The rule of half as many nodes, for panels that are narrow anyway.
+pub const FEW_NODES: usize = 4;
+const FEW_ABSCISSAS: [f64; FEW_NODES] = [
+    -0.861_136_311_594_052_6,
+    -0.339_981_043_584_856_3,
+    0.339_981_043_584_856_3,
+    0.861_136_311_594_052_6,
+];
+const FEW_WEIGHTS: [f64; FEW_NODES] = [
+    0.347_854_845_137_453_8,
+    0.652_145_154_862_546_1,
+    0.652_145_154_862_546_1,
+    0.347_854_845_137_453_8,
+];
+
+const fn rule_of<const N: usize>(many: &[f64], few: &[f64]) -> [f64; N] {
+    *(if N == NODES { many } else { few }).first_chunk().unwrap()
+}
+
 /// The first panel is not a good fit, but it is too short for an integral to notice.
 const FIRST_EDGE: f64 = 5e-4;
 const EDGE_RATIO: f64 = 1.5;
 
-pub struct Panels {
+pub struct Panels<const N: usize = NODES> {
     pub edges: Grid,
     /// Each panel's centre and the inverse of its half-width.
     scales: Vec<(f64, f64)>,
     /// Row `j` holds the coefficients of the polynomial that is 1 at node `j` and 0 at the rest.
-    pub lagrange: [[f64; NODES]; NODES],
+    pub lagrange: [[f64; N]; N],
+    /// Its transpose.
+    by_power: [[f64; N]; N],
 }
 
-impl Panels {
+impl<const N: usize> Panels<N> {
+    pub const ABSCISSAS: [f64; N] = rule_of(&ABSCISSAS, &FEW_ABSCISSAS);
+    pub const WEIGHTS: [f64; N] = rule_of(&GAUSS_WEIGHTS, &FEW_WEIGHTS);
+
     /// Panels from 0 to `end`, with an edge at each of the `required` times before it.
     pub fn new(end: f64, required: impl Iterator<Item = f64>) -> Self {
         let required =
@@ -56,10 +80,12 @@ impl Panels {
         }
         let scales =
             edges.windows(2).map(|pair| ((pair[0] + pair[1]) / 2.0, 2.0 / (pair[1] - pair[0])));
+        let lagrange: [_; N] = std::array::from_fn(|node| lagrange(&Self::ABSCISSAS, node));
         Self {
+            by_power: std::array::from_fn(|power| lagrange.map(|row| row[power])),
             scales: scales.collect(),
             edges: Grid::new(edges),
-            lagrange: std::array::from_fn(|node| lagrange(&ABSCISSAS, node)),
+            lagrange,
         }
     }
 
@@ -77,8 +103,8 @@ impl Panels {
         self.scales[panel].1
     }
 
-    pub fn nodes(&self, panel: usize) -> [f64; NODES] {
-        ABSCISSAS.map(|x| self.scales[panel].0 + x * self.half_width(panel))
+    pub fn nodes(&self, panel: usize) -> [f64; N] {
+        Self::ABSCISSAS.map(|x| self.scales[panel].0 + x * self.half_width(panel))
     }
 
     /// `time` on the panel's own scale of -1..1.
@@ -96,8 +122,12 @@ impl Panels {
 
     /// Weights on the nodes that act on any polynomial as `moments` act on the powers of `x`.
     #[inline(always)]
-    pub fn node_weights(&self, moments: &[f64]) -> [f64; NODES] {
-        std::array::from_fn(|node| dot(&self.lagrange[node], &moments[..NODES]))
+    pub fn node_weights(&self, moments: &[f64]) -> [f64; N] {
+        let mut weights = [0.0; N];
+        for (coefficients, &moment) in self.by_power.iter().zip(moments) {
+            add_scaled(&mut weights, moment, coefficients);
+        }
+        weights
     }
 }
 
@@ -116,11 +146,11 @@ pub fn lagrange<const N: usize>(abscissas: &[f64; N], node: usize) -> [f64; N] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::powers;
+    use crate::simd::{dot, powers};
 
     #[test]
     fn a_square_root_is_interpolated_and_integrated() {
-        let panels = Panels::new(9.0, [1.0, 4.0].into_iter());
+        let panels: Panels = Panels::new(9.0, [1.0, 4.0].into_iter());
         let roots = |panel: usize| panels.nodes(panel).map(f64::sqrt);
         let area: f64 = (0..panels.count())
             .map(|p| panels.half_width(p) * dot(&GAUSS_WEIGHTS, &roots(p)))

@@ -2,7 +2,7 @@
 //! the mean of one.
 
 use super::design::{Covariates, Design};
-use super::panels::{GAUSS_WEIGHTS, NODES, Panels};
+use super::panels::{FEW_NODES, NODES, Panels};
 use super::predictor::{Predictor, Terms};
 use super::survival_weights::survival_weights;
 use crate::cohort::{indices, task_size};
@@ -15,6 +15,9 @@ use serde::Deserialize;
 
 /// Survival is below 1e-280 here, and stopping keeps its products finite.
 const MAX_LOG_CUMHAZ: f64 = 6.47;
+
+/// In years.
+const NARROW_PANEL: f64 = 0.251;
 
 #[derive(Clone, Copy, Deserialize, PartialEq)]
 #[serde(rename_all = "snake_case")]
@@ -66,8 +69,8 @@ impl Terms {
 }
 
 /// The nodes of an integral over time, and how many of them lie before each of the times.
-struct Nodes<'a> {
-    panels: Panels,
+struct Nodes<'a, const N: usize> {
+    panels: Panels<N>,
     predictor: Predictor<'a>,
     ends: Vec<usize>,
 }
@@ -75,6 +78,19 @@ struct Nodes<'a> {
 impl Standardiser<'_> {
     /// Each group's curve.
     pub fn curves(&self, measure: Measure, groups: &[&[u32]]) -> Result<Vec<Curve>> {
+        // Each time ends a panel, so close times leave none that needs the full rule.
+        let is_close = |pair: &[f64]| pair[1] - pair[0] <= NARROW_PANEL;
+        if self.times.len() > 10
+            && self.times[0] <= NARROW_PANEL
+            && self.times.windows(2).all(is_close)
+        {
+            self.curves_by::<FEW_NODES>(measure, groups)
+        } else {
+            self.curves_by::<NODES>(measure, groups)
+        }
+    }
+
+    fn curves_by<const N: usize>(&self, measure: Measure, groups: &[&[u32]]) -> Result<Vec<Curve>> {
         let passes = if matches!(measure, Measure::Hazard | Measure::CrudeDisease) { 2 } else { 1 };
         self.monitor.plan(passes * self.covariates.rows);
         let at_times = self.predictor(self.times);
@@ -82,7 +98,7 @@ impl Standardiser<'_> {
             measure,
             Measure::Survival | Measure::Allcause | Measure::Cumhaz | Measure::Hazard
         );
-        let nodes = is_integral.then(|| self.nodes());
+        let nodes = is_integral.then(|| self.nodes::<N>());
         let curve = |patients: &&[u32]| {
             let survival = |expected| self.survival(patients, &at_times, expected);
             Ok(match (measure, &nodes) {
@@ -113,11 +129,11 @@ impl Standardiser<'_> {
         Predictor::new(self.design, self.coefficients, self.covariates.columns() + 1, times)
     }
 
-    fn nodes(&self) -> Nodes<'_> {
+    fn nodes<const N: usize>(&self) -> Nodes<'_, N> {
         let end = self.times[self.times.len() - 1];
         let panels = Panels::new(end, self.times.iter().copied().chain(self.design.knot_times()));
         let nodes: Vec<_> = (0..panels.count()).flat_map(|panel| panels.nodes(panel)).collect();
-        let ends = self.times.iter().map(|&time| panels.edges.first_from(time) * NODES).collect();
+        let ends = self.times.iter().map(|&time| panels.edges.first_from(time) * N).collect();
         Nodes { predictor: self.predictor(&nodes), panels, ends }
     }
 
@@ -248,7 +264,12 @@ impl Standardiser<'_> {
 
     /// The integral from 0 to each time of relative survival, against time, expected survival or
     /// expected deaths, as `measure` has it.
-    fn integral(&self, patients: &[u32], nodes: &Nodes, measure: Measure) -> Result<Curve> {
+    fn integral<const N: usize>(
+        &self,
+        patients: &[u32],
+        nodes: &Nodes<N>,
+        measure: Measure,
+    ) -> Result<Curve> {
         let expected = self.expected.filter(|_| measure != Measure::Rmst);
         let (panels, is_relative) = (&nodes.panels, measure != Measure::ExpectedLife);
         self.mean(
@@ -259,12 +280,14 @@ impl Standardiser<'_> {
             #[inline(always)]
             |patient, terms| {
                 let mut path = expected.map(|expected| expected.path(patient));
-                for (panel, weights) in terms.values.chunks_exact_mut(NODES).enumerate() {
+                for (panel, weights) in terms.values.chunks_exact_mut(N).enumerate() {
                     weights.copy_from_slice(&match &mut path {
                         Some(path) => {
                             survival_weights(panels, panel, path, measure == Measure::CrudeOther)
                         }
-                        None => GAUSS_WEIGHTS.map(|weight| weight * panels.half_width(panel)),
+                        None => {
+                            Panels::<N>::WEIGHTS.map(|weight| weight * panels.half_width(panel))
+                        }
                     });
                 }
                 if is_relative {
