@@ -2,9 +2,6 @@
 
 process <- new.env(parent = emptyenv())
 
-.onLoad <- function(libname, pkgname) {
-  process$id <- Sys.getpid()
-}
 
 # Calls `routine` with the lists in `...` joined. `size` is roughly the patients it will visit.
 #

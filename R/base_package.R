@@ -75,6 +75,9 @@ generics::tidy
 #' @export
 generics::glance
 
-#' @importFrom ggplot2 autoplot
-#' @export
-ggplot2::autoplot
+
+# ggplot2 is slow to load, so its generic is fetched when it is first used.
+.onLoad <- function(libname, pkgname) {
+  process$id <- Sys.getpid()
+  delayedAssign("autoplot", ggplot2::autoplot, assign.env = topenv())
+}

@@ -1,5 +1,5 @@
 #' @rdname life_table_methods
-#' @export
+#' @exportS3Method ggplot2::autoplot netsurv_life_table
 autoplot.netsurv_life_table <- function(object, years = NULL, ...) {
   check_no_dots(...)
   cells <- as.data.frame(object)

@@ -26,7 +26,7 @@
 NULL
 
 #' @rdname plots
-#' @export
+#' @exportS3Method ggplot2::autoplot netsurv_fit
 autoplot.netsurv_fit <- function(
   object,
   type = "survival",
@@ -78,7 +78,7 @@ autoplot.netsurv_fit <- function(
 plot.netsurv_fit <- function(x, ...) draw(autoplot(x, ...))
 
 #' @rdname plots
-#' @export
+#' @exportS3Method ggplot2::autoplot netsurv_estimates
 autoplot.netsurv_estimates <- function(object, conf_int = TRUE, ...) {
   check_no_dots(...)
   curve_plot(plot_lines(object, has_panels = TRUE), object, conf_int)
@@ -149,3 +149,10 @@ plot_estimates <- function(type, fit, times, options, is_overlay = FALSE) {
   )
   structure(estimates, is_flat = source$is_flat)
 }
+
+
+# `.onLoad()` puts ggplot2's generic here.
+#' @rdname plots
+#' @usage NULL
+#' @export
+autoplot <- function(object, ...) UseMethod("autoplot")

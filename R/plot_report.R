@@ -27,7 +27,7 @@
 #' plot(report)
 #' plot(report, "forest", time = 1)
 #' @name report_plots
-#' @export
+#' @exportS3Method ggplot2::autoplot netsurv_report
 autoplot.netsurv_report <- function(
   object,
   type = c("trend", "forest", "funnel"),

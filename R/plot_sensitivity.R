@@ -1,5 +1,5 @@
 #' @rdname plots
-#' @export
+#' @exportS3Method ggplot2::autoplot netsurv_sensitivity
 autoplot.netsurv_sensitivity <- function(object, ...) {
   check_no_dots(...)
   points <- plot_lines(object[-(1:3)])

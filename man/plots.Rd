@@ -6,6 +6,7 @@
 \alias{plot.netsurv_fit}
 \alias{autoplot.netsurv_estimates}
 \alias{plot.netsurv_estimates}
+\alias{autoplot}
 \alias{autoplot.netsurv_sensitivity}
 \alias{plot.netsurv_sensitivity}
 \title{Plots}

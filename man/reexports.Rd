@@ -6,7 +6,6 @@
 \alias{Surv}
 \alias{tidy}
 \alias{glance}
-\alias{autoplot}
 \title{Objects exported from other packages}
 \keyword{internal}
 \description{
@@ -15,8 +14,6 @@ below to see their documentation.
 
 \describe{
   \item{generics}{\code{\link[generics]{glance}}, \code{\link[generics]{tidy}}}
-
-  \item{ggplot2}{\code{\link[ggplot2]{autoplot}}}
 
   \item{survival}{\code{\link[survival]{Surv}}}
 }}
