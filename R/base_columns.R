@@ -156,12 +156,19 @@ as_years <- function(x, arg, per_year = 1) {
   if (per_year == 1) as_number(x, arg) else as_number(x, arg) / per_year
 }
 
+# The least and the greatest known value, or `Inf` and `-Inf`. Long columns are worth the core's time.
+extent <- function(x) {
+  if (is.double(x) && length(x) > 3e4) {
+    call_core(rust_extent, length(x) / 500, list(values = x))
+  } else {
+    c(min(x, Inf, na.rm = TRUE), max(x, -Inf, na.rm = TRUE))
+  }
+}
+
 # Stops unless the known values of `x` lie within `bounds`. It allocates nothing when they do.
 check_range <- function(x, bounds, kind, problem, remedy, rows = NULL, show = identity) {
-  if (
-    min(x, bounds[[1]], na.rm = TRUE) < bounds[[1]] ||
-      (bounds[[2]] < Inf && max(x, bounds[[2]], na.rm = TRUE) > bounds[[2]])
-  ) {
+  span <- extent(x)
+  if (span[[1]] < bounds[[1]] || span[[2]] > bounds[[2]]) {
     offending <- !is.na(x) & (x < bounds[[1]] | x > bounds[[2]])
     x[utils::head(which(offending), 6)] <- show(x[utils::head(which(offending), 6)])
     stop_netsurv(kind, c(problem, show_rows(offending, x, rows)), remedy)

@@ -50,7 +50,7 @@ as_day <- function(x, arg, rows = NULL) {
 
 # Numbers such as 19900403.
 is_compact_date <- function(x) {
-  span <- c(min(x, Inf, na.rm = TRUE), max(x, -Inf, na.rm = TRUE))
+  span <- extent(x)
   all(span > 1e4 * plausible_years[[1]] & span < 1e4 * plausible_years[[2]])
 }
 

@@ -43,7 +43,7 @@ missing_rows <- function(
 # time of 0 from diagnosis is a first month or year that was not completed.
 has_no_time <- function(cohort) {
   time <- if (is.null(cohort$entry)) cohort$exit else cohort$exit - cohort$entry
-  if (min(time) > shortest_follow_up) {
+  if (extent(time)[[1]] > shortest_follow_up) {
     return(FALSE)
   }
   is_kept <- if (isTRUE(cohort$input$keeps_zero_times)) {

@@ -109,6 +109,10 @@ read_patients <- function(request, data, sources, time_unit) {
 
 as_age <- function(x, rows = NULL) {
   age <- as_years(x, "agediag")
+  span <- extent(age)
+  if (span[[1]] >= 0 && span[[2]] <= limits$years) {
+    return(age)
+  }
   check_range(
     age,
     c(0, .Machine$double.xmax),
@@ -117,11 +121,7 @@ as_age <- function(x, rows = NULL) {
     "Correct or drop them.",
     rows
   )
-  oldest <- max(age, 0, na.rm = TRUE)
-  if (oldest <= limits$years) {
-    return(age)
-  }
-  unit <- if (oldest > 12 * limits$years) "days" else "months"
+  unit <- if (span[[2]] > 12 * limits$years) "days" else "months"
   check_range(
     age,
     c(0, limits$years),

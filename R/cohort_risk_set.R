@@ -52,3 +52,10 @@ first_gaps <- function(cohort, group) {
     call_core(rust_first_gaps, length(cohort$exit), follow_up_of(cohort), list(group = group))
   }
 }
+
+
+# `results` has an element for each of the `cells`.
+warn_most_dominant <- function(results, cells) {
+  worst <- which.max(vapply(results, function(result) result$dominant[2] %||% 0, 1))
+  warn_dominant(results[[worst]]$dominant, describe_rows(cells$table)[[worst]])
+}

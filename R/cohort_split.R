@@ -4,9 +4,11 @@
 # was censored then, with the same age and date.
 has_split_rows <- function(cohort) {
   late <- which(cohort$entry > 0)
+  if (length(late) == 0) {
+    return(FALSE)
+  }
   key <- pi * (cohort$age %||% 0) + exp(1) * (cohort$day %||% 0)
-  length(late) > 0 &&
-    mean((cohort$entry + key)[late] %in% (cohort$exit + key)[cohort$dead == 0]) > 0.9
+  mean((cohort$entry + key)[late] %in% (cohort$exit + key)[cohort$dead == 0]) > 0.9
 }
 
 # `remedy` says how to name the patient.

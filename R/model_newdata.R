@@ -5,6 +5,8 @@ in_known_form <- function(x, known, labels) {
   is_words <- is.character(x) || is.factor(x)
   if (!is.null(labels) && is_words) {
     unname(labels[match_words(as.character(x), names(labels))])
+  } else if (is.factor(known) && is.factor(x)) {
+    known[match(levels(x), as.character(known))[unclass(x)]]
   } else if (is.factor(known)) {
     known[match(as.character(x), as.character(known))]
   } else if (is.character(known)) {

@@ -98,6 +98,7 @@ interval_rs <- function(
   fit$cells <- cells[c("group", "share")]
   fit$cohort <- kept_cohort(cohort, groups, cells)
   fit$tables <- call_core(rust_interval_tables, length(cohort$exit), core_intervals(fit))
+  warn_most_dominant(fit$tables, cells)
   structure(fit, class = c("netsurv_interval", "netsurv_fit"))
 }
 

@@ -28,10 +28,6 @@ sweep_cells <- function(cohort, cells, rules) {
     core_patients(cohort, cells$code, rules),
     rules[c("estimator", "integration")]
   )
-  shares <- vapply(curves, function(curve) curve$dominant[2] %||% 0, 1)
-  warn_dominant(
-    curves[[which.max(shares)]]$dominant,
-    describe_rows(cells$table)[[which.max(shares)]]
-  )
+  warn_most_dominant(curves, cells)
   curves
 }

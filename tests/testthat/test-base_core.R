@@ -120,3 +120,25 @@ test_that("a process that was started as mirai starts its workers takes one thre
   withr::local_envvar(R_LIBS = libraries)
   expect_equal(system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(code)), TRUE), "1")
 })
+
+
+test_that("the core finds a long column's extent as R does", {
+  withr::local_seed(1)
+  for (size in c(4e4, 2e6 + 7)) {
+    x <- replace(rnorm(size), sample(size, 5000), c(NA, NaN))
+    expect_identical(extent(x), range(x, na.rm = TRUE))
+    expect_identical(extent(c(x, -Inf, 99)), c(-Inf, 99))
+  }
+  expect_identical(extent(rep(NA_real_, 4e4)), c(Inf, -Inf))
+})
+
+test_that("ggplot2 is loaded only to draw, and its autoplot() is the exported one", {
+  skip_if_not_installed("callr")
+  seen <- callr::r(function() {
+    library(netsurv)
+    is_loaded <- isNamespaceLoaded("ggplot2")
+    plot <- autoplot(life_table(survival::survexp.us))
+    c(is_loaded, inherits(plot, "ggplot"), identical(autoplot, ggplot2::autoplot))
+  })
+  expect_equal(seen, c(FALSE, TRUE, TRUE))
+})

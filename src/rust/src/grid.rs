@@ -51,16 +51,11 @@ impl Grid {
 
     /// Zero and the distinct values among `times`, which must not be negative.
     pub fn of_times(times: impl Iterator<Item = f64>) -> Self {
-        // Registry times are mostly ties. A small cache drops them before the sort.
-        let bits = times.size_hint().1.unwrap_or(usize::MAX).clamp(2, 1 << 15).ilog2();
-        let mut seen = vec![0_u64; 1 << bits];
-        let mut points = vec![0.0_f64];
-        times.for_each(|time| {
-            let hash = time.to_bits().wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - bits);
-            if std::mem::replace(&mut seen[hash as usize], time.to_bits()) != time.to_bits() {
-                points.push(time.abs());
-            }
-        });
+        Self::of_unsorted(fewer_ties(times))
+    }
+
+    pub fn of_unsorted(mut points: Vec<f64>) -> Self {
+        points.push(0.0);
         points.par_sort_unstable_by_key(|time| time.to_bits());
         points.dedup_by(|time, kept| *time <= *kept + TOLERANCE);
         Self::new(points)
@@ -138,6 +133,20 @@ impl Grid {
     pub fn first_after(&self, x: f64) -> usize {
         self.count_below(x + TOLERANCE)
     }
+}
+
+/// Registry times are mostly ties. A small cache drops those, and zeros, before any sort.
+pub fn fewer_ties(times: impl Iterator<Item = f64>) -> Vec<f64> {
+    let bits = times.size_hint().1.unwrap_or(usize::MAX).clamp(2, 1 << 15).ilog2();
+    let mut seen = vec![0_u64; 1 << bits];
+    let mut points = Vec::new();
+    times.for_each(|time| {
+        let hash = time.to_bits().wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - bits);
+        if std::mem::replace(&mut seen[hash as usize], time.to_bits()) != time.to_bits() {
+            points.push(time.abs());
+        }
+    });
+    points
 }
 
 #[cfg(test)]

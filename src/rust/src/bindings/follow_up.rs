@@ -8,11 +8,19 @@ use crate::split::{MeanHazard, Split, row_ends};
 use extendr_api::prelude::*;
 
 #[extendr]
+fn rust_extent(input: Robj) -> Robj {
+    respond(input, |input| {
+        let values = input.reals("values")?;
+        compute(input, |_| Ok(crate::follow_up::extent(values).to_vec()))
+    })
+}
+
+#[extendr]
 fn rust_reach(input: Robj) -> Robj {
     respond(input, |input| {
         let edges = input.reals("table_days")?;
-        let reach =
-            reach(&input.cohort()?, input.reals("age")?, input.reals("day")?, [edges[0], edges[1]]);
+        let (cohort, age, day) = (input.cohort()?, input.reals("age")?, input.reals("day")?);
+        let reach = compute(input, |_| Ok(reach(&cohort, age, day, [edges[0], edges[1]])))?;
         Ok(list!(
             oldest_age = reach.oldest_age,
             implausibly_old = reach.implausibly_old as f64,
@@ -115,6 +123,7 @@ fn rust_split_rows(input: Robj) -> Robj {
 
 extendr_module! {
     mod follow_up;
+    fn rust_extent;
     fn rust_reach;
     fn rust_first_missing_rate;
     fn rust_first_gaps;

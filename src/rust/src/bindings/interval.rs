@@ -2,6 +2,7 @@
 
 use super::averages::{Averages, points_to_list};
 use super::input::Input;
+use super::optional_pair;
 use super::threads::{compute, respond};
 use crate::cohort::{Cohort, Groups};
 use crate::error::Result;
@@ -51,7 +52,7 @@ fn rust_interval_tables(input: Robj) -> Robj {
         })?;
         Ok(List::from_values(tables.into_iter().map(|table: Table| {
             let rows: Vec<_> = table.rows.into_iter().flat_map(Row::to_array).collect();
-            list!(rows = rows, died_out = table.died_out)
+            list!(rows = rows, died_out = table.died_out, dominant = optional_pair(table.dominant))
         })))
     })
 }
@@ -63,7 +64,7 @@ fn rust_interval_measure(input: Robj) -> Robj {
         let (patients, groups) = (Patients::new(input)?, Averages::new(input)?);
         let stored = |list: &Input| {
             let rows = list.reals("rows")?.chunks(Row::FIELDS).map(Row::from_slice).collect();
-            Ok(Table { rows, died_out: list.option("died_out")? })
+            Ok(Table { dominant: None, rows, died_out: list.option("died_out")? })
         };
         let tables = input.lists("tables")?.iter().map(stored).collect::<Result<Vec<_>>>()?;
         let measure: Measure = input.option("measure")?;

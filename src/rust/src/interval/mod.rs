@@ -109,6 +109,8 @@ pub struct Table {
     pub rows: Vec<Row>,
     /// Whether the last patients all died, so that survival is 0 after the last row.
     pub died_out: bool,
+    /// The time and share of the weight at risk of a patient who dominates it.
+    pub dominant: Option<(f64, f64)>,
 }
 
 /// The break on which follow-up closes, if `last_exit` is just short of one, as 1,825 days are.
@@ -142,7 +144,8 @@ impl Intervals<'_> {
         if !rows.iter().all(|row| row.to_array().iter().all(|value| value.is_finite())) {
             return Err(Error::WeightOverflow);
         }
-        Ok(Table { rows, died_out })
+        let dominant = sums.dominant_patient().map(|(k, share)| (self.breaks.at(k), share));
+        Ok(Table { dominant, rows, died_out })
     }
 
     fn row(&self, sums: &Sums, interval: usize) -> Row {

@@ -3,6 +3,7 @@
 use super::{Estimator, Intervals};
 use crate::cohort::{indices, task_size};
 use crate::error::Result;
+use crate::risk_set::dominates;
 use crate::simd::{add_scaled, exp, vectorised};
 use rayon::prelude::*;
 
@@ -19,6 +20,8 @@ pub struct Leavers {
     pub net_absent: [f64; 2],
     /// Hakulinen's `o` and `q`, and `L p`, over those whose potential follow-up ends here.
     withdrawn: [f64; 3],
+    /// The largest `W` that has grown at least tenfold.
+    heaviest: f64,
 }
 
 pub struct Sums {
@@ -49,8 +52,17 @@ impl Sums {
             add_scaled(&mut sums.net_absent, 1.0, &more.net_absent);
             add_scaled(&mut sums.withdrawn, 1.0, &more.withdrawn);
             sums.absent += more.absent;
+            sums.heaviest = sums.heaviest.max(more.heaviest);
         }
         self
+    }
+
+    /// The interval and the largest share of the weight that one patient dominates.
+    pub fn dominant_patient(&self) -> Option<(usize, f64)> {
+        let [alive, _, _, net_weight, _] = &self.counted;
+        let shares = self.leavers.iter().zip(net_weight).map(|(own, all)| own.heaviest / all);
+        let dominant = shares.enumerate().filter(|&(k, share)| dominates(share, alive[k] - 1.0));
+        dominant.max_by(|a, b| a.1.total_cmp(&b.1))
     }
 
     /// Hakulinen's expected survival. With nobody withdrawn it is Ederer I's.
@@ -180,6 +192,9 @@ impl Intervals<'_> {
         let (start, end) = (self.breaks.at(interval), self.breaks.at(interval + 1));
         let (fixed, entry) = (self.cohort.weight(patient), self.cohort.entry(patient).max(start));
         let present = |until: f64| (until - entry).max(0.0) / (end - start);
+        if net[0] >= 10.0 * fixed {
+            sums.heaviest = sums.heaviest.max(net[0]);
+        }
         sums.absent += fixed * (1.0 - present(self.cohort.exit[patient].min(end)));
         add_scaled(&mut sums.net_absent, 1.0 - present(end) * if leaves { 0.5 } else { 1.0 }, &net);
         if leaves && self.cohort.died(patient) {

@@ -179,17 +179,12 @@ impl Report<'_> {
                     rules,
                     monitor,
                 };
-                let read = |table| {
-                    intervals.read(
-                        &table,
-                        &patients,
-                        bands,
-                        question.measure,
-                        question.given,
-                        times,
-                    )
+                let read = |table: interval::Table| {
+                    intervals
+                        .read(&table, &patients, bands, question.measure, question.given, times)
+                        .map(|reading| (reading, table.dominant.map(|dominant| dominant.0)))
                 };
-                intervals.table(&patients).and_then(read).map(|reading| (reading, None))
+                intervals.table(&patients).and_then(read)
             }
         };
         let (reading, dominant) = match outcome {

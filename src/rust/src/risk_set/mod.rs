@@ -17,7 +17,7 @@ mod totals;
 use crate::cohort::{Cohort, indices};
 use crate::error::Result;
 use crate::follow_up::gaps;
-use crate::grid::{Grid, TOLERANCE};
+use crate::grid::{Grid, TOLERANCE, fewer_ties};
 use crate::life_table::Expected;
 use crate::monitor::Monitor;
 use polynomials::{Block, MAX_GROWTH};
@@ -62,7 +62,8 @@ impl<'a> Weighting<'a> {
         min_expected: f64,
     ) -> Self {
         let attained = expected.age.iter().zip(cohort.exit).map(|(age, exit)| age + exit);
-        let oldest = attained.fold(0.0, |oldest, age| if age > oldest { age } else { oldest });
+        // Numbers that are not negative order as their bits do, and those can be vectorised.
+        let oldest = f64::from_bits(attained.map(|age| age.abs().to_bits()).max().unwrap_or(0));
         let tables = reference.into_iter().chain([expected]);
         let rates = tables.flat_map(|expected| expected.table.highest_rates(oldest));
         let (mut steep_age, mut steep_width) = (f64::INFINITY, SPAN_YEARS);
@@ -150,17 +151,20 @@ pub struct RiskSets {
 }
 
 impl RiskSets {
-    /// The time and the largest share of the weight at risk that one heavy patient holds, if it
-    /// is at least a fifth and ten times the others' mean.
+    /// The time and the largest share of the weight at risk that one heavy patient dominates.
     pub fn dominant_patient(&self, grid: &Grid) -> Option<(f64, f64)> {
         let shares = self.heavy.iter().filter_map(|heavy| {
             let share = heavy.weight / self.weighted.weight[heavy.last_point];
             let others = f64::from(self.at_risk[heavy.last_point] - 1);
-            (share >= 0.2 && share * others >= 10.0 * (1.0 - share) && others > 0.0)
-                .then_some((grid.at(heavy.last_point), share))
+            dominates(share, others).then_some((grid.at(heavy.last_point), share))
         });
         shares.max_by(|a, b| a.1.total_cmp(&b.1))
     }
+}
+
+/// Whether a `share` of the weight is at least a fifth, and ten times the mean of the `others`.
+pub fn dominates(share: f64, others: f64) -> bool {
+    share >= 0.2 && share * others >= 10.0 * (1.0 - share) && others > 0.0
 }
 
 pub struct Sweep<'a> {
@@ -251,12 +255,16 @@ impl Sweep<'_> {
     /// Sets apart the few who reach the highest rates, so that only they need short blocks.
     fn split_by_rates(&self, patients: &[u32]) -> (Vec<u32>, Vec<u32>) {
         let (ages, exits) = (self.weighting.expected.age, self.cohort.exit);
-        let (mut gentle, mut steep) = (Vec::with_capacity(patients.len()), Vec::new());
-        for (&patient, i) in patients.iter().zip(indices(patients)) {
-            let is_gentle = ages[i] + exits[i] + 2.0 * TOLERANCE < self.weighting.steep_age;
-            (if is_gentle { &mut gentle } else { &mut steep }).push(patient);
-        }
-        (gentle, steep)
+        let part = |patients: &[u32]| {
+            let (mut gentle, mut steep) = (Vec::with_capacity(patients.len()), Vec::new());
+            for (&patient, i) in patients.iter().zip(indices(patients)) {
+                let is_gentle = ages[i] + exits[i] + 2.0 * TOLERANCE < self.weighting.steep_age;
+                (if is_gentle { &mut gentle } else { &mut steep }).push(patient);
+            }
+            (gentle, steep)
+        };
+        let (gentle, steep): (Vec<_>, Vec<_>) = patients.par_chunks(1 << 15).map(part).unzip();
+        (gentle.concat(), steep.concat())
     }
 
     /// Each subcohort keeps its own coefficients for every point, so a fine grid gets few subcohorts.
@@ -273,7 +281,11 @@ impl Sweep<'_> {
 /// Zero and the patients' death times.
 pub fn death_grid(cohort: &Cohort, patients: &[u32]) -> Grid {
     // A product, not a filter: deaths come in no order that the processor could predict.
-    Grid::of_times(indices(patients).map(|i| cohort.exit[i] * f64::from(cohort.dead[i])))
+    let part = |patients| {
+        fewer_ties(indices(patients).map(|i| cohort.exit[i] * f64::from(cohort.dead[i])))
+    };
+    let size = patients.len().div_ceil(8).max(1 << 15);
+    Grid::of_unsorted(patients.par_chunks(size).map(part).collect::<Vec<_>>().concat())
 }
 
 /// A grid for `Rule::EventTimes`: the deaths and the ends of gaps, with a flag on the latter.

@@ -147,20 +147,22 @@ impl<'a, const SERIES: usize> Pieces<'a, SERIES> {
         totals: &mut [Totals],
     ) {
         let Round { size, times, to, .. } = round;
-        let old = (self.sweep.rule == Rule::Integrated).then(|| self.weights_at(times));
+        let mut old = None;
+        if self.sweep.rule == Rule::Integrated {
+            self.apply_floor(old.insert(self.piece_weights), times);
+        }
         for cells in &mut batch.cells {
             cells.cross(&round.changes[..*size], times);
         }
         self.set_weights(batch);
         if let Some(old) = &old {
             let is_changed = |k| round.is_at_risk(k, to[k]);
-            self.correct_steps(
-                [old, &self.weights_at(times)],
-                &to[..*size],
-                times,
-                is_changed,
-                totals,
-            );
+            let mut floored = None;
+            if Self::HAS_FLOOR {
+                self.apply_floor(floored.insert(self.piece_weights), times);
+            }
+            let new = floored.as_ref().unwrap_or(&self.piece_weights);
+            self.correct_steps([old, new], &to[..*size], times, is_changed, totals);
         }
     }
 
@@ -225,13 +227,11 @@ impl<'a, const SERIES: usize> Pieces<'a, SERIES> {
     }
 
     #[inline(always)]
-    fn weights_at(&self, times: &Column) -> Weights {
-        let mut weights = self.piece_weights;
+    fn apply_floor(&self, weights: &mut Weights, times: &Column) {
         for k in (0..BATCH).filter(|&k| Self::HAS_FLOOR && self.floor_times[k] <= times[k]) {
             (weights.intercept[k], weights.growth[k]) =
                 (self.floored.intercept[k], self.floored.growth[k]);
         }
-        weights
     }
 
     /// The polynomials count `new` over the whole step that ends at each of `points`, but up to
