@@ -29,7 +29,12 @@ compare_measures <- function() {
   c(
     slower_by(work[[1]], "survival", runs[c(1, 3)], 4),
     slower_by(work[[2]], "survival", runs[2:3], 4),
-    figure("The first, for 1,000,000 patients: peak memory", value = megabytes, unit = "MB", at_most = 1000)
+    figure(
+      "The first, for 1,000,000 patients: peak memory",
+      value = megabytes,
+      unit = "MB",
+      at_most = 1000
+    )
   )
 }
 

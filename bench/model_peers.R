@@ -91,14 +91,37 @@ compare_log_hazard <- function() {
   rbind(
     if (has_peer("mexhaz")) {
       formula <- Surv(years, dead) ~ decades + sex + nph(decades)
-      peer <- timed(runs = 1, silently(mexhaz::mexhaz(formula, cohort, expected = "rate", base = "exp.bs", degree = 3, knots = c(1, 4))))
+      peer <- timed(
+        runs = 1,
+        silently(mexhaz::mexhaz(
+          formula,
+          cohort,
+          expected = "rate",
+          base = "exp.bs",
+          degree = 3,
+          knots = c(1, 4)
+        ))
+      )
       estimate <- stats::predict(peer$value, time.pts = 5, data.val = patient)$results$surv
       against(work, "mexhaz", ours, peer, gap(estimate), 0.01, 30)
     },
     if (has_peer("survPen")) {
-      formula <- ~ splines::ns(years, knots = c(0.3, 1, 2.5, 5), Boundary.knots = c(0, 10)) * decades + sex
-      peer <- timed(runs = 1, survPen::survPen(formula, cohort, t1 = years, event = dead, expected = rate))
-      against(work, "survPen, unpenalised", ours, peer, gap(stats::predict(peer$value, patient)$surv), 0.01, 60)
+      formula <- ~ splines::ns(years, knots = c(0.3, 1, 2.5, 5), Boundary.knots = c(0, 10)) *
+        decades +
+        sex
+      peer <- timed(
+        runs = 1,
+        survPen::survPen(formula, cohort, t1 = years, event = dead, expected = rate)
+      )
+      against(
+        work,
+        "survPen, unpenalised",
+        ours,
+        peer,
+        gap(stats::predict(peer$value, patient)$surv),
+        0.01,
+        60
+      )
     }
   )
 }

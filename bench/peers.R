@@ -68,7 +68,15 @@ compare_stpp <- function() {
       name <- "`popEpi::survtab()` by month"
       rbind(
         against(work, name, ours, peer, gap(estimates), 0.002, 500),
-        against("`interval_rs()` by month, 100,000 patients", name, intervals, peer, apart, 0.002, 300)
+        against(
+          "`interval_rs()` by month, 100,000 patients",
+          name,
+          intervals,
+          peer,
+          apart,
+          0.002,
+          300
+        )
       )
     }
   )
@@ -83,7 +91,16 @@ compare_cells <- function() {
   cohort$band <- findInterval(cohort$age, c(60, 75))
   shares <- c(0.3, 0.4, 0.3)
   formula <- Surv(days, dead) ~ site + sex
-  ours <- timed(runs = 21, on_cohort(survival_report, cohort, formula, standard = age_standard(c(60, 75), shares), totals = "sex"))
+  ours <- timed(
+    runs = 21,
+    on_cohort(
+      survival_report,
+      cohort,
+      formula,
+      standard = age_standard(c(60, 75), shares),
+      totals = "sex"
+    )
+  )
   formulas <- c(
     Surv(time = fot, event = lex.Xst) ~ site + sex + adjust(band),
     Surv(time = fot, event = lex.Xst) ~ site + adjust(band)
@@ -92,5 +109,13 @@ compare_cells <- function() {
   totals <- calls[[2]]$value$r.pp.as[abs(calls[[2]]$value$Tstop - 5) < 1e-6]
   gap <- max(abs(ours$value$estimate[ours$value$sex == "All" & ours$value$time == 5] - totals))
   peer <- list(seconds = calls[[1]]$seconds + calls[[2]]$seconds)
-  against("`survival_report()`, 50,000 patients, 12 cells", "`popEpi::survtab()`", ours, peer, gap, 0.003, 300)
+  against(
+    "`survival_report()`, 50,000 patients, 12 cells",
+    "`popEpi::survtab()`",
+    ours,
+    peer,
+    gap,
+    0.003,
+    300
+  )
 }

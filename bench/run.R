@@ -69,7 +69,17 @@ if (length(commandArgs(TRUE)) > 0) {
 }
 
 # The peers come last, since they leave R's heap large and their packages attached.
-own_rows <- compare(c("loading", "floor", "threads", "methods", "measures", "scales", "groups", "report", "sizes"))
+own_rows <- compare(c(
+  "loading",
+  "floor",
+  "threads",
+  "methods",
+  "measures",
+  "scales",
+  "groups",
+  "report",
+  "sizes"
+))
 rows <- c(compare(c("stpp", "cells", "marginal", "conditional", "log_hazard")), own_rows)
 
 page <- readLines("docs/performance.md")

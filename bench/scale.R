@@ -31,7 +31,9 @@ compare_threads <- function() {
       function() withr::with_options(list(netsurv.threads = threads), fits[[name]](cohort))
     }
     pair <- in_turn(lapply(2:1, on_threads), 5)
-    numbers <- lapply(pair, function(run) run$value[intersect(names(run$value), c("curves", "coefficients", "estimate"))])
+    numbers <- lapply(pair, function(run) {
+      run$value[intersect(names(run$value), c("curves", "coefficients", "estimate"))]
+    })
     stopifnot(length(numbers[[1]]) > 0, identical(numbers[[1]], numbers[[2]]))
     figure(
       paste0(name, ", 1,000,000 patients"),
@@ -72,7 +74,9 @@ compare_groups <- function() {
 compare_report <- function() {
   cohort <- make_cohort(2e6)
   few <- with_groups(cohort, sites = 3)
-  calls <- list(function() yearly_report(cohort), function() pohar_perme(cohort), function() yearly_report(few))
+  calls <- list(function() yearly_report(cohort), function() pohar_perme(cohort), function() {
+    yearly_report(few)
+  })
   runs <- in_turn(calls, 3)
   cells <- paste(format(nrow(runs[[1]]$value), big.mark = ","), "rows")
   megabytes <- fresh_call("`survival_report()`", 2e6)$bytes / 1e6

@@ -137,9 +137,18 @@ test_that("impossible statuses, times and weights are refused, with the rows", {
 })
 
 test_that("zero follow-up is dropped with a warning", {
-  data <- with_value("time", 1:3, 0)
-  expect_from_all("warning_zero_time", "3 patients.*half a day", data)
-  expect_equal(all_results(data), all_results(cohort[-(1:3), ]))
+  data <- toy_cohort(tied = FALSE)
+  data$time[1:3] <- 0
+  for (estimator in estimators[names(estimators) != "interval_rs"]) {
+    expect_warning(
+      result <- suppressMessages(estimator(data)),
+      "(?s)3 patients.*half a day",
+      perl = TRUE
+    )
+    expect_equal(result, quietly(estimator(data[-(1:3), ])))
+  }
+  # In an interval table they belong to the first interval.
+  expect_equal(nobs(on_toy(interval_rs, data)), nrow(data))
 })
 
 test_that("missing values are dropped and counted, before the standard's weights are made", {

@@ -1,6 +1,7 @@
 # Damaged input must give a valid result or a netsurv_error.
 
 withr::local_pdf(NULL)
+withr::local_dir(withr::local_tempdir())
 
 oddities <- list(
   NULL,
@@ -67,7 +68,29 @@ fuzz_calls <- function() {
   file <- tempfile(fileext = ".csv")
   write.csv(rates, file)
   patients <- cohort[1:3, c("age", "sex", "dx")]
+  at <- data.frame(sex = c("male", "female"))
+  unsplit <- c(list(formula = Surv(time, dead) ~ sex), shared[-1])
+  interval <- quietly(do.call(interval_rs, shared))
+  report <- quietly(do.call(
+    survival_report,
+    c(unsplit, list(times = 1, periods = list(2000:2001, 2002:2004)))
+  ))
   list(
+    interval_rs = shared,
+    interval_rs = c(unsplit, list(estimator = "hakulinen", potential = "time")),
+    survival_report = c(unsplit, list(times = 1, standard = icss(1), totals = "sex")),
+    survival_report = c(unsplit, list(times = 1, estimator = "ederer2", periods = list(2000:2004))),
+    report_rules = list(),
+    write_report = list(report = report, file = tempfile(fileext = ".csv"), overwrite = TRUE),
+    hybrid = list(start = 2002, end = 2004, diagnosed_from = 2001),
+    nordcan_standard = list(),
+    standards_by = list(column = "sex", male = icss(1), .default = icss(2)),
+    avoidable_deaths = list(fit = conditional, times = 2, at = at[1, , drop = FALSE]),
+    pool_fits = list(fits = list(pp, pp)),
+    conditional_rs = c(unsplit, df = 2, scale = "log_hazard"),
+    marginal_rs = c(unsplit, df = 3, cure = TRUE),
+    predict.netsurv_interval = list(object = interval, times = 2),
+    quantile.netsurv_fit = list(x = pp, probs = 0.25),
     stpp = shared,
     stpp = c(
       shared,
@@ -130,7 +153,7 @@ test_that("damaged input gives a valid result or a netsurv_error", {
     arguments <- calls[[index]]
     # A method is reached only through an object of its class.
     open <- setdiff(
-      names(formals(get(name))),
+      c(names(formals(get(name))), names(arguments)),
       c("...", if (grepl(".", name, fixed = TRUE)) c("x", "object"))
     )
     target <- pick(c(open, rep(intersect(names(Filter(is.data.frame, arguments)), open), 8)))

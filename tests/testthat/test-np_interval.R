@@ -103,11 +103,12 @@ test_that("Ederer II and Pohar Perme agree with popEpi", {
     data = data["sex"]
   ))
   rates <- setNames(as.data.frame(popEpi::popmort), c("sex", "per", "age", "haz"))
+  # The two weight a part of an interval differently. That gap shrinks with the intervals' width.
   for (method in c("e2", "pp")) {
     peer <- popEpi::survtab(
       Surv(time = fot, event = lex.Xst) ~ 1,
       lexis,
-      breaks = list(fot = 0:60 / 12),
+      breaks = list(fot = 0:240 / 48),
       pophaz = rates,
       relsurv.method = method
     )
@@ -117,13 +118,13 @@ test_that("Ederer II and Pohar Perme agree with popEpi", {
       popEpi::popmort,
       dg_age,
       dg_date,
-      breaks = 0:60 / 12,
+      breaks = 0:240 / 48,
       method = "hazard",
       estimator = if (method == "pp") "pohar_perme" else "ederer2"
     ))
     ours <- predict(fit, 1:5)
-    expect_within(ours$estimate, peer[[paste0("r.", method)]][1:5 * 12], 0.001)
-    expect_within(ours$std.error / peer[[paste0("SE.r.", method)]][1:5 * 12], rep(1, 5), 0.02)
+    expect_within(ours$estimate, peer[[paste0("r.", method)]][1:5 * 48], 0.001)
+    expect_within(ours$std.error / peer[[paste0("SE.r.", method)]][1:5 * 48], rep(1, 5), 0.02)
   }
 })
 
