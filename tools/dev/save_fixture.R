@@ -22,6 +22,21 @@ objects <- list(
     age,
     diagnosed,
     df = 2
+  ),
+  interval = interval_rs(formula, patients, table, age, diagnosed, standard = standard),
+  log_hazard = marginal_rs(formula, patients, table, age, diagnosed, df = 2, scale = "log_hazard"),
+  cure = conditional_rs(formula, patients, table, age, diagnosed, df = 3, cure = TRUE),
+  pooled = pool_fits(lapply(0:1, function(shift) {
+    stpp(formula, patients, table, age + shift, diagnosed)
+  })),
+  report = survival_report(
+    formula,
+    patients,
+    table,
+    age,
+    diagnosed,
+    standard = standard,
+    periods = list(1995:1999, 2000:2004)
   )
 )
 
