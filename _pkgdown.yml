@@ -2,22 +2,24 @@ destination: out/site
 
 reference:
   - title: Start here
-    contents: [netsurv-package, cohort, check_cohort]
+    contents: [netsurv-package, cohort, hybrid, check_cohort]
+  - title: A registry's report
+    contents: [survival_report, report_rules, report_methods, report_plots, write_report]
   - title: Life tables and standards
-    contents: [life_table, read_life_table, life_table_methods, age_standard, standard_weights]
+    contents: [life_table, read_life_table, life_table_methods, age_standard, standards_by, standard_weights]
   - title: Non-parametric estimates
-    contents: [stpp, stpp_methods, net_logrank]
+    contents: [stpp, stpp_methods, interval_rs, interval_methods, net_logrank]
   - title: Models
-    contents: [marginal_rs, mrsprep, conditional_rs, models, model_methods, sensitivity]
+    contents: [marginal_rs, mrsprep, conditional_rs, models, model_methods, sensitivity, pool_fits]
   - title: Predictions and plots
-    contents: [model_predict, standardize_rs, plots]
+    contents: [model_predict, standardize_rs, avoidable_deaths, quantiles, plots]
   - title: Data
     contents: [registry, example_data, simulate_cohort]
 
 articles:
   - title: Lessons
     navbar: ~
-    contents: [melanoma, own-data, fair-comparisons, standardisation]
+    contents: [melanoma, own-data, report, fair-comparisons, standardisation, choosing-a-model]
   - title: Evidence
     navbar: Evidence
     contents: [validation, simulation]

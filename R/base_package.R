@@ -1,12 +1,12 @@
 #' netsurv: net survival and excess mortality from cancer registry data
 #'
-#' Start with [life_table()] and [stpp()], or with `vignette("melanoma")`. [cohort] describes
+#' Start with [life_table()] and then [stpp()] or [survival_report()], or with `vignette("melanoma")`. [cohort] describes
 #' the arguments that all the estimators share.
 #'
 #' @section Threads:
 #' `options(netsurv.threads = n)` sets the number of threads. It never changes a result, not
-#' even in the last bit. The default is every core; one in a forked, socket-cluster or future
-#' worker; and at most two under `R CMD check`. Ctrl-C stops any computation, and one that
+#' even in the last bit. The default is every core; one in a forked, socket-cluster, future or
+#' mirai worker; and at most two under `R CMD check`. Ctrl-C stops any computation, and one that
 #' lasts over two seconds shows a progress bar.
 #'
 #' @section Limits:
@@ -16,6 +16,7 @@
 #' |---|---|
 #' | Rows made by [mrsprep()], or visited by a split fit | 100 million |
 #' | Cells in a life table (ages by periods by strata) | 20 million |
+#' | Cells in a workbook; and its bytes once unpacked | 5 million; 200 MB |
 #' | Breaks of [interval_rs()]; and its intervals, over all groups and bands | 20,000; 5 million |
 #' | Groups by periods by age bands in [survival_report()]; and its rows | 250,000; 5 million |
 #' | Parameters of a model | 500 |

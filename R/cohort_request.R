@@ -1,11 +1,12 @@
 #' The patients: arguments that every estimator shares
 #'
-#' [stpp()], [net_logrank()], [mrsprep()], [marginal_rs()], [conditional_rs()] and
-#' [check_cohort()] describe patients in the same way, and check them with the same code.
+#' The estimators, [survival_report()] and [check_cohort()] describe patients in the same way, and
+#' check them with the same code.
 #' Name columns bare, as expressions, or as strings.
 #'
 #' A patient is at risk at `t` when `entry < t <= exit`. A year is 365.241 days. Rows with no
-#' follow-up are dropped with a warning. Every dropped row is counted in the printed result.
+#' follow-up are dropped with a warning, except from interval tables. Every dropped row is counted
+#' in the printed result.
 #'
 #' A column with Stata value labels counts as a factor when it is named bare. Inside an
 #' expression, such as `subset = sex == 1`, it is its numeric codes.

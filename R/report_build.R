@@ -17,7 +17,10 @@
 #' | `"auto"` | Cohort where all its patients could have been followed to the row's time, and else period |
 #'
 #' @section Small cells:
-#' COVERAGE
+#' Small cells are close to unbiased, but their intervals are too narrow: an age band with no deaths
+#' adds no variance. In simulation, 95% intervals of standardised five-year survival cover 83% to 87%
+#' of the time with 30 patients, and 93% to 94% with 100 or more. The lower figures are for period
+#' estimates. Raise `min_patients` if intervals matter. `vignette("simulation")` has the study.
 #'
 #' @inheritParams cohort
 #' @inheritParams stpp_methods

@@ -39,13 +39,14 @@ used (period analysis). Either may be \code{NA}, so \code{c(NA, end)} only close
 \item{na.action}{\code{\link[=na.omit]{na.omit()}} drops rows with missing values, and \code{\link[=na.fail]{na.fail()}} refuses them.}
 }
 \description{
-\code{\link[=stpp]{stpp()}}, \code{\link[=net_logrank]{net_logrank()}}, \code{\link[=mrsprep]{mrsprep()}}, \code{\link[=marginal_rs]{marginal_rs()}}, \code{\link[=conditional_rs]{conditional_rs()}} and
-\code{\link[=check_cohort]{check_cohort()}} describe patients in the same way, and check them with the same code.
+The estimators, \code{\link[=survival_report]{survival_report()}} and \code{\link[=check_cohort]{check_cohort()}} describe patients in the same way, and
+check them with the same code.
 Name columns bare, as expressions, or as strings.
 }
 \details{
 A patient is at risk at \code{t} when \verb{entry < t <= exit}. A year is 365.241 days. Rows with no
-follow-up are dropped with a warning. Every dropped row is counted in the printed result.
+follow-up are dropped with a warning, except from interval tables. Every dropped row is counted
+in the printed result.
 
 A column with Stata value labels counts as a factor when it is named bare. Inside an
 expression, such as \code{subset = sex == 1}, it is its numeric codes.

@@ -6,14 +6,14 @@
 \alias{netsurv-package}
 \title{netsurv: net survival and excess mortality from cancer registry data}
 \description{
-Start with \code{\link[=life_table]{life_table()}} and \code{\link[=stpp]{stpp()}}, or with \code{vignette("melanoma")}. \link{cohort} describes
+Start with \code{\link[=life_table]{life_table()}} and then \code{\link[=stpp]{stpp()}} or \code{\link[=survival_report]{survival_report()}}, or with \code{vignette("melanoma")}. \link{cohort} describes
 the arguments that all the estimators share.
 }
 \section{Threads}{
 
 \code{options(netsurv.threads = n)} sets the number of threads. It never changes a result, not
-even in the last bit. The default is every core; one in a forked, socket-cluster or future
-worker; and at most two under \verb{R CMD check}. Ctrl-C stops any computation, and one that
+even in the last bit. The default is every core; one in a forked, socket-cluster, future or
+mirai worker; and at most two under \verb{R CMD check}. Ctrl-C stops any computation, and one that
 lasts over two seconds shows a progress bar.
 }
 
@@ -23,6 +23,7 @@ A larger request is refused before any memory is set aside for it.\tabular{ll}{
    What \tab At most \cr
    Rows made by \code{\link[=mrsprep]{mrsprep()}}, or visited by a split fit \tab 100 million \cr
    Cells in a life table (ages by periods by strata) \tab 20 million \cr
+   Cells in a workbook; and its bytes once unpacked \tab 5 million; 200 MB \cr
    Breaks of \code{\link[=interval_rs]{interval_rs()}}; and its intervals, over all groups and bands \tab 20,000; 5 million \cr
    Groups by periods by age bands in \code{\link[=survival_report]{survival_report()}}; and its rows \tab 250,000; 5 million \cr
    Parameters of a model \tab 500 \cr

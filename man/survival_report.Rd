@@ -132,7 +132,10 @@ may have at most 250,000 combinations of group, period and age band.
 
 \section{Small cells}{
 
-COVERAGE
+Small cells are close to unbiased, but their intervals are too narrow: an age band with no deaths
+adds no variance. In simulation, 95\% intervals of standardised five-year survival cover 83\% to 87\%
+of the time with 30 patients, and 93\% to 94\% with 100 or more. The lower figures are for period
+estimates. Raise \code{min_patients} if intervals matter. \code{vignette("simulation")} has the study.
 }
 
 \examples{
