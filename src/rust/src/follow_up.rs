@@ -9,6 +9,9 @@ use crate::simd::vectorised;
 use rayon::prelude::*;
 use std::ops::Range;
 
+/// A plain pass over fewer values is over before a thread could start, and uses none.
+pub const LONG_PASS: usize = 500_000;
+
 /// The least and the greatest of the `values` that are not missing.
 pub fn extent(values: &[f64]) -> [f64; 2] {
     const LANES: usize = 16;
@@ -31,6 +34,9 @@ pub fn extent(values: &[f64]) -> [f64; 2] {
         );
         lows.into_iter().zip(highs).map(<[f64; 2]>::from).fold(rest, join)
     };
+    if values.len() < LONG_PASS {
+        return part(values);
+    }
     values.par_chunks(1 << 16).map(part).reduce(|| NONE, join)
 }
 
@@ -47,6 +53,9 @@ pub struct Reach {
 
 /// `table_days` are the first day that the life table covers and the day after its last.
 pub fn reach(cohort: &Cohort, age: &[f64], day: &[f64], table_days: [f64; 2]) -> Reach {
+    if cohort.size() < LONG_PASS {
+        return reach_of(cohort, 0..cohort.size(), age, day, table_days);
+    }
     let size = task_size(cohort.size());
     let part = |task: usize| {
         reach_of(cohort, task * size..cohort.size().min((task + 1) * size), age, day, table_days)

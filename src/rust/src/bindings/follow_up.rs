@@ -1,17 +1,28 @@
 //! Calls about each patient's own follow-up.
 
+use super::input::Input;
 use super::optional_pair;
 use super::threads::{compute, respond};
 use crate::error::Error;
-use crate::follow_up::{first_missing_rate, for_each_patient, gaps, reach, time_to_cumhaz};
+use crate::follow_up::{
+    LONG_PASS, extent, first_missing_rate, for_each_patient, gaps, reach, time_to_cumhaz,
+};
 use crate::split::{MeanHazard, Split, row_ends};
 use extendr_api::prelude::*;
+
+fn pass<T: Send>(
+    input: &Input,
+    size: usize,
+    work: impl FnOnce() -> T + Send,
+) -> crate::error::Result<T> {
+    if size < LONG_PASS { Ok(work()) } else { compute(input, |_| Ok(work())) }
+}
 
 #[extendr]
 fn rust_extent(input: Robj) -> Robj {
     respond(input, |input| {
         let values = input.reals("values")?;
-        compute(input, |_| Ok(crate::follow_up::extent(values).to_vec()))
+        pass(input, values.len(), || extent(values).to_vec())
     })
 }
 
@@ -20,7 +31,7 @@ fn rust_reach(input: Robj) -> Robj {
     respond(input, |input| {
         let edges = input.reals("table_days")?;
         let (cohort, age, day) = (input.cohort()?, input.reals("age")?, input.reals("day")?);
-        let reach = compute(input, |_| Ok(reach(&cohort, age, day, [edges[0], edges[1]])))?;
+        let reach = pass(input, cohort.size(), || reach(&cohort, age, day, [edges[0], edges[1]]))?;
         Ok(list!(
             oldest_age = reach.oldest_age,
             implausibly_old = reach.implausibly_old as f64,

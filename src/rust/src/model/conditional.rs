@@ -57,6 +57,7 @@ impl Conditional<'_> {
         }
         Ok((-at.hessian).partial_piv_lu().solve(scores).transpose().to_owned())
     }
+
     pub fn fit(&self, request: &Request, monitor: &Monitor) -> Result<Fit> {
         let mut rows = self.sorted_rows(0..self.cohort.size());
         let deaths = rows.iter().take_while(|row| row.deaths > 0.0);
@@ -84,31 +85,42 @@ impl Conditional<'_> {
     }
 
     #[inline(always)]
+    fn row(&self, record: usize, time: f64, deaths: f64, exposure: f64) -> Row {
+        Row { unit: record as u32, log_time: time.ln(), deaths, rate: self.rates[record], exposure }
+    }
+
+    #[inline(always)]
+    fn exit_row(&self, record: usize) -> Row {
+        let (cohort, weight) = (self.cohort, self.cohort.weight(record));
+        self.row(record, cohort.exit[record], weight * f64::from(cohort.dead[record]), weight)
+    }
+
+    #[inline(always)]
+    fn entry_row(&self, record: usize) -> Option<Row> {
+        let entry = self.cohort.entry(record);
+        (entry > 0.0).then(|| self.row(record, entry, 0.0, -self.cohort.weight(record)))
+    }
+
+    #[inline(always)]
     fn rows(&self, record: usize) -> impl Iterator<Item = Row> {
-        let Self { cohort, rates, .. } = self;
-        let weight = cohort.weight(record);
-        let row = |time: f64, deaths, exposure| Row {
-            unit: record as u32,
-            log_time: time.ln(),
-            deaths,
-            rate: rates[record],
-            exposure,
-        };
-        let exit = row(cohort.exit[record], weight * f64::from(cohort.dead[record]), weight);
-        let entry = (cohort.entry(record) > 0.0).then(|| row(cohort.entry(record), 0.0, -weight));
-        [exit].into_iter().chain(entry)
+        [self.exit_row(record)].into_iter().chain(self.entry_row(record))
     }
 
     /// The records' rows, with the deaths first.
     fn sorted_rows(&self, records: impl Iterator<Item = usize>) -> Vec<Row> {
-        let mut rows = Vec::with_capacity(records.size_hint().0);
+        let cohort = self.cohort;
+        let mut order: Vec<_> = records.map(|record| record as u32).collect();
         let mut deaths = 0;
-        records.flat_map(|record| self.rows(record)).for_each(|row| {
-            rows.push(row);
-            let last = rows.len() - 1;
-            rows.swap(deaths, last);
-            deaths += usize::from(row.deaths > 0.0);
-        });
+        for last in 0..order.len() {
+            let record = order[last] as usize;
+            order.swap(deaths, last);
+            deaths += usize::from(cohort.weight(record) * f64::from(cohort.dead[record]) > 0.0);
+        }
+        let records = || order.par_iter().with_min_len(1 << 13).map(|&record| record as usize);
+        let mut rows: Vec<_> = records().map(|record| self.exit_row(record)).collect();
+        if cohort.entry.is_some() {
+            rows.par_extend(records().filter_map(|record| self.entry_row(record)));
+        }
         rows
     }
 

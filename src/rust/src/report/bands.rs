@@ -5,6 +5,9 @@ use crate::nonparametric::reading::End;
 use serde::Deserialize;
 use std::ops::Range;
 
+/// Each run of bands that failed, and why.
+pub type Failures = Vec<(Range<usize>, Failure)>;
+
 #[derive(Clone, Copy, Deserialize)]
 pub struct Rules {
     pub min_patients: f64,
@@ -54,7 +57,7 @@ pub fn merge_bands(
     wanted: Range<usize>,
     time: f64,
     rules: &Rules,
-) -> (Vec<Range<usize>>, Vec<(Range<usize>, Failure)>) {
+) -> (Vec<Range<usize>>, Failures) {
     let fewest = if wanted.len() > 1 { rules.min_per_band } else { 1.0 };
     let mut runs: Vec<_> = wanted.map(|band| band..band + 1).collect();
     let mut failures = Vec::new();

@@ -16,7 +16,7 @@ use crate::nonparametric::measures::{Measure, Question};
 use crate::nonparametric::reader::Reader;
 use crate::nonparametric::reading::{Point, Reading, average};
 use crate::risk_set::Weighting;
-use bands::{Failure, Rules, merge_bands};
+use bands::{Failures, Rules, merge_bands};
 use cell::{Cell, Design, Registry};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -56,7 +56,7 @@ pub struct Outcome {
     pub point: Point,
     /// The runs of bands that are left, and each run that failed on the way there.
     pub runs: Vec<Range<usize>>,
-    pub failures: Vec<(Range<usize>, Failure)>,
+    pub failures: Failures,
     /// The first time with nobody at risk in one of the runs, if it is before `time`.
     pub gap: Option<f64>,
     pub is_dominated: bool,

@@ -53,9 +53,10 @@ impl Round {
             for k in 0..size {
                 (self.times[k], self.to[k]) = (sweep.grid.at(self.to[k] as usize), self.to[k] + 1);
             }
-            for k in 0..if sweep.ends_gap.is_empty() { 0 } else { size } {
+            let checked = if sweep.ends_gap.is_empty() { 0 } else { size };
+            for (k, &change) in changes.iter().enumerate().take(checked) {
                 if sweep.ends_gap.get(self.to[k] as usize - 1) == Some(&true) {
-                    self.times[k] = changes[k];
+                    self.times[k] = change;
                 }
             }
         }
