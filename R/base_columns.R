@@ -156,10 +156,11 @@ as_years <- function(x, arg, per_year = 1) {
   if (per_year == 1) as_number(x, arg) else as_number(x, arg) / per_year
 }
 
-# The least and the greatest known value, or `Inf` and `-Inf`. Long columns are worth the core's time.
+# The least and the greatest known value, or `Inf` and `-Inf`. Long columns are worth the core's
+# time.
 extent <- function(x) {
   if (is.double(x) && length(x) > 3e4) {
-    call_core(rust_extent, length(x) / 500, list(values = x))
+    call_core(rust_extent, length(x), list(values = x))
   } else {
     c(min(x, Inf, na.rm = TRUE), max(x, -Inf, na.rm = TRUE))
   }

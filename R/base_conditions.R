@@ -14,8 +14,10 @@ warn_netsurv <- function(kind, problem, remedy = NULL) {
   rlang::warn(with_remedy(problem, remedy), class = classes)
 }
 
+# `rlang::inform()` would take a tenth of a small fit's time.
 inform_netsurv <- function(kind, note) {
-  rlang::inform(note, class = c(paste0("netsurv_message_", kind), "netsurv_message"))
+  classes <- c(paste0("netsurv_message_", kind), "netsurv_message", "message", "condition")
+  message(structure(list(message = paste0(note, "\n", collapse = "")), class = classes))
 }
 
 with_remedy <- function(problem, remedy) {

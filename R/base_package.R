@@ -1,7 +1,7 @@
 #' netsurv: net survival and excess mortality from cancer registry data
 #'
-#' Start with [life_table()] and then [stpp()] or [survival_report()], or with `vignette("melanoma")`. [cohort] describes
-#' the arguments that all the estimators share.
+#' Start with [life_table()] and then [stpp()] or [survival_report()], or with
+#' `vignette("melanoma")`. [cohort] describes the arguments that all the estimators share.
 #'
 #' @section Threads:
 #' `options(netsurv.threads = n)` sets the number of threads. It never changes a result, not

@@ -95,9 +95,13 @@ frame_groups <- function(covariates) {
 
 # The names of the terms that are numbers with more than ten values.
 continuous_terms <- function(frame) {
-  has_many <- function(x) length(unique(utils::head(x, 1000))) > 10 || length(unique(x)) > 10
+  # A class, such as that of `I()`, makes `unique()` slow.
+  has_many <- function(x) {
+    length(unique(.subset(x, seq_len(min(length(x), 1000))))) > 10 ||
+      length(unique(unclass(x))) > 10
+  }
   is_continuous <- function(x) {
-    !is.factor(x) && !is.character(x) && has_many(if (is.matrix(x)) x[, 1] else x)
+    !is.factor(x) && !is.character(x) && !is.logical(x) && has_many(if (is.matrix(x)) x[, 1] else x)
   }
   names(frame)[vapply(frame, is_continuous, TRUE)]
 }

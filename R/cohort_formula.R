@@ -25,7 +25,10 @@ check_no_outcome_terms <- function(response, right_side, sources, data) {
           code(names[[1]]),
           "is the follow-up time or the status, so it cannot be a covariate too."
         ),
-        "For an effect that changes with time, use `tvc` in a model. For those who survive to some time, use `given` in `predict()`."
+        paste(
+          "For an effect that changes with time, use `tvc` in a model.",
+          "For those who survive to some time, use `given` in `predict()`."
+        )
       )
     }
   }

@@ -61,7 +61,7 @@ reach_of <- function(patients, table_days = c(-Inf, Inf)) {
     day = patients$day %||% unknown,
     table_days = table_days
   )
-  call_core(rust_reach, length(patients$exit) / 20, follow_up_of(patients), places)
+  call_core(rust_reach, length(patients$exit), follow_up_of(patients), places)
 }
 
 check_years <- function(table, patients, arg) {

@@ -92,7 +92,10 @@ note_whole_ages <- function(cohort) {
   ) {
     inform_netsurv(
       "whole_ages",
-      "`agediag` holds whole years, which are used as given. Completed years understate age by half a year, and that lowers net survival: consider adding 0.5."
+      paste(
+        "`agediag` holds whole years, which are used as given. Completed years understate",
+        "age by half a year, and that lowers net survival: consider adding 0.5."
+      )
     )
   }
 }

@@ -43,7 +43,10 @@ warn_survivors_weights <- function(cohort) {
     warn_netsurv(
       "population",
       "`weights` look standardised over all the rows, late entries included.",
-      "Age shares belong to the newly diagnosed. Use `standard`, or give `standard_weights()` the `entry` times."
+      paste(
+        "Age shares belong to the newly diagnosed. Use `standard`,",
+        "or give `standard_weights()` the `entry` times."
+      )
     )
   }
 }

@@ -31,12 +31,14 @@
 #' @param rmap Strata under other names or codes, such as `list(sex = gender)`.
 #' @param weights Fixed weights, such as inverse probabilities of treatment or
 #'   [standard_weights()]. Standard errors treat them as sampling weights.
-#' @param standard An [age_standard()] or [standards_by()], applied within each group after rows are dropped.
+#' @param standard An [age_standard()] or [standards_by()], applied within each group after rows are
+#'   dropped.
 #' @param time_unit The unit of the formula's times. A `difftime` brings its own. Everything
 #'   else, in and out, is in years.
 #' @param max_time Censor everyone at this many years.
 #' @param period Two dates. Only follow-up after the first, up to and including the second, is
-#'   used (period analysis). Either may be `NA`, so `c(NA, end)` only closes follow-up. Or [hybrid()].
+#'   used (period analysis). Either may be `NA`, so `c(NA, end)` only closes follow-up. Or
+#'   [hybrid()].
 #' @param subset The rows to use, as a condition or as row numbers.
 #' @param na.action [na.omit()] drops rows with missing values, and [na.fail()] refuses them.
 #' @name cohort

@@ -16,7 +16,10 @@ warn_split_rows <- function(cohort, remedy) {
   if (isTRUE(cohort$is_split)) {
     warn_netsurv(
       "split_rows",
-      "Patients seem to be split over several rows, but these standard errors take each row for a patient.",
+      paste(
+        "Patients seem to be split over several rows,",
+        "but these standard errors take each row for a patient."
+      ),
       remedy
     )
   }

@@ -9,14 +9,15 @@
 #' | Role | Names |
 #' |---|---|
 #' | `age` | `age`, `agegroup`, `Age (years)`, `x`; or the only column that holds ages |
-#' | `year` | `year`, `period`; or the only column that holds years. Without one the table applies to every year |
+#' | `year` | `year`, `period`, or the only column of years. With none, every year is alike |
 #' | `rate` | `rate`, `haz`, `hazard`, `mx`, `m(x)` |
 #' | `survival_prob` | `prob`, `survprob`, `px` |
 #' | `death_prob` | `qx`, `q(x)` |
 #'
 #' A rate is preferred to a probability. The sexes, the years or the ages may run across the
-#' columns instead. The strata are the other columns that are needed to tell the rows apart, and sex.
-#' Missing rates and missing combinations of strata are an error only for a patient who needs them.
+#' columns instead. The strata are the other columns that are needed to tell the rows apart, and
+#' sex. Missing rates and missing combinations of strata are an error only for a patient who needs
+#' them.
 #'
 #' @section Bands:
 #' Ages and years may be bands, such as `<1`, `1-4`, `85+`, `100 and over` and `2020/22`. Periods
@@ -37,7 +38,8 @@
 #' @param extend `"forward"` carries the last year forward, with a message. `"both"` also carries
 #'   the first year back. `"none"` makes follow-up outside the table's years an error.
 #' @param values What columns hold that are named only by sex, year or age: `"rate"`,
-#'   `"death_prob"` or `"survival_prob"`. Without it, or a title that says, a warning names the guess.
+#'   `"death_prob"` or `"survival_prob"`. Without it, or a title that says, a warning names the
+#'   guess.
 #' @return An object of class `netsurv_life_table`. See [life_table_methods] to look at it or
 #'   narrow it, and [read_life_table()] to read one from a file.
 #' @examples

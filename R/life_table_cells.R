@@ -120,7 +120,10 @@ read_text_lines <- function(path, encoding) {
       "encoding",
       paste0(
         code(path),
-        " is not in UTF-8, so it is read as Windows-1252. If its labels look wrong, give its `encoding`."
+        paste(
+          " is not in UTF-8, so it is read as Windows-1252.",
+          "If its labels look wrong, give its `encoding`."
+        )
       )
     )
   }

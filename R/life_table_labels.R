@@ -114,8 +114,9 @@ numbers_in <- function(text) {
   distinct <- unique(text)
   numbers <- parse_numbers(distinct)
   odd <- which(is.na(numbers) & grepl("[0-9]", distinct))
+  flag <- "( [a-z]{1,2}| ?[*\u2020]+| ?[[(][a-z0-9]{1,2}[])])"
   bare <- sub(
-    "^'?(?:=\"?)?([-+0-9.,eE]*[0-9])\"? ?[%\u2030]?( [a-z]{1,2}| ?[*\u2020]+| ?[[(][a-z0-9]{1,2}[])])?$",
+    paste0("^'?(?:=\"?)?([-+0-9.,eE]*[0-9])\"? ?[%\u2030]?", flag, "?$"),
     "\\1",
     distinct[odd],
     perl = TRUE

@@ -1,4 +1,5 @@
-# The third step of reading: from a layout to a long table, with a row for each age, year and stratum.
+# The third step of reading: from a layout to a long table, with a row for each age, year and
+# stratum.
 
 frame_layout <- function(x) list(columns = unname(as.list(x)), names = names(x))
 
@@ -53,7 +54,10 @@ without_totals <- function(table) {
 }
 
 check_period_table <- function(title, chosen) {
-  pattern <- "cohort (life|[0-9]x|mortality|death|table|expectation)|[(]cohort|birth cohort|by year of birth|generation(al|en)|kohorten"
+  pattern <- paste0(
+    "cohort (life|[0-9]x|mortality|death|table|expectation)|[(]cohort|birth cohort|",
+    "by year of birth|generation(al|en)|kohorten"
+  )
   is_cohort <- grepl(pattern, tolower(title)) & !grepl("period", tolower(title))
   if (any(is_cohort) && is.null(chosen$year)) {
     stop_cohort_table(paste0('Its title says "', title[is_cohort][[1]], '".'))
@@ -64,7 +68,10 @@ stop_cohort_table <- function(evidence) {
   stop_netsurv(
     "cohort_table",
     c("This life table is by year of birth, not by calendar year.", evidence),
-    "Use the office's period table. Or add the calendar year, as `year = birth year + age`, and give that column as `year`."
+    paste(
+      "Use the office's period table. Or add the calendar year,",
+      "as `year = birth year + age`, and give that column as `year`."
+    )
   )
 }
 
@@ -142,7 +149,10 @@ check_blocks_told_apart <- function(value_names, role) {
         "The table has blocks side by side, and no heading says which is which.",
         paste0("Found: ", listing(code(value_names)), ".")
       ),
-      'Write "Males" and "Females", or the years, above the blocks. Or save each alone, and use `read_life_table(c(male = , female = ))`.'
+      paste(
+        'Write "Males" and "Females", or the years, above the blocks.',
+        'Or save each alone, and use `read_life_table(c(male = , female = ))`.'
+      )
     )
   }
 }

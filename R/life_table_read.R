@@ -11,8 +11,9 @@
 #' | In the file | How it is read |
 #' |---|---|
 #' | Sexes or years side by side, under headings; ages across the columns | One long table |
-#' | A sheet, or a heading within the table, for each period or sex | The same. Sheets with no table are skipped |
-#' | Titles, a row of units, footnotes, empty rows and columns, quality flags, row names, totals | Skipped. A title may give the sex, and say what the values are |
+#' | A sheet or a heading for each period or sex | The same. Sheets with no table are skipped |
+#' | Titles | Skipped, but one may give the sex, and say what the values are |
+#' | Units, footnotes, empty rows and columns, quality flags, row names, totals | Skipped |
 #' | Commas, semicolons, tabs, bars or spaces; decimal commas; gzip | Found |
 #' | UTF-8, UTF-16, UTF-32 | Found. Anything else is read as Windows-1252, with a message |
 #' | An empty cell, `.`, `-`, `:` or `NA` | A missing rate |
@@ -124,7 +125,10 @@ read_sheets <- function(sheets, chosen, values, path) {
         ),
         found
       ),
-      'Name the columns, as in `age = "alder", rate = "dodsrate"`. `?life_table` lists the known names.'
+      paste(
+        'Name the columns, as in `age = "alder",',
+        'rate = "dodsrate"`. `?life_table` lists the known names.'
+      )
     )
   }
   tables <- tables[is_table]

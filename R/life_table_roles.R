@@ -1,4 +1,5 @@
-# Finds the columns of age, year and values in a long table: by their names, or else by what they hold.
+# Finds the columns of age, year and values in a long table: by their names, or else by what they
+# hold.
 
 # The column's name for `age`, for `year` if there is one, and for one of the value roles.
 find_columns <- function(x, chosen, strata) {

@@ -1,8 +1,8 @@
 #' Avoidable deaths
 #'
 #' The deaths among some patients that a scenario would have spared: their number, times the
-#' difference in their all-cause survival between the scenario and their own covariates. The scenario
-#' changes only the excess hazard. Each patient keeps their own expected mortality.
+#' difference in their all-cause survival between the scenario and their own covariates. The
+#' scenario changes only the excess hazard. Each patient keeps their own expected mortality.
 #'
 #' @inheritParams standardize_rs
 #' @param at A data frame with one scenario in each row, such as `data.frame(stage = "localised")`.

@@ -71,8 +71,14 @@ warn_coarse_groups <- function(group, pattern) {
   if (max(cross_codes(group, pattern), 1) > max(group, 1)) {
     warn_netsurv(
       "coarse_groups",
-      "Some covariate patterns share one mean expected hazard (Eq. 4). Any difference in their expected mortality is then taken for excess mortality.",
-      "Leave out `by`, and give `mrsprep()` every covariate of the model. For continuous ones, use `conditional_rs()`."
+      paste(
+        "Some covariate patterns share one mean expected hazard (Eq. 4).",
+        "Any difference in their expected mortality is then taken for excess mortality."
+      ),
+      paste(
+        "Leave out `by`, and give `mrsprep()` every covariate of the model.",
+        "For continuous ones, use `conditional_rs()`."
+      )
     )
   }
 }

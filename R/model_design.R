@@ -52,7 +52,7 @@ design_matrix <- function(terms, frame, contrasts = NULL, rows = NULL) {
     contrasts = attr(full, "contrasts")
   )
   dimnames(full) <- NULL
-  if (!is.finite(sum(full)) || max(full) > 1e100 || min(full) < -1e100) {
+  if (anyNA(full) || (length(full) > 0 && max(abs(extent(full))) > 1e100)) {
     offending <- !(is.finite(full) & abs(full) <= 1e100)
     stop_netsurv(
       "covariate",
@@ -159,7 +159,7 @@ check_collinear <- function(x, design) {
 # A time-varying spline has knots of its own, so the model depends on where its column is 0.
 warn_uncentred <- function(x, design) {
   for (column in design$varying_columns) {
-    span <- range(x[, column])
+    span <- extent(x[, column])
     if (min(abs(span)) > 3 * diff(span) && diff(span) > 0) {
       term <- design$term_labels[[column]]
       centre <- round(mean(span), -floor(log10(diff(span))) + 1)

@@ -1,7 +1,8 @@
 #' Flexible parametric models: splines, fitting and convergence
 #'
 #' [marginal_rs()] and [conditional_rs()] model the log cumulative excess hazard, or the log excess
-#' hazard, as a restricted cubic spline of log time, plus covariates, plus a further spline for each time-varying column.
+#' hazard, as a restricted cubic spline of log time, plus covariates, plus a further spline for each
+#' time-varying column.
 #'
 #' The knots are the first and last death times, and equally spaced centiles of the death times
 #' weighted as in the likelihood. Knots that coincide are dropped with a message. The spline
@@ -27,10 +28,10 @@
 #'   square over the data. An estimate that is running off to infinity fails this test.
 #'
 #' A fit that has not converged gives a warning, and says so in every printout and prediction.
-#' On the default scale only the total hazard must be positive, so the excess hazard can be negative.
-#' A fit whose excess hazard is negative at a time in its data says so too. It warns, wherever it
-#' is used, if its mean curve rises by more than 0.05, or if fewer patients die than the life table
-#' expects.
+#' On the default scale only the total hazard must be positive, so the excess hazard can be
+#' negative. A fit whose excess hazard is negative at a time in its data says so too. It warns,
+#' wherever it is used, if its mean curve rises by more than 0.05, or if fewer patients die than the
+#' life table expects.
 #'
 #' @param df The number of spline terms for the baseline. 1 is a Weibull model.
 #' @param knots The baseline's knots, in years, in place of `df`. The first and last death times

@@ -1,8 +1,8 @@
 #' Summaries and tests of a model
 #'
 #' `summary()` leads with net survival and excess hazard ratios. `tidy()` and `coef()` give
-#' every coefficient, on the model's `scale`. Fits to imputed data work with `mice::pool()`, as long as
-#' they share their splines: see [pool_fits()].
+#' every coefficient, on the model's `scale`. Fits to imputed data work with `mice::pool()`, as long
+#' as they share their splines: see [pool_fits()].
 #'
 #' `anova(fit)` gives a Wald test of each term, and of its variation with time. `anova(smaller,
 #' larger)` compares nested fits to the same patients: by a likelihood ratio test if both are

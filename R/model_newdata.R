@@ -6,7 +6,8 @@ in_known_form <- function(x, known, labels) {
   if (!is.null(labels) && is_words) {
     unname(labels[match_words(as.character(x), names(labels))])
   } else if (is.factor(known) && is.factor(x)) {
-    known[match(levels(x), as.character(known))[unclass(x)]]
+    seen <- known[which(!duplicated(as.integer(known)))]
+    seen[match(levels(x), as.character(seen))][as.integer(x)]
   } else if (is.factor(known)) {
     known[match(as.character(x), as.character(known))]
   } else if (is.character(known)) {

@@ -35,7 +35,10 @@ warn_doubts <- function(fit) {
       },
       "Or lower `df`, or merge small groups. Compare the fit with `stpp()`."
     ),
-    plateau = "The cured fraction is then only survival at the last knot. Follow up for longer, or leave out `cure`."
+    plateau = paste(
+      "The cured fraction is then only survival at the last knot.",
+      "Follow up for longer, or leave out `cure`."
+    )
   )
   for (kind in if (fit$converged) unique(names(fit$doubts))) {
     warn_netsurv(kind, unname(fit$doubts[names(fit$doubts) == kind]), remedies[[kind]])

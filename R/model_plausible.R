@@ -48,7 +48,10 @@ outliving_patients <- function(cohort) {
       !isTRUE(ratio(spread_rows(length(cohort$exit), 1000)) > 1.5) &&
       ratio(NULL) < 1
   ) {
-    "The patients outlive the population: fewer die than the life table expects, which the model cannot show."
+    paste(
+      "The patients outlive the population:",
+      "fewer die than the life table expects, which the model cannot show."
+    )
   }
 }
 
@@ -74,7 +77,10 @@ missing_plateau <- function(fit, x) {
   late <- diff(cumhaz) / (0.2 * end)
   if (!isTRUE(late < min(0.04, cumhaz[[2]] / end / 4))) {
     paste0(
-      "The cohort shows no plateau to support a cure model: late in follow-up its excess hazard is still ",
+      paste(
+        "The cohort shows no plateau to support a cure model:",
+        "late in follow-up its excess hazard is still "
+      ),
       signif(late, 2),
       " a year."
     )

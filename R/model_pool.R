@@ -1,14 +1,14 @@
 #' Pool fits to imputed data
 #'
 #' Combines the fits to several imputations of one cohort by Rubin's rules. `predict()`,
-#' [standardize_rs()], [avoidable_deaths()], `quantile()` and `plot()` then estimate in each, and pool
-#' on the scale of the intervals, which use Rubin's degrees of freedom. A contrast is taken within
-#' each imputation first.
+#' [standardize_rs()], [avoidable_deaths()], `quantile()` and `plot()` then estimate in each, and
+#' pool on the scale of the intervals, which use Rubin's degrees of freedom. A contrast is taken
+#' within each imputation first.
 #'
-#' Inside `with()` of the mice package, leave out an estimator's `data`. `coef()`, `vcov()`, `tidy()`
-#' and `mice::pool()` pool a model's coefficients, and refuse unless all the imputations share one
-#' spline basis. They do not if a spline is of an imputed covariate, or if the weights that place
-#' the knots depend on one.
+#' Inside `with()` of the mice package, leave out an estimator's `data`. `coef()`, `vcov()`,
+#' `tidy()` and `mice::pool()` pool a model's coefficients, and refuse unless all the imputations
+#' share one spline basis. They do not if a spline is of an imputed covariate, or if the weights
+#' that place the knots depend on one.
 #'
 #' @param fits Two or more fits of one kind, as a list or from mice's `with()`.
 #' @param object,x A result of `pool_fits()`.

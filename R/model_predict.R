@@ -18,7 +18,8 @@
 #'   default, the patterns in the data, if no covariate is continuous.
 #' @param conf_type The scale of the intervals: `"log"`, `"log-log"` or `"plain"`. The default is
 #'   log-log for probabilities, which for net survival is the log cumulative hazard; log for
-#'   hazards and for net survival with `given`; and plain for years. Differences are always plain, and ratios log.
+#'   hazards and for net survival with `given`; and plain for years. Differences are always plain,
+#'   and ratios log.
 #' @param reference A [life_table()] to use for other causes in place of the fit's.
 #' @param ... Not used.
 #' @return A data frame with the patterns' columns, then `time`, `estimate`, `std.error`,

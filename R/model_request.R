@@ -81,7 +81,10 @@ df_for_terms <- function(df_tvc, terms) {
 check_no_special_terms <- function(right_side) {
   called <- setdiff(all.names(right_side), all.vars(right_side))
   remedies <- c(
-    strata = "For a baseline of its own in each stratum, put the variable in both `formula` and `tvc`.",
+    strata = paste(
+      "For a baseline of its own in each stratum,",
+      "put the variable in both `formula` and `tvc`."
+    ),
     tt = "For an effect that changes with time, use `tvc`.",
     frailty = "There are no frailty models. For errors that allow for clusters, use `cluster`.",
     cluster = "Give the variable as the argument `cluster`.",

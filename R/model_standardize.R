@@ -25,7 +25,8 @@
 #' @param data The population. By default, the fit's patients who are followed from diagnosis:
 #'   see [cohort].
 #' @param weights Weights for the population. By default the fit's, or none with `data`.
-#' @param standard An [age_standard()] or [standards_by()] to weight the population to, by its ages before `at`.
+#' @param standard An [age_standard()] or [standards_by()] to weight the population to, by its ages
+#'   before `at`.
 #' @param contrast `"difference"` or `"ratio"`, of each other scenario against `baseline`.
 #' @param baseline The scenario to compare with: its value, a list of values, or its number.
 #' @param subset The part of the population to use.

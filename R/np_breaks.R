@@ -95,7 +95,10 @@ potential_follow_up <- function(cohort) {
   if (is.null(cohort$day) || length(c(cohort$potential, days)) == 0) {
     stop_netsurv(
       "argument",
-      "Hakulinen's estimator needs `datediag`, and `potential`: the date on which follow-up would have ended."
+      paste(
+        "Hakulinen's estimator needs `datediag`, and `potential`:",
+        "the date on which follow-up would have ended."
+      )
     )
   }
   years <- (pmin(cohort$potential %||% Inf, min(days, Inf)) - cohort$day) / days_per_year

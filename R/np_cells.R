@@ -63,7 +63,8 @@ read_chosen <- function(fit, chosen, times, read) {
 # The core marks what is unknown with NaN.
 with_missing <- function(columns) lapply(columns, function(x) replace(x, is.nan(x), NA))
 
-# Where each group's curve ends: with the first of its cells to be censored, or else the last to die.
+# Where each group's curve ends: with the first of its cells to be censored, or else the last to
+# die.
 group_ends <- function(fit, ends, died_out) {
   censored <- tapply(replace(ends, died_out, Inf), fit$cells$group, min)
   as.vector(pmin(censored, tapply(ends, fit$cells$group, max)))

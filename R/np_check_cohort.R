@@ -39,7 +39,7 @@ check_cohort <- function(
   said <- list(notes = character(), doubts = character())
   record <- function(kind, restart) {
     function(condition) {
-      said[[kind]] <<- c(said[[kind]], conditionMessage(condition))
+      said[[kind]] <<- c(said[[kind]], trimws(conditionMessage(condition)))
       invokeRestart(restart)
     }
   }

@@ -1,11 +1,13 @@
 #' Results of a non-parametric fit
 #'
 #' `predict()` gives any measure at the times asked for, `as.data.frame()` and `tidy()` give the
-#' whole curve (`tidy()` unless it has `times`), and `summary()` adds the numbers at risk, the deaths so far and the effective
-#' sample size, `sum(w)^2 / sum(w^2)` for the weights `w` of those at risk.
+#' whole curve (`tidy()` unless it has `times`), and `summary()` adds the numbers at risk, the
+#' deaths so far and the effective sample size, `sum(w)^2 / sum(w^2)` for the weights `w` of those
+#' at risk.
 #'
 #' Past a group's follow-up the estimate is `NA`, with a message; a time within 0.1% of its end is
-#' inside it. If the last patient of a group or age band dies, its survival is 0 after that. Contrasts treat the groups as independent.
+#' inside it. If the last patient of a group or age band dies, its survival is 0 after that.
+#' Contrasts treat the groups as independent.
 #'
 #' @param object,x A fit from [stpp()].
 #' @param times Years since diagnosis. By default 1, 5 and 10, as far as follow-up goes.

@@ -5,9 +5,9 @@
 #' own. If there would be more than 48 facets, the plot keeps to the totals and says so. Subset the
 #' report to choose the cells yourself.
 #'
-#' The funnel plot (Quaresma et al. 2014) sets each estimate against its precision. Its 95% and 99.8%
-#' limits lie around the pooled estimate: the total if the report has one, and else the mean of the
-#' estimates weighted by their patients. Estimates outside the outer limits are named.
+#' The funnel plot (Quaresma et al. 2014) sets each estimate against its precision. Its 95% and
+#' 99.8% limits lie around the pooled estimate: the total if the report has one, and else the mean
+#' of the estimates weighted by their patients. Estimates outside the outer limits are named.
 #'
 #' @param x,object A result of [survival_report()].
 #' @param type `"trend"` over the periods; or a `"forest"` or `"funnel"` plot of one period.

@@ -13,14 +13,15 @@
 #' |---|---|
 #' | `"cohort"` | That of the patients diagnosed in the period |
 #' | `"period"` | That which falls in the period, whenever the diagnosis was |
-#' | `"hybrid"` | The period's patients from diagnosis, and earlier ones within a window of the same length that finishes at `end` |
-#' | `"auto"` | Cohort where all its patients could have been followed to the row's time, and else period |
+#' | `"hybrid"` | The period's patients from diagnosis, and others' in a like window up to `end` |
+#' | `"auto"` | Cohort where all could have been followed to the row's time, and else period |
 #'
 #' @section Small cells:
 #' Small cells are close to unbiased, but their intervals are too narrow: an age band with no deaths
-#' adds no variance. In simulation, 95% intervals of standardised five-year survival cover 83% to 87%
-#' of the time with 30 patients, and 93% to 94% with 100 or more. The lower figures are for period
-#' estimates. Raise `min_patients` if intervals matter. `vignette("simulation")` has the study.
+#' adds no variance. In simulation, 95% intervals of standardised five-year survival cover 83% to
+#' 87% of the time with 30 patients, and 93% to 94% with 100 or more. The lower figures are for
+#' period estimates. Raise `min_patients` if intervals matter. `vignette("simulation")` has the
+#' study.
 #'
 #' @inheritParams cohort
 #' @inheritParams stpp_methods

@@ -42,7 +42,8 @@ years_before <- function(day, years) {
   as.double(as.Date(date))
 }
 
-# Which follow-up one design takes, in days. Those diagnosed before `followed_from` enter at `start`.
+# Which follow-up one design takes, in days. Those diagnosed before `followed_from` enter at
+# `start`.
 design_window <- function(design, period, end) {
   first <- new_year_day(period$first)
   last <- min(new_year_day(period$last + 1) - 1, end)

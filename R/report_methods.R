@@ -19,7 +19,8 @@
 #'   groups, `period`, `time` and `baseline`, then the estimate with its error and limits, and a
 #'   `reason` for any that is missing or that compares different standards.
 #' @examples
-#' report <- survival_report(Surv(years, dead) ~ sex, registry, survival::survexp.us, age, diagnosed,
+#' report <- survival_report(Surv(years, dead) ~ sex, registry, survival::survexp.us,
+#'   agediag = age, datediag = diagnosed,
 #'   standard = icss(1), periods = list(1995:1999, 2005:2009), end = "2014-12-31", times = 5
 #' )
 #' diff(report)

@@ -1,9 +1,9 @@
 #' Rules for the sparse cells of a report
 #'
 #' An age band fails if it has fewer than `min_per_band` patients, or if its last patient is
-#' censored before the row's time. The smallest failing band joins its smaller neighbour, the younger
-#' on a tie, and their shares add, until none fails. With one band left the row is suppressed.
-#' Patients are counted in the population: see [cohort].
+#' censored before the row's time. The smallest failing band joins its smaller neighbour, the
+#' younger on a tie, and their shares add, until none fails. With one band left the row is
+#' suppressed. Patients are counted in the population: see [cohort].
 #'
 #' @param min_patients,min_deaths,min_at_risk A row is suppressed with fewer patients, fewer deaths
 #'   up to its time, or fewer at risk then.

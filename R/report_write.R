@@ -15,7 +15,8 @@
 #' @param overwrite Whether to replace an existing file.
 #' @return `file`, invisibly.
 #' @examples
-#' report <- survival_report(Surv(years, dead) ~ sex, registry, survival::survexp.us, age, diagnosed,
+#' report <- survival_report(Surv(years, dead) ~ sex, registry, survival::survexp.us,
+#'   agediag = age, datediag = diagnosed,
 #'   standard = icss(1), end = "2014-12-31", times = c(1, 5)
 #' )
 #' write_report(report, tempfile(fileext = ".csv"))

@@ -24,7 +24,10 @@ find_population <- function(is_new, groups, strata = NULL) {
       "."
     ),
     c(
-      "All the group's rows stand in for its newly diagnosed patients. Survivors are younger, so the estimate may be biased.",
+      paste(
+        "All the group's rows stand in for its newly diagnosed patients.",
+        "Survivors are younger, so the estimate may be biased."
+      ),
       "Widen `period`, or use fewer bands."
     )
   )

@@ -47,7 +47,8 @@ share_matrix <- function(standards) {
 #'   a data frame with the columns of `strata`, whose rows count once or by a `weight` column.
 #' @param entry Each row's time of entry, if some enter late or patients are split over rows.
 #'   Shares are then those of the rows that enter at 0: see the population in [cohort].
-#' @return A weight for each patient, with mean 1 in each group's population; `NA` where `strata` or `by` is.
+#' @return A weight for each patient, with mean 1 in each group's population; `NA` where `strata` or
+#'   `by` is.
 #' @examples
 #' registry$w <- standard_weights(registry$stage, by = registry$sex, reference = "male")
 #' xtabs(w ~ sex + stage, registry)

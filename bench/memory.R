@@ -1,5 +1,6 @@
 # Prints one call's seconds, and the bytes by which it raises a fresh process's peak resident
-# memory. Linux only. The arguments are the work, the number of patients, and whether times are tied.
+# memory. Linux only. The arguments are the work, the number of patients, and whether times are
+# tied.
 
 source("bench/cohorts.R")
 options(netsurv.threads = 2)

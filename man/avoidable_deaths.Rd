@@ -35,8 +35,8 @@ A data frame with the columns of \code{by} and \code{at}, then \code{time}, \cod
 }
 \description{
 The deaths among some patients that a scenario would have spared: their number, times the
-difference in their all-cause survival between the scenario and their own covariates. The scenario
-changes only the excess hazard. Each patient keeps their own expected mortality.
+difference in their all-cause survival between the scenario and their own covariates. The
+scenario changes only the excess hazard. Each patient keeps their own expected mortality.
 }
 \examples{
 us <- life_table(survival::survexp.us)

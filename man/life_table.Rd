@@ -34,7 +34,8 @@ probability of surviving, or of dying within, the age.}
 the first year back. \code{"none"} makes follow-up outside the table's years an error.}
 
 \item{values}{What columns hold that are named only by sex, year or age: \code{"rate"},
-\code{"death_prob"} or \code{"survival_prob"}. Without it, or a title that says, a warning names the guess.}
+\code{"death_prob"} or \code{"survival_prob"}. Without it, or a title that says, a warning names the
+guess.}
 }
 \value{
 An object of class \code{netsurv_life_table}. See \link{life_table_methods} to look at it or
@@ -49,7 +50,7 @@ their attained age, calendar year and stratum. Ages above the top take the top r
 Case, a leading \verb{_} or \code{X_}, and punctuation do not matter. \code{\link[=print]{print()}} shows what was chosen.\tabular{ll}{
    Role \tab Names \cr
    \code{age} \tab \code{age}, \code{agegroup}, \code{Age (years)}, \code{x}; or the only column that holds ages \cr
-   \code{year} \tab \code{year}, \code{period}; or the only column that holds years. Without one the table applies to every year \cr
+   \code{year} \tab \code{year}, \code{period}, or the only column of years. With none, every year is alike \cr
    \code{rate} \tab \code{rate}, \code{haz}, \code{hazard}, \code{mx}, \code{m(x)} \cr
    \code{survival_prob} \tab \code{prob}, \code{survprob}, \code{px} \cr
    \code{death_prob} \tab \code{qx}, \code{q(x)} \cr
@@ -57,8 +58,9 @@ Case, a leading \verb{_} or \code{X_}, and punctuation do not matter. \code{\lin
 
 
 A rate is preferred to a probability. The sexes, the years or the ages may run across the
-columns instead. The strata are the other columns that are needed to tell the rows apart, and sex.
-Missing rates and missing combinations of strata are an error only for a patient who needs them.
+columns instead. The strata are the other columns that are needed to tell the rows apart, and
+sex. Missing rates and missing combinations of strata are an error only for a patient who needs
+them.
 }
 
 \section{Bands}{

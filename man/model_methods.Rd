@@ -56,8 +56,8 @@
 }
 \description{
 \code{summary()} leads with net survival and excess hazard ratios. \code{tidy()} and \code{coef()} give
-every coefficient, on the model's \code{scale}. Fits to imputed data work with \code{mice::pool()}, as long as
-they share their splines: see \code{\link[=pool_fits]{pool_fits()}}.
+every coefficient, on the model's \code{scale}. Fits to imputed data work with \code{mice::pool()}, as long
+as they share their splines: see \code{\link[=pool_fits]{pool_fits()}}.
 }
 \details{
 \code{anova(fit)} gives a Wald test of each term, and of its variation with time. \code{anova(smaller, larger)} compares nested fits to the same patients: by a likelihood ratio test if both are

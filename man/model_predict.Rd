@@ -43,7 +43,8 @@ its number. By default, the first.}
 
 \item{conf_type}{The scale of the intervals: \code{"log"}, \code{"log-log"} or \code{"plain"}. The default is
 log-log for probabilities, which for net survival is the log cumulative hazard; log for
-hazards and for net survival with \code{given}; and plain for years. Differences are always plain, and ratios log.}
+hazards and for net survival with \code{given}; and plain for years. Differences are always plain,
+and ratios log.}
 
 \item{reference}{A \code{\link[=life_table]{life_table()}} to use for other causes in place of the fit's.}
 

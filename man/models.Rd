@@ -25,7 +25,8 @@ patient's identifier if patients are split over several rows.}
 }
 \description{
 \code{\link[=marginal_rs]{marginal_rs()}} and \code{\link[=conditional_rs]{conditional_rs()}} model the log cumulative excess hazard, or the log excess
-hazard, as a restricted cubic spline of log time, plus covariates, plus a further spline for each time-varying column.
+hazard, as a restricted cubic spline of log time, plus covariates, plus a further spline for each
+time-varying column.
 }
 \details{
 The knots are the first and last death times, and equally spaced centiles of the death times
@@ -56,10 +57,10 @@ square over the data. An estimate that is running off to infinity fails this tes
 }
 
 A fit that has not converged gives a warning, and says so in every printout and prediction.
-On the default scale only the total hazard must be positive, so the excess hazard can be negative.
-A fit whose excess hazard is negative at a time in its data says so too. It warns, wherever it
-is used, if its mean curve rises by more than 0.05, or if fewer patients die than the life table
-expects.
+On the default scale only the total hazard must be positive, so the excess hazard can be
+negative. A fit whose excess hazard is negative at a time in its data says so too. It warns,
+wherever it is used, if its mean curve rises by more than 0.05, or if fewer patients die than the
+life table expects.
 }
 
 \references{

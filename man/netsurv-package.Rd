@@ -6,8 +6,8 @@
 \alias{netsurv-package}
 \title{netsurv: net survival and excess mortality from cancer registry data}
 \description{
-Start with \code{\link[=life_table]{life_table()}} and then \code{\link[=stpp]{stpp()}} or \code{\link[=survival_report]{survival_report()}}, or with \code{vignette("melanoma")}. \link{cohort} describes
-the arguments that all the estimators share.
+Start with \code{\link[=life_table]{life_table()}} and then \code{\link[=stpp]{stpp()}} or \code{\link[=survival_report]{survival_report()}}, or with
+\code{vignette("melanoma")}. \link{cohort} describes the arguments that all the estimators share.
 }
 \section{Threads}{
 

@@ -55,15 +55,15 @@ A fit of class \code{netsurv_pooled}.
 }
 \description{
 Combines the fits to several imputations of one cohort by Rubin's rules. \code{predict()},
-\code{\link[=standardize_rs]{standardize_rs()}}, \code{\link[=avoidable_deaths]{avoidable_deaths()}}, \code{quantile()} and \code{plot()} then estimate in each, and pool
-on the scale of the intervals, which use Rubin's degrees of freedom. A contrast is taken within
-each imputation first.
+\code{\link[=standardize_rs]{standardize_rs()}}, \code{\link[=avoidable_deaths]{avoidable_deaths()}}, \code{quantile()} and \code{plot()} then estimate in each, and
+pool on the scale of the intervals, which use Rubin's degrees of freedom. A contrast is taken
+within each imputation first.
 }
 \details{
-Inside \code{with()} of the mice package, leave out an estimator's \code{data}. \code{coef()}, \code{vcov()}, \code{tidy()}
-and \code{mice::pool()} pool a model's coefficients, and refuse unless all the imputations share one
-spline basis. They do not if a spline is of an imputed covariate, or if the weights that place
-the knots depend on one.
+Inside \code{with()} of the mice package, leave out an estimator's \code{data}. \code{coef()}, \code{vcov()},
+\code{tidy()} and \code{mice::pool()} pool a model's coefficients, and refuse unless all the imputations
+share one spline basis. They do not if a spline is of an imputed covariate, or if the weights
+that place the knots depend on one.
 }
 \examples{
 \dontshow{if (requireNamespace("mice", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

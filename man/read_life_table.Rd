@@ -30,8 +30,9 @@ The layout is found from the file's structure. Where it is ambiguous, the error 
 found and how to settle it.\tabular{ll}{
    In the file \tab How it is read \cr
    Sexes or years side by side, under headings; ages across the columns \tab One long table \cr
-   A sheet, or a heading within the table, for each period or sex \tab The same. Sheets with no table are skipped \cr
-   Titles, a row of units, footnotes, empty rows and columns, quality flags, row names, totals \tab Skipped. A title may give the sex, and say what the values are \cr
+   A sheet or a heading for each period or sex \tab The same. Sheets with no table are skipped \cr
+   Titles \tab Skipped, but one may give the sex, and say what the values are \cr
+   Units, footnotes, empty rows and columns, quality flags, row names, totals \tab Skipped \cr
    Commas, semicolons, tabs, bars or spaces; decimal commas; gzip \tab Found \cr
    UTF-8, UTF-16, UTF-32 \tab Found. Anything else is read as Windows-1252, with a message \cr
    An empty cell, \code{.}, \code{-}, \code{:} or \code{NA} \tab A missing rate \cr

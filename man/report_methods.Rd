@@ -54,7 +54,8 @@ refuses a pair that shares follow-up: a total and its part, overlapping periods,
 a period estimate that counts its later years. Such a row is \code{NA}, with a warning.
 }
 \examples{
-report <- survival_report(Surv(years, dead) ~ sex, registry, survival::survexp.us, age, diagnosed,
+report <- survival_report(Surv(years, dead) ~ sex, registry, survival::survexp.us,
+  agediag = age, datediag = diagnosed,
   standard = icss(1), periods = list(1995:1999, 2005:2009), end = "2014-12-31", times = 5
 )
 diff(report)

@@ -41,9 +41,9 @@ own. If there would be more than 48 facets, the plot keeps to the totals and say
 report to choose the cells yourself.
 }
 \details{
-The funnel plot (Quaresma et al. 2014) sets each estimate against its precision. Its 95\% and 99.8\%
-limits lie around the pooled estimate: the total if the report has one, and else the mean of the
-estimates weighted by their patients. Estimates outside the outer limits are named.
+The funnel plot (Quaresma et al. 2014) sets each estimate against its precision. Its 95\% and
+99.8\% limits lie around the pooled estimate: the total if the report has one, and else the mean
+of the estimates weighted by their patients. Estimates outside the outer limits are named.
 }
 \examples{
 report <- survival_report(Surv(years, dead) ~ stage + sex, registry, survival::survexp.us,

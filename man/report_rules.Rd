@@ -32,9 +32,9 @@ An object to give as \code{rules} to \code{\link[=survival_report]{survival_repo
 }
 \description{
 An age band fails if it has fewer than \code{min_per_band} patients, or if its last patient is
-censored before the row's time. The smallest failing band joins its smaller neighbour, the younger
-on a tie, and their shares add, until none fails. With one band left the row is suppressed.
-Patients are counted in the population: see \link{cohort}.
+censored before the row's time. The smallest failing band joins its smaller neighbour, the
+younger on a tie, and their shares add, until none fails. With one band left the row is
+suppressed. Patients are counted in the population: see \link{cohort}.
 }
 \examples{
 report_rules(min_patients = 50, max_se = 0.1)

@@ -19,7 +19,8 @@ a data frame with the columns of \code{strata}, whose rows count once or by a \c
 Shares are then those of the rows that enter at 0: see the population in \link{cohort}.}
 }
 \value{
-A weight for each patient, with mean 1 in each group's population; \code{NA} where \code{strata} or \code{by} is.
+A weight for each patient, with mean 1 in each group's population; \code{NA} where \code{strata} or
+\code{by} is.
 }
 \description{
 Gives each patient their stratum's share in a reference distribution, over its share in

@@ -41,7 +41,8 @@ see \link{cohort}.}
 
 \item{weights}{Weights for the population. By default the fit's, or none with \code{data}.}
 
-\item{standard}{An \code{\link[=age_standard]{age_standard()}} or \code{\link[=standards_by]{standards_by()}} to weight the population to, by its ages before \code{at}.}
+\item{standard}{An \code{\link[=age_standard]{age_standard()}} or \code{\link[=standards_by]{standards_by()}} to weight the population to, by its ages
+before \code{at}.}
 
 \item{reference}{A \code{\link[=life_table]{life_table()}} to use for other causes in place of the fit's.}
 
@@ -53,7 +54,8 @@ see \link{cohort}.}
 
 \item{conf_type}{The scale of the intervals: \code{"log"}, \code{"log-log"} or \code{"plain"}. The default is
 log-log for probabilities, which for net survival is the log cumulative hazard; log for
-hazards and for net survival with \code{given}; and plain for years. Differences are always plain, and ratios log.}
+hazards and for net survival with \code{given}; and plain for years. Differences are always plain,
+and ratios log.}
 
 \item{subset}{The part of the population to use.}
 

@@ -47,7 +47,8 @@ decimal years. Whole years are taken as 1 July. Not needed for a table without y
 \item{weights}{Fixed weights, such as inverse probabilities of treatment or
 \code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights.}
 
-\item{standard}{An \code{\link[=age_standard]{age_standard()}} or \code{\link[=standards_by]{standards_by()}}, applied within each group after rows are dropped.}
+\item{standard}{An \code{\link[=age_standard]{age_standard()}} or \code{\link[=standards_by]{standards_by()}}, applied within each group after rows are
+dropped.}
 
 \item{time_unit}{The unit of the formula's times. A \code{difftime} brings its own. Everything
 else, in and out, is in years.}
@@ -55,7 +56,8 @@ else, in and out, is in years.}
 \item{max_time}{Censor everyone at this many years.}
 
 \item{period}{Two dates. Only follow-up after the first, up to and including the second, is
-used (period analysis). Either may be \code{NA}, so \code{c(NA, end)} only closes follow-up. Or \code{\link[=hybrid]{hybrid()}}.}
+used (period analysis). Either may be \code{NA}, so \code{c(NA, end)} only closes follow-up. Or
+\code{\link[=hybrid]{hybrid()}}.}
 
 \item{subset}{The rows to use, as a condition or as row numbers.}
 

@@ -84,12 +84,14 @@ also \code{n.effective}. \code{glance()} gives one row about the fit.
 }
 \description{
 \code{predict()} gives any measure at the times asked for, \code{as.data.frame()} and \code{tidy()} give the
-whole curve (\code{tidy()} unless it has \code{times}), and \code{summary()} adds the numbers at risk, the deaths so far and the effective
-sample size, \code{sum(w)^2 / sum(w^2)} for the weights \code{w} of those at risk.
+whole curve (\code{tidy()} unless it has \code{times}), and \code{summary()} adds the numbers at risk, the
+deaths so far and the effective sample size, \code{sum(w)^2 / sum(w^2)} for the weights \code{w} of those
+at risk.
 }
 \details{
 Past a group's follow-up the estimate is \code{NA}, with a message; a time within 0.1\% of its end is
-inside it. If the last patient of a group or age band dies, its survival is 0 after that. Contrasts treat the groups as independent.
+inside it. If the last patient of a group or age band dies, its survival is 0 after that.
+Contrasts treat the groups as independent.
 }
 \examples{
 fit <- stpp(Surv(years, dead) ~ stage, registry, survival::survexp.us, age, diagnosed)

@@ -59,7 +59,8 @@ decimal years. Whole years are taken as 1 July. Not needed for a table without y
 \item{weights}{Fixed weights, such as inverse probabilities of treatment or
 \code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights.}
 
-\item{standard}{An \code{\link[=age_standard]{age_standard()}} or \code{\link[=standards_by]{standards_by()}}, applied within each group after rows are dropped.}
+\item{standard}{An \code{\link[=age_standard]{age_standard()}} or \code{\link[=standards_by]{standards_by()}}, applied within each group after rows are
+dropped.}
 
 \item{time_unit}{The unit of the formula's times. A \code{difftime} brings its own. Everything
 else, in and out, is in years.}
@@ -125,17 +126,18 @@ may have at most 250,000 combinations of group, period and age band.
    \code{design} \tab The follow-up that it uses \cr
    \code{"cohort"} \tab That of the patients diagnosed in the period \cr
    \code{"period"} \tab That which falls in the period, whenever the diagnosis was \cr
-   \code{"hybrid"} \tab The period's patients from diagnosis, and earlier ones within a window of the same length that finishes at \code{end} \cr
-   \code{"auto"} \tab Cohort where all its patients could have been followed to the row's time, and else period \cr
+   \code{"hybrid"} \tab The period's patients from diagnosis, and others' in a like window up to \code{end} \cr
+   \code{"auto"} \tab Cohort where all could have been followed to the row's time, and else period \cr
 }
 }
 
 \section{Small cells}{
 
 Small cells are close to unbiased, but their intervals are too narrow: an age band with no deaths
-adds no variance. In simulation, 95\% intervals of standardised five-year survival cover 83\% to 87\%
-of the time with 30 patients, and 93\% to 94\% with 100 or more. The lower figures are for period
-estimates. Raise \code{min_patients} if intervals matter. \code{vignette("simulation")} has the study.
+adds no variance. In simulation, 95\% intervals of standardised five-year survival cover 83\% to
+87\% of the time with 30 patients, and 93\% to 94\% with 100 or more. The lower figures are for
+period estimates. Raise \code{min_patients} if intervals matter. \code{vignette("simulation")} has the
+study.
 }
 
 \examples{

@@ -29,7 +29,8 @@ formula, such as \verb{=1+1}, gets an apostrophe in front. A write that fails le
 as it was.
 }
 \examples{
-report <- survival_report(Surv(years, dead) ~ sex, registry, survival::survexp.us, age, diagnosed,
+report <- survival_report(Surv(years, dead) ~ sex, registry, survival::survexp.us,
+  agediag = age, datediag = diagnosed,
   standard = icss(1), end = "2014-12-31", times = c(1, 5)
 )
 write_report(report, tempfile(fileext = ".csv"))

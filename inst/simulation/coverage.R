@@ -1,6 +1,6 @@
-# Checks the intervals of stpp()'s other measures, and the size of net_logrank() on 1,000 simulated cohorts, and
-# writes coverage.csv to the given folder. Each cohort has two populations of 1,000 patients,
-# with the same excess hazard and distribution of age but different life tables.
+# Checks the intervals of stpp()'s other measures, and the size of net_logrank() on 1,000 simulated
+# cohorts, and writes coverage.csv to the given folder. Each cohort has two populations of 1,000
+# patients, with the same excess hazard and distribution of age but different life tables.
 
 library(netsurv)
 

@@ -1,5 +1,5 @@
-# The analyses of the standing study. `run` takes a registry and a standard, or `NULL`, and gives one
-# row of estimates. `truth` takes the true population.
+# The analyses of the standing study. `run` takes a registry and a standard, or `NULL`, and gives
+# one row of estimates. `truth` takes the true population.
 
 new_analysis <- function(
   run,

@@ -34,7 +34,7 @@ test_that("daily and monthly rates are refused by name, however they come in", {
 })
 
 test_that("a ratetable with plain numbers for its years is read as survexp reads it", {
-  plain <- survival::survexp.us[,, c("1990", "1995", "2000")]
+  plain <- survival::survexp.us[1:110, 1:2, c("1990", "1995", "2000")]
   attr(plain, "type")[[3]] <- 2
   days <- as.double(as.Date(c("1990-01-01", "1995-01-01", "2000-01-01")))
   attr(plain, "cutpoints")[[3]] <- days

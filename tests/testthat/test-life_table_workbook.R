@@ -3,7 +3,10 @@
 refusal_of <- function(path) {
   script <- tempfile(fileext = ".R")
   writeLines(
-    "tryCatch(netsurv::read_life_table(commandArgs(TRUE)), netsurv_error = function(e) cat('Refused:', conditionMessage(e)))",
+    paste(
+      "tryCatch(netsurv::read_life_table(commandArgs(TRUE)),",
+      "netsurv_error = function(e) cat('Refused:', conditionMessage(e)))"
+    ),
     script
   )
   command <- paste(shQuote(c(file.path(R.home("bin"), "Rscript"), script, path)), collapse = " ")
@@ -47,7 +50,10 @@ test_that("a damaged, huge or deeply nested workbook is refused within a memory 
   expect_match(refusal_of(inflating), "Refused: .*once unpacked")
   repeated <- save_ods(c(
     '<table:table-row table:number-rows-repeated="1000000">',
-    '<table:table-cell table:number-columns-repeated="16000" office:value-type="float" office:value="1"/>',
+    paste(
+      '<table:table-cell table:number-columns-repeated="16000" office:value-type="float"',
+      'office:value="1"/>'
+    ),
     "</table:table-row>"
   ))
   expect_match(refusal_of(repeated), "Refused: .*limit of 5000000 cells")

@@ -1,4 +1,5 @@
-# Designs and models that mislead. Where a message gives advice, following it gives the right number.
+# Designs and models that mislead. Where a message gives advice, following it gives the right
+# number.
 
 cohort <- toy_cohort(600)
 

@@ -13,7 +13,10 @@ test_that("the report says what would be used, dropped, carried forward and doub
   expect_equal(report$groups$person_years, c(tapply(used$time, used$sex, sum)), ignore_attr = TRUE)
   expect_output(
     print(report),
-    "297 patients.*2 with missing values, 1 with zero.*Notes:.*carried forward.*Doubts:.*half a month"
+    paste(
+      "297 patients.*2 with missing values,",
+      "1 with zero.*Notes:.*carried forward.*Doubts:.*half a month"
+    )
   )
   expect_output(print(on_toy(check_cohort)), "Nothing looks doubtful")
   expect_refused(on_toy(check_cohort, wieghts = 1), "argument", "wieghts")
