@@ -20,7 +20,11 @@ plain_column <- function(x) {
   }
   values <- as.vector(unclass(x))
   span <- attr(x, "na_range", exact = TRUE)
-  is_missing <- values %in% attr(x, "na_values", exact = TRUE)
+  codes <- attr(x, "na_values", exact = TRUE)
+  if (is.null(span) && is.null(codes)) {
+    return(values)
+  }
+  is_missing <- values %in% codes
   replace(
     values,
     which(
