@@ -151,7 +151,7 @@ check_blocks_told_apart <- function(value_names, role) {
       ),
       paste(
         'Write "Males" and "Females", or the years, above the blocks.',
-        'Or save each alone, and use `read_life_table(c(male = , female = ))`.'
+        "Or save each alone, and use `read_life_table(c(male = , female = ))`."
       )
     )
   }

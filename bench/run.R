@@ -8,7 +8,7 @@ source("bench/scale.R")
 source("bench/methods.R")
 options(netsurv.threads = 2)
 
-rounded <- function(x) format(signif(x, 3), big.mark = ",")
+rounded <- function(x) format(signif(x, if (x < 100) 2 else 3), big.mark = ",")
 
 duration <- function(seconds) {
   if (seconds < 1) paste(rounded(1000 * seconds), "ms") else paste(rounded(seconds), "s")

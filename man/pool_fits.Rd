@@ -48,6 +48,8 @@ default, the patterns in the data, if no covariate is continuous.}
 
 \item{conf.int}{Whether to add intervals.}
 
+\item{conf.level}{broom's name for \code{conf_level}.}
+
 \item{exponentiate}{Whether to give \code{exp()} of the estimates and their limits.}
 }
 \value{
