@@ -162,6 +162,11 @@ vcov.netsurv_model <- function(object, ...) object$vcov
 #' @export
 nobs.netsurv_model <- function(object, ...) object$patients
 
+# Inference is by the normal distribution. Without this, recent mice pools on one degree of freedom.
+#' @importFrom stats df.residual
+#' @export
+df.residual.netsurv_model <- function(object, ...) Inf
+
 #' @export
 logLik.netsurv_model <- function(object, ...) {
   structure(

@@ -25,6 +25,7 @@ test_that("with() fits each imputation, and the coefficients pool as mice pools 
   expect_within(tidy(pooled)[2:5], theirs[c("estimate", "std.error", "statistic", "p.value")], 1e-4)
   expect_within(list(coef(pooled), sqrt(diag(vcov(pooled)))), theirs[2:3], 1e-10)
   expect_output(print(pooled), "Pooled over 4 imputations")
+  expect_gt(min(mice::pool(models)$pooled$dfcom), 100)
 })
 
 expect_rubin <- function(pooled, each, to = identity, slope = function(x) 1) {
