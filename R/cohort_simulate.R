@@ -107,11 +107,14 @@ simulate_patients <- function(n, age, table, covariates, days) {
   }
   if (
     !is.null(covariates) &&
-      !(is.data.frame(covariates) && nrow(covariates) == n && !anyNA(covariates))
+      !(is.data.frame(covariates) &&
+        nrow(covariates) == n &&
+        all(vapply(covariates, is.atomic, TRUE)) &&
+        !anyNA(covariates))
   ) {
     stop_netsurv(
       "argument",
-      "`covariates` must be a data frame with `n` rows and no missing values."
+      "`covariates` must be a data frame with `n` rows of plain values, none missing."
     )
   }
   drawn <- take(table$strata, sample.int(nrow(table$strata), n, replace = TRUE))

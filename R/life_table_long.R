@@ -44,7 +44,7 @@ without_totals <- function(table) {
   is_total <- logical(nrow(table))
   for (x in table[is_sex_name(names(table))]) {
     if (is.character(x) && all(c("male", "female") %in% sex_of(unique(x)))) {
-      is_total <- is_total | x == "total"
+      is_total <- is_total | x %in% "total"
     }
   }
   for (x in table[role_in(names(table)) %in% "age"]) {

@@ -104,3 +104,12 @@ test_that("labels are the same in any encoding, Unicode form or spacing", {
   expect_message(region_in(legacy), "`encoding`")
   expect_equal(region_in(legacy, encoding = "CP1250"), "\u0141\u00f3d\u017a")
 })
+
+
+test_that("a row with no sex is refused, not taken for a total", {
+  expect_refused(
+    life_table(transform(office_rates, sex = replace(sex, 40, NA))),
+    "life_table",
+    "sex"
+  )
+})
