@@ -182,12 +182,11 @@ impl<'a> Workspace<'a> {
     #[inline(always)]
     fn differentiate_log_hazard(&mut self, rows: &[Row], has_deaths: bool) -> f64 {
         self.load(rows, usize::from(has_deaths));
-        let integrals = self.integrals.as_mut();
-        let value = integrals.map_or(
-            0.0,
-            #[inline(always)]
-            |integrals| integrals.differentiate(rows, &self.columns, self.coefficients),
-        );
+        // Not `map_or`: unless it is inlined, the integrals lose their vector instructions.
+        let value = match self.integrals.as_mut() {
+            Some(integrals) => integrals.differentiate(rows, &self.columns, self.coefficients),
+            None => 0.0,
+        };
         if !has_deaths {
             return value;
         }
