@@ -163,16 +163,28 @@ as_years <- function(x, arg, per_year = 1) {
 # The least and the greatest known value, or `Inf` and `-Inf`. Long columns are worth the core's
 # time.
 extent <- function(x) {
-  if (is.double(x) && length(x) > 3e4) {
-    call_core(rust_extent, length(x), list(values = x))
+  if (is_surveyable(x) && length(x) > 3e4) {
+    survey <- call_core(rust_survey, length(x), list(columns = list(x), rows = length(x)))
+    c(survey$low, survey$high)
   } else {
     c(min(x, Inf, na.rm = TRUE), max(x, -Inf, na.rm = TRUE))
   }
 }
 
+# Another class may give its numbers another meaning.
+is_surveyable <- function(x) (is.numeric(x) && !is.object(x)) || is.factor(x)
+
 # Stops unless the known values of `x` lie within `bounds`. It allocates nothing when they do.
-check_range <- function(x, bounds, kind, problem, remedy, rows = NULL, show = identity) {
-  span <- extent(x)
+check_range <- function(
+  x,
+  bounds,
+  kind,
+  problem,
+  remedy,
+  rows = NULL,
+  show = identity,
+  span = extent(x)
+) {
   if (span[[1]] < bounds[[1]] || span[[2]] > bounds[[2]]) {
     offending <- !is.na(x) & (x < bounds[[1]] | x > bounds[[2]])
     x[utils::head(which(offending), 6)] <- show(x[utils::head(which(offending), 6)])

@@ -20,8 +20,10 @@ year_of <- function(day, of_year = identity) {
 
 format_day <- function(day) format(.Date(day))
 
-as_day <- function(x, arg, rows = NULL) {
-  day <- if (inherits(x, "Date")) {
+as_day <- function(x, arg, rows = NULL) check_days(read_days(x, arg, rows), arg, rows)
+
+read_days <- function(x, arg, rows) {
+  if (inherits(x, "Date")) {
     floor(as.double(x))
   } else if (inherits(x, "POSIXt")) {
     # The day on the clock of the value's own time zone.
@@ -37,6 +39,9 @@ as_day <- function(x, arg, rows = NULL) {
   } else {
     stop_netsurv("date", paste0(code(arg), " must hold dates, not ", class(x)[[1]], " values."))
   }
+}
+
+check_days <- function(day, arg, rows, span = extent(day)) {
   check_range(
     day,
     new_year_day(plausible_years),
@@ -44,7 +49,8 @@ as_day <- function(x, arg, rows = NULL) {
     paste(code(arg), "has impossible dates."),
     "Check the origin and the century that were used to convert them.",
     rows,
-    format_day
+    format_day,
+    span
   )
 }
 

@@ -7,6 +7,7 @@
 # `right_side` holds the groups or covariates.
 build_cohort <- function(request, right_side = NULL) {
   cohort <- read_cohort(request, right_side) |>
+    check_columns() |>
     drop_incomplete() |>
     check_follow_up() |>
     drop_zero_times() |>

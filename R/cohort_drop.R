@@ -42,10 +42,10 @@ missing_rows <- function(
 # Which patients have no time at risk; `FALSE` alone if all have some. With `keeps_zero_times`, a
 # time of 0 from diagnosis is a first month or year that was not completed.
 has_no_time <- function(cohort) {
-  time <- if (is.null(cohort$entry)) cohort$exit else cohort$exit - cohort$entry
-  if (extent(time)[[1]] > shortest_follow_up) {
+  if (cohort$input$survey$shortest_time > shortest_follow_up) {
     return(FALSE)
   }
+  time <- if (is.null(cohort$entry)) cohort$exit else cohort$exit - cohort$entry
   is_kept <- if (isTRUE(cohort$input$keeps_zero_times)) {
     time >= 0 & (cohort$entry %||% 0) == 0
   } else {
@@ -111,22 +111,6 @@ describe_dropped <- function(dropped) {
   }
 }
 
-patient_fields <- c(
-  "entry",
-  "exit",
-  "dead",
-  "weight",
-  "bhazard",
-  "standard_place",
-  "potential",
-  "cluster",
-  "id",
-  "age",
-  "day",
-  "strata",
-  "rows"
-)
-
 drop_rows <- function(cohort, reason, is_dropped) {
   if (!any(is_dropped)) {
     return(cohort)
@@ -137,7 +121,7 @@ drop_rows <- function(cohort, reason, is_dropped) {
   }
   cohort$rows <- cohort$rows %||% seq_along(cohort$exit)
   cohort[patient_fields] <- take(cohort[patient_fields], which(!is_dropped))
-  cohort
+  with_survey(cohort)
 }
 
 drop_missing <- function(cohort, columns) {
@@ -145,7 +129,10 @@ drop_missing <- function(cohort, columns) {
 }
 
 drop_incomplete <- function(cohort) {
-  drop_missing(cohort, c(cohort[setdiff(patient_fields, c("rows", "strata"))], cohort$strata))
+  drop_missing(cohort, patient_columns(cohort)[cohort$input$survey$may_be_missing])
 }
 
-drop_zero_weights <- function(cohort) drop_rows(cohort, "zero_weight", cohort$weight == 0)
+drop_zero_weights <- function(cohort) {
+  has_zero <- !is.null(cohort$weight) && cohort$input$survey$spans$weight[[1]] == 0
+  drop_rows(cohort, "zero_weight", if (has_zero) cohort$weight == 0)
+}

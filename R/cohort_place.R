@@ -1,7 +1,12 @@
 # Places patients in a life table, and checks that it covers their follow-up.
 
 # The core's view of `table` for `patients`, who have `age`, `day`, `strata`, `entry` and `exit`.
-expected_for <- function(table, patients, is_reference = FALSE) {
+expected_for <- function(
+  table,
+  patients,
+  is_reference = FALSE,
+  survey = survey_patients(patients, table)
+) {
   arg <- if (is_reference) "reference" else "life_table"
   applies_always <- applies_to_all_years(table, is_reference)
   check_range(
@@ -16,10 +21,11 @@ expected_for <- function(table, patients, is_reference = FALSE) {
       "."
     ),
     "Add the younger ages, or leave these patients out with `subset`.",
-    patients$rows
+    patients$rows,
+    span = survey$spans$age
   )
   if (!applies_always) {
-    check_years(table, patients, arg)
+    check_years(table, patients, arg, survey)
   }
   day <- if (applies_always) patients$age else patients$day
   if (table$year_turns_on_birthday && !applies_always) {
@@ -54,17 +60,7 @@ follow_up_of <- function(patients) {
   )
 }
 
-reach_of <- function(patients, table_days = c(-Inf, Inf)) {
-  unknown <- if (is.null(patients$age) || is.null(patients$day)) numeric(length(patients$exit))
-  places <- list(
-    age = patients$age %||% unknown,
-    day = patients$day %||% unknown,
-    table_days = table_days
-  )
-  call_core(rust_reach, length(patients$exit), follow_up_of(patients), places)
-}
-
-check_years <- function(table, patients, arg) {
+check_years <- function(table, patients, arg, reach) {
   if (is.null(patients$day)) {
     stop_netsurv(
       "argument",
@@ -81,10 +77,10 @@ check_years <- function(table, patients, arg) {
       paste0("Some diagnoses are before ", code(arg), " starts, in ", years[[1]], "."),
       c("Check the dates.", 'To use the first year for them: `life_table(x, extend = "both")`.'),
       patients$rows,
-      format_day
+      format_day,
+      reach$spans$day
     )
   }
-  reach <- reach_of(patients, edges)
   share <- function(years) {
     paste0(format(signif(100 * years / reach$person_years, 2), scientific = FALSE), "%")
   }
@@ -151,12 +147,14 @@ place_in_tables <- function(cohort) {
   reaching <- if (is.null(cohort$input$horizon)) {
     cohort
   } else {
-    replace(cohort, "exit", list(cohort$input$horizon(cohort)))
+    with_survey(replace(cohort, "exit", list(cohort$input$horizon(cohort))))
   }
   c(
     cohort,
     list(
-      expected = if (!is.null(cohort$life_table)) expected_for(cohort$life_table, reaching),
+      expected = if (!is.null(cohort$life_table)) {
+        expected_for(cohort$life_table, reaching, survey = reaching$input$survey)
+      },
       reference = if (!is.null(reference)) expected_for(reference, cohort, is_reference = TRUE)
     )
   )

@@ -1,7 +1,9 @@
 # Finds follow-up that cannot be what it claims to be.
 
 check_order <- function(patients) {
-  reversed <- if (!is.null(patients$entry)) patients$entry > patients$exit + time_tolerance
+  reversed <- if (patients$input$survey$shortest_time < 0) {
+    patients$entry > patients$exit + time_tolerance
+  }
   if (any(reversed)) {
     stop_netsurv(
       "time",
@@ -14,7 +16,7 @@ check_order <- function(patients) {
 # Judges the unit of time by the ages and dates that follow-up would reach, before any censoring
 # can hide them.
 check_time_unit <- function(patients, time_unit, table) {
-  reach <- reach_of(patients)
+  reach <- patients$input$survey
   known_until <- max(as.double(Sys.Date()), table$period_edges[is.finite(table$period_edges)])
   is_too_old <- reach$oldest_age > limits$years ||
     reach$implausibly_old > max(0.05 * length(patients$exit), 2)

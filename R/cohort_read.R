@@ -1,4 +1,4 @@
-# Reads the patients' columns, and checks each on its own.
+# Reads the patients' columns, in the core's units.
 
 # `entry`, `exit` and `status` as given. `Surv()` is not called, because it would turn bad codes
 # and zero follow-up into missing values.
@@ -27,12 +27,11 @@ as_dead <- function(status) {
     return(as.integer(status))
   }
   if (is.numeric(status)) {
-    low <- min(status, Inf, na.rm = TRUE)
-    high <- max(status, -Inf, na.rm = TRUE)
-    if (low >= 0 && high <= 2 && high - low <= 1) {
+    span <- extent(status)
+    if (span[[1]] >= 0 && span[[2]] <= 2 && span[[2]] - span[[1]] <= 1) {
       dead <- as.integer(status)
       if (is.integer(status) || all(dead == status, na.rm = TRUE)) {
-        return(if (high == 2) dead - 1L else dead)
+        return(if (span[[2]] == 2) dead - 1L else dead)
       }
     }
   }
@@ -46,7 +45,7 @@ as_dead <- function(status) {
   )
 }
 
-as_time <- function(x, per_year, rows) {
+as_time <- function(x, time_unit) {
   if (is.null(x)) {
     return(NULL)
   }
@@ -57,24 +56,16 @@ as_time <- function(x, per_year, rows) {
       "Give time since diagnosis, as in `Surv(exit_date - diagnosis_date, dead)`."
     )
   }
-  check_range(
-    as_years(x, "time", per_year),
-    c(0, .Machine$double.xmax),
-    "time",
-    "The times in `Surv()` must be finite and not negative.",
-    "Check the dates that they were made from.",
-    rows,
-    function(x) x * per_year
-  )
+  as_years(x, "time", units_per_year(time_unit))
 }
 
 # Age, day and strata for the given `rows` of `data`.
 read_places <- function(sources, data, rows = NULL) {
   column <- function(quosure, arg) take(evaluate_column(quosure, data, arg), rows)
   list(
-    age = if (!is.null(sources$agediag)) as_age(column(sources$agediag, "agediag"), rows),
+    age = if (!is.null(sources$agediag)) as_years(column(sources$agediag, "agediag"), "agediag"),
     day = if (!is.null(sources$datediag)) {
-      as_day(column(sources$datediag, "datediag"), "datediag", rows)
+      read_days(column(sources$datediag, "datediag"), "datediag", rows)
     },
     strata = Map(column, sources$strata, names(sources$strata))
   )
@@ -87,14 +78,17 @@ read_patients <- function(request, data, sources, time_unit) {
   if (length(response$exit) != nrow(data)) {
     stop_netsurv("formula", "The response must have a row for each row of `data`.")
   }
-  per_year <- c(years = 1, months = 12, days = days_per_year)[[time_unit]]
+  number <- function(arg) {
+    values <- column(arg)
+    if (!is.null(values)) as_number(values, arg)
+  }
   c(
     list(
-      entry = as_time(take(response$entry, rows), per_year, rows),
-      exit = as_time(take(response$exit, rows), per_year, rows),
+      entry = as_time(take(response$entry, rows), time_unit),
+      exit = as_time(take(response$exit, rows), time_unit),
       dead = take(as_dead(response$status), rows),
-      weight = as_weight(column("weights"), rows),
-      bhazard = as_bhazard(column("bhazard"), rows),
+      weight = number("weights"),
+      bhazard = number("bhazard"),
       cluster = column("cluster"),
       id = column("id"),
       potential = if (is_given(request$potential)) {
@@ -107,64 +101,8 @@ read_patients <- function(request, data, sources, time_unit) {
   )
 }
 
-as_age <- function(x, rows = NULL) {
-  age <- as_years(x, "agediag")
-  span <- extent(age)
-  if (span[[1]] >= 0 && span[[2]] <= limits$years) {
-    return(age)
-  }
-  check_range(
-    age,
-    c(0, .Machine$double.xmax),
-    "age",
-    "`agediag` has negative or infinite ages.",
-    "Correct or drop them.",
-    rows
-  )
-  unit <- if (span[[2]] > 12 * limits$years) "days" else "months"
-  check_range(
-    age,
-    c(0, limits$years),
-    "unit",
-    paste0("`agediag` must be in years, but looks like ", unit, "."),
-    c(
-      paste0("If so, divide it by ", if (unit == "days") days_per_year else 12, "."),
-      "If these values are codes for an unknown age, set them to NA."
-    ),
-    rows
-  )
-}
-
 as_weight <- function(x, rows = NULL) {
-  if (is.null(x)) {
-    return(NULL)
-  }
-  problem <- "`weights` must be finite and not negative."
-  weight <- check_range(
-    as_number(x, "weights"),
-    c(0, 1e100),
-    "weights",
-    problem,
-    "Correct or drop them.",
-    rows
-  )
-  if (min(weight, 1, na.rm = TRUE) < 1e-100 && any(weight > 0 & weight < 1e-100, na.rm = TRUE)) {
-    core_failure("weight_overflow")
-  }
-  weight
-}
-
-as_bhazard <- function(x, rows) {
-  if (!is.null(x)) {
-    check_range(
-      as_number(x, "bhazard"),
-      c(0, highest_rate),
-      "rate",
-      "`bhazard` must be a rate per person-year.",
-      "If it is per 1,000 or per 100,000, divide by that.",
-      rows
-    )
-  }
+  if (!is.null(x)) check_weights(as_number(x, "weights"), rows)
 }
 
 # `input` holds what only the steps of `build_cohort()` need.

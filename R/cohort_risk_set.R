@@ -53,7 +53,6 @@ first_gaps <- function(cohort, group) {
   }
 }
 
-
 # `results` has an element for each of the `cells`.
 warn_most_dominant <- function(results, cells) {
   worst <- which.max(vapply(results, function(result) result$dominant[2] %||% 0, 1))

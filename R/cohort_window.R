@@ -80,9 +80,13 @@ cut_to_window <- function(cohort) {
       end <- pmin(end, (period[[2]] - cohort$day) / days_per_year)
     }
   }
-  if (max(cohort$exit) > min(end)) {
+  is_cut <- cohort$input$survey$spans$exit[[2]] > min(end)
+  if (is_cut) {
     cohort$dead[cohort$exit > end + time_tolerance] <- 0L
     cohort$exit <- pmin(cohort$exit, end)
+  }
+  if (is_cut || isFALSE(is.na(period[1]))) {
+    cohort <- with_survey(cohort)
   }
   drop_rows(cohort, "outside_window", has_no_time(cohort))
 }

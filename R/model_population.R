@@ -89,7 +89,7 @@ population_places <- function(population, fit, table = NULL, is_reference = FALS
       TRUE
     )]
   )
-  fresh <- read_places(stale, data)
+  fresh <- check_places(read_places(stale, data))
   label <- function(quosure) {
     if (rlang::quo_is_symbol(quosure)) {
       population$labels[[rlang::as_name(quosure)]] %||% stratum_labels(quosure, data)

@@ -24,7 +24,7 @@ check_periods <- function(periods) {
 }
 
 last_day_followed <- function(cohort) {
-  end <- ceiling(reach_of(cohort)$last_day - 1e-6)
+  end <- ceiling(survey_patients(cohort)$last_day - 1e-6)
   inform_netsurv(
     "end",
     paste0(

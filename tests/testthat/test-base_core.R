@@ -129,7 +129,10 @@ test_that("the core finds a long column's extent as R does", {
     expect_identical(extent(x), range(x, na.rm = TRUE))
     expect_identical(extent(c(x, -Inf, 99)), c(-Inf, 99))
   }
+  codes <- replace(sample(-5:9, 4e4, TRUE), 1:9000, NA)
+  expect_identical(extent(codes), c(-5, 9))
   expect_identical(extent(rep(NA_real_, 4e4)), c(Inf, -Inf))
+  expect_identical(extent(rep(NA_integer_, 4e4)), c(Inf, -Inf))
 })
 
 test_that("ggplot2 is loaded only to draw, and its autoplot() is the exported one", {

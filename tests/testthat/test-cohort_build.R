@@ -263,3 +263,39 @@ test_that("a % or { in a name or level appears as it is", {
   expect_output(print(fit), "female {x} %s", fixed = TRUE)
   expect_equal(levels(autoplot(fit)$data$group), c("female {x} %s", "male {x} %s"))
 })
+
+test_that("the survey of a cohort agrees with R, in one block or many, on any threads", {
+  withr::local_seed(1)
+  edges <- range(toy_table$period_edges)
+  for (size in c(7, 4097, 250001)) {
+    exit <- runif(size, 0, 40)
+    patients <- list(
+      entry = exit * runif(size),
+      exit = exit,
+      age = runif(size, 30, 90),
+      day = floor(runif(size, 5000, 15000)),
+      cluster = replace(seq_len(size), size, NA),
+      strata = list(age = factor(rep_len(1:2, size)), region = rep("north", size))
+    )
+    survey <- withr::with_options(list(netsurv.threads = 2), survey_patients(patients, toy_table))
+    alone <- withr::with_options(list(netsurv.threads = 1), survey_patients(patients, toy_table))
+    expect_identical(survey, alone)
+    expect_identical(survey$spans$age, range(patients$age))
+    expect_identical(survey$spans$cluster, c(1, size - 1))
+    expect_named(which(survey$may_be_missing), c("cluster", "region"))
+    since <- function(day) (day - patients$day) / 365.241
+    plain <- with(
+      patients,
+      list(
+        shortest_time = min(exit - entry),
+        oldest_age = max(age + exit),
+        implausibly_old = sum(age + exit > 115),
+        last_day = max(day + exit * 365.241),
+        person_years = sum(exit - entry),
+        years_before_table = sum(pmax(pmin(exit, since(edges[[1]])) - entry, 0)),
+        years_after_table = sum(pmax(exit - pmax(entry, since(edges[[2]])), 0))
+      )
+    )
+    expect_equal(survey[names(plain)], plain)
+  }
+})

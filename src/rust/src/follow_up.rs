@@ -3,97 +3,9 @@
 use crate::cohort::{Cohort, indices, task_size};
 use crate::error::Result;
 use crate::grid::TOLERANCE;
-use crate::life_table::{DAYS_PER_YEAR, Expected};
+use crate::life_table::Expected;
 use crate::monitor::Monitor;
-use crate::simd::vectorised;
 use rayon::prelude::*;
-use std::ops::Range;
-
-/// A plain pass over fewer values is over before a thread could start, and uses none.
-pub const LONG_PASS: usize = 500_000;
-
-/// The least and the greatest of the `values` that are not missing.
-pub fn extent(values: &[f64]) -> [f64; 2] {
-    const LANES: usize = 16;
-    const NONE: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
-    let join = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
-    let part = |values: &[f64]| {
-        let [mut lows, mut highs] = NONE.map(|bound| [bound; LANES]);
-        let whole = values.chunks_exact(LANES);
-        let rest = whole.remainder().iter().map(|&value| [value; 2]).fold(NONE, join);
-        vectorised(
-            #[inline(always)]
-            || {
-                for values in whole {
-                    for (k, &value) in values.iter().enumerate() {
-                        lows[k] = if value < lows[k] { value } else { lows[k] };
-                        highs[k] = if value > highs[k] { value } else { highs[k] };
-                    }
-                }
-            },
-        );
-        lows.into_iter().zip(highs).map(<[f64; 2]>::from).fold(rest, join)
-    };
-    if values.len() < LONG_PASS {
-        return part(values);
-    }
-    values.par_chunks(1 << 16).map(part).reduce(|| NONE, join)
-}
-
-/// How far follow-up runs in age and calendar time.
-#[derive(Default)]
-pub struct Reach {
-    pub oldest_age: f64,
-    pub implausibly_old: usize,
-    pub last_day: f64,
-    pub person_years: f64,
-    pub years_before_table: f64,
-    pub years_after_table: f64,
-}
-
-/// `table_days` are the first day that the life table covers and the day after its last.
-pub fn reach(cohort: &Cohort, age: &[f64], day: &[f64], table_days: [f64; 2]) -> Reach {
-    if cohort.size() < LONG_PASS {
-        return reach_of(cohort, 0..cohort.size(), age, day, table_days);
-    }
-    let size = task_size(cohort.size());
-    let part = |task: usize| {
-        reach_of(cohort, task * size..cohort.size().min((task + 1) * size), age, day, table_days)
-    };
-    let parts: Vec<_> = (0..cohort.size().div_ceil(size)).into_par_iter().map(part).collect();
-    let join = |a: Reach, b: Reach| Reach {
-        oldest_age: a.oldest_age.max(b.oldest_age),
-        implausibly_old: a.implausibly_old + b.implausibly_old,
-        last_day: a.last_day.max(b.last_day),
-        person_years: a.person_years + b.person_years,
-        years_before_table: a.years_before_table + b.years_before_table,
-        years_after_table: a.years_after_table + b.years_after_table,
-    };
-    parts.into_iter().reduce(join).unwrap_or_default()
-}
-
-fn reach_of(
-    cohort: &Cohort,
-    patients: Range<usize>,
-    age: &[f64],
-    day: &[f64],
-    table_days: [f64; 2],
-) -> Reach {
-    const IMPLAUSIBLE_AGE: f64 = 115.0;
-    let larger = |a: f64, b: f64| if a > b { a } else { b };
-    let mut reach = Reach { last_day: f64::NEG_INFINITY, ..Reach::default() };
-    for patient in patients {
-        let (entry, exit) = (cohort.entry(patient), cohort.exit[patient]);
-        let [opens, closes] = table_days.map(|edge| (edge - day[patient]) * (1.0 / DAYS_PER_YEAR));
-        reach.oldest_age = larger(reach.oldest_age, age[patient] + exit);
-        reach.implausibly_old += usize::from(age[patient] + exit > IMPLAUSIBLE_AGE);
-        reach.last_day = larger(reach.last_day, day[patient] + exit * DAYS_PER_YEAR);
-        reach.person_years += exit - entry;
-        reach.years_before_table += larger(0.0, -larger(-exit, -opens) - entry);
-        reach.years_after_table += larger(0.0, exit - larger(entry, closes));
-    }
-    reach
-}
 
 /// The first patient whose follow-up meets a missing rate, and that cell.
 pub fn first_missing_rate(expected: &Expected, exit: &[f64]) -> Option<(usize, usize)> {

@@ -16,6 +16,7 @@ mod report;
 mod risk_set;
 mod simd;
 mod split;
+mod survey;
 #[cfg(test)]
 mod testing;
 mod workbook;

@@ -1,47 +1,11 @@
 //! Calls about each patient's own follow-up.
 
-use super::input::Input;
 use super::optional_pair;
 use super::threads::{compute, respond};
 use crate::error::Error;
-use crate::follow_up::{
-    LONG_PASS, extent, first_missing_rate, for_each_patient, gaps, reach, time_to_cumhaz,
-};
+use crate::follow_up::{first_missing_rate, for_each_patient, gaps, time_to_cumhaz};
 use crate::split::{MeanHazard, Split, row_ends};
 use extendr_api::prelude::*;
-
-fn pass<T: Send>(
-    input: &Input,
-    size: usize,
-    work: impl FnOnce() -> T + Send,
-) -> crate::error::Result<T> {
-    if size < LONG_PASS { Ok(work()) } else { compute(input, |_| Ok(work())) }
-}
-
-#[extendr]
-fn rust_extent(input: Robj) -> Robj {
-    respond(input, |input| {
-        let values = input.reals("values")?;
-        pass(input, values.len(), || extent(values).to_vec())
-    })
-}
-
-#[extendr]
-fn rust_reach(input: Robj) -> Robj {
-    respond(input, |input| {
-        let edges = input.reals("table_days")?;
-        let (cohort, age, day) = (input.cohort()?, input.reals("age")?, input.reals("day")?);
-        let reach = pass(input, cohort.size(), || reach(&cohort, age, day, [edges[0], edges[1]]))?;
-        Ok(list!(
-            oldest_age = reach.oldest_age,
-            implausibly_old = reach.implausibly_old as f64,
-            last_day = reach.last_day,
-            person_years = reach.person_years,
-            years_before_table = reach.years_before_table,
-            years_after_table = reach.years_after_table
-        ))
-    })
-}
 
 #[extendr]
 fn rust_first_missing_rate(input: Robj) -> Robj {
@@ -134,8 +98,6 @@ fn rust_split_rows(input: Robj) -> Robj {
 
 extendr_module! {
     mod follow_up;
-    fn rust_extent;
-    fn rust_reach;
     fn rust_first_missing_rate;
     fn rust_first_gaps;
     fn rust_expected_cumhaz;

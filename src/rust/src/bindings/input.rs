@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::life_table::{Expected, LifeTable};
 use crate::model::design::Covariates;
+use crate::survey::Column;
 use extendr_api::AsTypedSlice;
 use extendr_api::deserializer::from_robj;
 use extendr_api::prelude::{List, Rinternals, Robj};
@@ -69,6 +70,14 @@ impl Input {
 
     pub fn integers(&self, name: &str) -> Result<&[i32]> {
         self.optional_integers(name)?.ok_or_else(|| malformed(name))
+    }
+
+    pub fn columns(&self, name: &str) -> Result<Vec<Column<'_>>> {
+        let column = |values: Robj| {
+            let reals = values.as_typed_slice().map(Column::Reals);
+            reals.or(values.as_typed_slice().map(Column::Integers)).ok_or_else(|| malformed(name))
+        };
+        self.list(name)?.0.values().map(column).collect()
     }
 
     pub fn cohort(&self) -> Result<Cohort<'_>> {

@@ -1,6 +1,7 @@
 //! The functions that R calls. Each takes one named list; `R/base_core.R` is the other side.
 
 mod averages;
+mod columns;
 mod follow_up;
 mod input;
 mod interval;
@@ -19,6 +20,7 @@ fn optional_pair(pair: Option<(f64, f64)>) -> Robj {
 
 extendr_module! {
     mod netsurv;
+    use columns;
     use follow_up;
     use interval;
     use model;

@@ -5,7 +5,7 @@ use super::input::Input;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use extendr_api::prelude::{Operators, Robj, extendr, extendr_module, list, pairlist};
-
+use rayon::prelude::*;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
@@ -70,6 +70,21 @@ pub fn compute<T: Send>(
         }
     });
     if interrupted { Err(Error::Interrupted) } else { outcome }
+}
+
+/// `work` on each of the `parts` of one plain pass over `rows`. A short pass is over before a
+/// thread could start, and uses none.
+pub fn map_parts<P: Send, T: Send>(
+    input: &Input,
+    rows: usize,
+    parts: Vec<P>,
+    work: impl Fn(P) -> T + Send + Sync,
+) -> Result<Vec<T>> {
+    const LONG_PASS: usize = 200_000;
+    if rows < LONG_PASS {
+        return Ok(parts.into_iter().map(work).collect());
+    }
+    compute(input, |_| Ok(parts.into_par_iter().map(work).collect()))
 }
 
 /// The cores that this process may use, which on a shared machine is fewer than it has.
