@@ -69,7 +69,7 @@ evaluate_terms <- function(terms, variables, labels, size) {
   frame <- blaming(
     "formula",
     "Cannot evaluate the formula's terms.",
-    stats::model.frame(terms, new_data_frame(variables, size), na.action = stats::na.pass)
+    spline_frame(terms, new_data_frame(variables, size))
   )
   if (nrow(frame) != size || any(vapply(frame, function(x) is.complex(x) || is.raw(x), TRUE))) {
     stop_netsurv(

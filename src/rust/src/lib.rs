@@ -12,6 +12,7 @@ mod life_table;
 mod model;
 mod monitor;
 mod nonparametric;
+mod piecewise;
 mod report;
 mod risk_set;
 mod simd;
