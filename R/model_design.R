@@ -38,38 +38,6 @@ as_model_frame <- function(frame) {
   frame
 }
 
-# `model.matrix()` without the intercept, or the row names that cost more than the rest of it.
-design_matrix <- function(terms, frame, contrasts = NULL, rows = NULL) {
-  attr(frame, "terms") <- terms
-  full <- blaming(
-    "formula",
-    "Cannot build the design matrix.",
-    stats::model.matrix(terms, frame, contrasts)
-  )
-  about <- list(
-    names = colnames(full)[-1],
-    term = attr(full, "assign")[-1],
-    contrasts = attr(full, "contrasts")
-  )
-  dimnames(full) <- NULL
-  if (anyNA(full) || (length(full) > 0 && max(abs(extent(full))) > 1e100)) {
-    offending <- !(is.finite(full) & abs(full) <= 1e100)
-    stop_netsurv(
-      "covariate",
-      c(
-        paste0(
-          "There are missing or infinite values in ",
-          listing(code(about$names[colSums(offending)[-1] > 0])),
-          "."
-        ),
-        show_rows(rowSums(offending) > 0, rows = rows)
-      ),
-      "Correct or drop them."
-    )
-  }
-  c(list(x = full[, -1, drop = FALSE]), about)
-}
-
 # The `design` that a fit keeps, and `x`, its matrix for the `units` among the cohort's rows.
 build_design <- function(cohort, request, units = NULL) {
   covariates <- cohort$frames$main
@@ -159,8 +127,13 @@ check_collinear <- function(x, design) {
 # A time-varying spline has knots of its own, so the model depends on where its column is 0.
 warn_uncentred <- function(x, design) {
   for (column in design$varying_columns) {
-    span <- extent(x[, column])
-    if (min(abs(span)) > 3 * diff(span) && diff(span) > 0) {
+    is_far <- function(span) min(abs(span)) > 3 * diff(span)
+    # The first rows mostly show that a column is near 0.
+    span <- extent(x[seq_len(min(nrow(x), 1000)), column])
+    if (is_far(span)) {
+      span <- extent(x[, column])
+    }
+    if (is_far(span) && diff(span) > 0) {
       term <- design$term_labels[[column]]
       centre <- round(mean(span), -floor(log10(diff(span))) + 1)
       centre <- if (diff(span) >= 2) round(centre) else centre
