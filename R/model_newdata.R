@@ -6,8 +6,9 @@ in_known_form <- function(x, known, labels) {
   if (!is.null(labels) && is_words) {
     unname(labels[match_words(as.character(x), names(labels))])
   } else if (is.factor(known) && is.factor(x)) {
-    seen <- known[which(!duplicated(as.integer(known)))]
-    seen[match(levels(x), as.character(seen))][as.integer(x)]
+    seen <- replace(seq_len(nlevels(known)), tabulate(known, nlevels(known)) == 0, NA)
+    codes <- seen[match(levels(x), levels(known))][x]
+    `attributes<-`(codes, attributes(unname(known[0])))
   } else if (is.factor(known)) {
     known[match(as.character(x), as.character(known))]
   } else if (is.character(known)) {
@@ -61,14 +62,33 @@ conform_variables <- function(design, data, arg, wanted = names(design$variables
   })
 }
 
+join_columns <- function(first, second) {
+  if (is.matrix(first)) {
+    rbind(first, second)
+  } else if (is.factor(first) && identical(levels(first), levels(second))) {
+    codes <- c(as.integer(first), as.integer(second))
+    structure(codes, levels = levels(first), class = class(first))
+  } else {
+    c(first, second)
+  }
+}
+
+# `factor()`, without turning a factor's every value into text.
+with_levels <- function(x, levels) {
+  if (is.factor(x) && !anyNA(levels)) {
+    structure(match(levels(x), levels)[x], levels = levels, class = "factor")
+  } else {
+    factor(x, levels, ordered = FALSE, exclude = NULL)
+  }
+}
+
 # The design matrix for `size` rows of conformed `variables`, in the fit's own bases.
 predict_matrix <- function(design, variables, size) {
   if (length(design$names) == 0) {
     return(matrix(0, size, 0))
   }
-  join <- function(new, known) if (is.matrix(new)) rbind(new, known) else c(new, known)
   variables <- Map(
-    join,
+    join_columns,
     variables[names(design$variables)],
     take(design$variables, design$probe$rows)
   )
@@ -76,7 +96,7 @@ predict_matrix <- function(design, variables, size) {
   frame <- evaluate_terms(design$terms, variables, design$labels, max(probe))
   for (name in names(design$levels)) {
     values <- frame[[name]]
-    frame[[name]] <- factor(values, design$levels[[name]], ordered = FALSE, exclude = NULL)
+    frame[[name]] <- with_levels(values, design$levels[[name]])
     if (anyNA(frame[[name]])) {
       stop_netsurv(
         "newdata",
