@@ -39,6 +39,15 @@ pub fn exp(x: f64) -> f64 {
     series * f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52)
 }
 
+/// `e^x` to 3e-10 of itself, and far better near 0, at two thirds of the cost of `exp`.
+#[inline(always)]
+pub fn short_exp(x: f64) -> f64 {
+    let x = x.clamp(-708.0, 709.0);
+    let shifted = x * std::f64::consts::LOG2_E + ROUNDER;
+    let r = x - (shifted - ROUNDER) * std::f64::consts::LN_2;
+    small_exp(r) * f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52)
+}
+
 /// `(e^x - 1) / x`: the mean of `e^u` for `u` from 0 to `x`.
 #[inline(always)]
 pub fn mean_exp(x: f64) -> f64 {
@@ -109,6 +118,7 @@ mod tests {
         for step in -70_000..70_000 {
             let x = f64::from(step) * 0.010_03;
             assert!((exp(x) / x.exp() - 1.0).abs() < 1e-15, "at {x}");
+            assert!((short_exp(x) / x.exp() - 1.0).abs() < 3e-10, "at {x}");
         }
         assert_eq!(exp(0.0), 1.0);
         assert!([-0.125, 0.01, 0.125_f64].iter().all(|&x| (small_exp(x) - x.exp()).abs() < 3e-14));

@@ -30,20 +30,10 @@ pub const GAUSS_WEIGHTS: [f64; NODES] = [
     0.101_228_536_290_376_26,
 ];
 
-/// The rule of half as many nodes, for panels that are narrow anyway.
-pub const FEW_NODES: usize = 4;
-const FEW_ABSCISSAS: [f64; FEW_NODES] = [
-    -0.861_136_311_594_052_6,
-    -0.339_981_043_584_856_3,
-    0.339_981_043_584_856_3,
-    0.861_136_311_594_052_6,
-];
-const FEW_WEIGHTS: [f64; FEW_NODES] = [
-    0.347_854_845_137_453_8,
-    0.652_145_154_862_546_1,
-    0.652_145_154_862_546_1,
-    0.347_854_845_137_453_8,
-];
+/// The rule for panels that are narrow anyway. It is for integrals alone.
+pub const FEW_NODES: usize = 3;
+const FEW_ABSCISSAS: [f64; FEW_NODES] = [-0.774_596_669_241_483_4, 0.0, 0.774_596_669_241_483_4];
+const FEW_WEIGHTS: [f64; FEW_NODES] = [5.0 / 9.0, 8.0 / 9.0, 5.0 / 9.0];
 
 const fn rule_of<const N: usize>(many: &[f64], few: &[f64]) -> [f64; N] {
     *(if N == NODES { many } else { few }).first_chunk().unwrap()
@@ -52,6 +42,8 @@ const fn rule_of<const N: usize>(many: &[f64], few: &[f64]) -> [f64; N] {
 /// The first panel is not a good fit, but it is too short for an integral to notice.
 const FIRST_EDGE: f64 = 5e-4;
 const EDGE_RATIO: f64 = 1.5;
+/// An integral needs no small relative error early on, so its panels are even in a root of time.
+const ROOT_STEP: f64 = 0.09;
 
 pub struct Panels<const N: usize = NODES> {
     pub edges: Grid,
@@ -73,9 +65,17 @@ impl<const N: usize> Panels<N> {
             Grid::of_times(required.chain([FIRST_EDGE]).filter(|&time| time < end).chain([end]));
         let mut edges = vec![0.0, required.at(1)];
         for pair in required.points()[1..].windows(2) {
-            let ratio = pair[1] / pair[0];
-            let count = ratio.log(EDGE_RATIO).ceil();
-            edges.extend((1..count as u32).map(|k| pair[0] * ratio.powf(f64::from(k) / count)));
+            if N == NODES {
+                let ratio = pair[1] / pair[0];
+                let count = ratio.log(EDGE_RATIO).ceil();
+                edges.extend((1..count as u32).map(|k| pair[0] * ratio.powf(f64::from(k) / count)));
+            } else {
+                let (root, rise) = (pair[0].powf(0.25), pair[1].powf(0.25) - pair[0].powf(0.25));
+                let count = (rise / ROOT_STEP).ceil();
+                edges.extend(
+                    (1..count as u32).map(|k| (root + rise * f64::from(k) / count).powi(4)),
+                );
+            }
             edges.push(pair[1]);
         }
         let scales =
@@ -105,6 +105,10 @@ impl<const N: usize> Panels<N> {
 
     pub fn nodes(&self, panel: usize) -> [f64; N] {
         Self::ABSCISSAS.map(|x| self.scales[panel].0 + x * self.half_width(panel))
+    }
+
+    pub fn weights(&self, panel: usize) -> [f64; N] {
+        Self::WEIGHTS.map(|weight| weight * self.half_width(panel))
     }
 
     /// `time` on the panel's own scale of -1..1.

@@ -1,6 +1,7 @@
 //! Weighted means of a model's predictions, with their gradients. One patient's prediction is
 //! the mean of one.
 
+use super::close_times::{Instants, NarrowPanels};
 use super::design::{Covariates, Design};
 use super::panels::{FEW_NODES, NODES, Panels};
 use super::predictor::{Predictor, Terms};
@@ -9,7 +10,7 @@ use crate::cohort::{indices, task_size};
 use crate::error::Result;
 use crate::life_table::Expected;
 use crate::monitor::Monitor;
-use crate::simd::{add_scaled, exp, vectorised};
+use crate::simd::{add_scaled, exp, short_exp, vectorised};
 use rayon::prelude::*;
 use serde::Deserialize;
 
@@ -53,16 +54,18 @@ pub type Curve = Vec<Vec<f64>>;
 
 impl Terms {
     /// Multiplies the values, which the caller has set, by relative survival, or with `is_lost` by
-    /// one minus it.
+    /// one minus it. `IS_ROUGH` is for a rule whose own error is far above that of `short_exp`.
     #[inline(always)]
-    fn times_survival(&mut self, is_lost: bool) {
+    fn times_survival<const IS_ROUGH: bool>(&mut self, is_lost: bool) {
         let (whole, sign) = if is_lost { (1.0, -1.0) } else { (0.0, 1.0) };
         // In two loops, so that no `exp` waits for another.
         for (cumhaz, &eta) in self.derivatives[0].iter_mut().zip(&self.predictors[0]) {
-            *cumhaz = exp(if eta > MAX_LOG_CUMHAZ { MAX_LOG_CUMHAZ } else { eta });
+            let eta = if eta > MAX_LOG_CUMHAZ { MAX_LOG_CUMHAZ } else { eta };
+            *cumhaz = if IS_ROUGH { short_exp(eta) } else { exp(eta) };
         }
         for (value, derivative) in self.values.iter_mut().zip(&mut self.derivatives[0]) {
-            let surviving = sign * *value * exp(-*derivative);
+            let survival = if IS_ROUGH { short_exp(-*derivative) } else { exp(-*derivative) };
+            let surviving = sign * *value * survival;
             (*value, *derivative) = (whole * *value + surviving, -*derivative * surviving);
         }
     }
@@ -75,22 +78,14 @@ struct Nodes<'a, const N: usize> {
     ends: Vec<usize>,
 }
 
+enum Rule<'a> {
+    Wide(Box<Nodes<'a, NODES>>),
+    Narrow(Box<Nodes<'a, FEW_NODES>>),
+}
+
 impl Standardiser<'_> {
     /// Each group's curve.
     pub fn curves(&self, measure: Measure, groups: &[&[u32]]) -> Result<Vec<Curve>> {
-        // Each time ends a panel, so close times leave none that needs the full rule.
-        let is_close = |pair: &[f64]| pair[1] - pair[0] <= NARROW_PANEL;
-        if self.times.len() > 10
-            && self.times[0] <= NARROW_PANEL
-            && self.times.windows(2).all(is_close)
-        {
-            self.curves_by::<FEW_NODES>(measure, groups)
-        } else {
-            self.curves_by::<NODES>(measure, groups)
-        }
-    }
-
-    fn curves_by<const N: usize>(&self, measure: Measure, groups: &[&[u32]]) -> Result<Vec<Curve>> {
         let passes = if matches!(measure, Measure::Hazard | Measure::CrudeDisease) { 2 } else { 1 };
         self.monitor.plan(passes * self.covariates.rows);
         let at_times = self.predictor(self.times);
@@ -98,13 +93,13 @@ impl Standardiser<'_> {
             measure,
             Measure::Survival | Measure::Allcause | Measure::Cumhaz | Measure::Hazard
         );
-        let nodes = is_integral.then(|| self.nodes::<N>());
+        let rule = is_integral.then(|| self.rule());
         let curve = |patients: &&[u32]| {
             let survival = |expected| self.survival(patients, &at_times, expected);
-            Ok(match (measure, &nodes) {
+            Ok(match (measure, &rule) {
                 // By parts, which avoids the hazard's singularity at 0.
-                (Measure::CrudeDisease, Some(nodes)) => {
-                    let mut curve = self.integral(patients, nodes, Measure::CrudeOther)?;
+                (Measure::CrudeDisease, Some(rule)) => {
+                    let mut curve = self.integral(patients, rule, Measure::CrudeOther)?;
                     for (point, alive) in curve.iter_mut().zip(survival(self.expected)?) {
                         point
                             .iter_mut()
@@ -114,7 +109,7 @@ impl Standardiser<'_> {
                     }
                     curve
                 }
-                (_, Some(nodes)) => self.integral(patients, nodes, measure)?,
+                (_, Some(rule)) => self.integral(patients, rule, measure)?,
                 (Measure::Cumhaz, _) => self.cumhaz(patients, &at_times)?,
                 (Measure::Hazard, _) => {
                     ratio(self.death_density(patients, &at_times)?, &survival(None)?)
@@ -129,6 +124,19 @@ impl Standardiser<'_> {
         Predictor::new(self.design, self.coefficients, self.covariates.columns() + 1, times)
     }
 
+    fn rule(&self) -> Rule<'_> {
+        // Each time ends a panel, so close times leave none that needs the full rule.
+        let is_close = |pair: &[f64]| pair[1] - pair[0] <= NARROW_PANEL;
+        if self.times.len() > 10
+            && self.times[0] <= NARROW_PANEL
+            && self.times.windows(2).all(is_close)
+        {
+            Rule::Narrow(Box::new(self.nodes()))
+        } else {
+            Rule::Wide(Box::new(self.nodes()))
+        }
+    }
+
     fn nodes<const N: usize>(&self) -> Nodes<'_, N> {
         let end = self.times[self.times.len() - 1];
         let panels = Panels::new(end, self.times.iter().copied().chain(self.design.knot_times()));
@@ -139,14 +147,14 @@ impl Standardiser<'_> {
 
     /// The weighted mean over patients of what `fill` makes of their predictors. It uses the
     /// first `kinds` of those: the log cumulative hazard alone, or its slope too. With `ends`, each
-    /// result is the sum of the values before one of them.
-    fn mean(
+    /// result is the sum of the values before one of them. Each task gets a `fill` of its own.
+    fn mean<Fill: FnMut(usize, &mut Terms)>(
         &self,
         patients: &[u32],
         at: &Predictor,
         kinds: usize,
         ends: Option<&[usize]>,
-        fill: impl Fn(usize, &mut Terms) + Sync,
+        new_fill: impl Fn() -> Fill + Sync,
     ) -> Result<Curve> {
         let weight = |patient: usize| self.weights.map_or(1.0, |weights| weights[patient]);
         let span = |time: usize| {
@@ -156,19 +164,15 @@ impl Standardiser<'_> {
         };
         let task = |patients: &[u32]| {
             let (mut sums, mut terms, mut own) = (at.new_sums(), at.new_terms(), Vec::new());
-            let mut row = vec![1.0; self.covariates.columns() + 1];
+            let (mut row, mut fill) = (vec![1.0; self.covariates.columns() + 1], new_fill());
             vectorised(
                 #[inline(always)]
                 || {
                     for patient in indices(patients) {
                         self.monitor.check()?;
-                        let covariates = self
-                            .covariates
-                            .values
-                            .iter()
-                            .skip(patient)
-                            .step_by(self.covariates.rows);
-                        row[1..].iter_mut().zip(covariates).for_each(|(x, value)| *x = *value);
+                        for (column, x) in row[1..].iter_mut().enumerate() {
+                            *x = self.covariates.column(column)[patient];
+                        }
                         at.predict(&row, kinds, &mut terms);
                         fill(patient, &mut terms);
                         at.gather(&row, weight(patient), kinds, &mut terms, &mut sums);
@@ -217,84 +221,101 @@ impl Standardiser<'_> {
         at: &Predictor,
         expected: Option<&Expected>,
     ) -> Result<Curve> {
-        self.mean(
-            patients,
-            at,
-            1,
-            None,
+        let instants = &Instants::new(self.times);
+        self.mean(patients, at, 1, None, || {
+            let mut hazards = instants.new_hazards();
             #[inline(always)]
-            |patient, terms| {
+            move |patient, terms: &mut Terms| {
                 terms.values.fill(1.0);
-                if let Some(mut path) = expected.map(|expected| expected.path(patient)) {
-                    terms
-                        .values
-                        .iter_mut()
-                        .zip(self.times)
-                        .for_each(|(value, &time)| *value = path.cumhaz(time));
-                    terms.values.iter_mut().for_each(|value| *value = exp(-*value));
+                if let Some(expected) = expected {
+                    instants.fill(expected.path(patient), &mut hazards);
+                    for (value, cumhaz) in terms.values.iter_mut().zip(&hazards.cumhazes) {
+                        *value = exp(-cumhaz);
+                    }
                 }
-                terms.times_survival(false);
-            },
-        )
+                terms.times_survival::<false>(false);
+            }
+        })
     }
 
     fn cumhaz(&self, patients: &[u32], at: &Predictor) -> Result<Curve> {
-        self.mean(patients, at, 1, None, |_, terms| {
-            terms
-                .values
-                .iter_mut()
-                .zip(&terms.predictors[0])
-                .for_each(|(value, &eta)| *value = exp(eta));
-            terms.derivatives[0].copy_from_slice(&terms.values);
+        self.mean(patients, at, 1, None, || {
+            |_, terms: &mut Terms| {
+                terms
+                    .values
+                    .iter_mut()
+                    .zip(&terms.predictors[0])
+                    .for_each(|(value, &eta)| *value = exp(eta));
+                terms.derivatives[0].copy_from_slice(&terms.values);
+            }
         })
     }
 
     /// Relative survival times the excess hazard: the numerator of Eq. 2.
     fn death_density(&self, patients: &[u32], at: &Predictor) -> Result<Curve> {
-        self.mean(patients, at, 2, None, |_, terms| {
-            for (k, time) in self.times.iter().enumerate() {
-                let cumhaz = exp(terms.predictors[0][k]);
-                let capped = exp(terms.predictors[0][k].min(MAX_LOG_CUMHAZ));
-                terms.derivatives[1][k] = exp(-capped) * cumhaz / time;
-                terms.values[k] = terms.derivatives[1][k] * terms.predictors[1][k];
-                terms.derivatives[0][k] = terms.values[k] * (1.0 - capped);
+        self.mean(patients, at, 2, None, || {
+            |_, terms: &mut Terms| {
+                for (k, time) in self.times.iter().enumerate() {
+                    let cumhaz = exp(terms.predictors[0][k]);
+                    let capped = exp(terms.predictors[0][k].min(MAX_LOG_CUMHAZ));
+                    terms.derivatives[1][k] = exp(-capped) * cumhaz / time;
+                    terms.values[k] = terms.derivatives[1][k] * terms.predictors[1][k];
+                    terms.derivatives[0][k] = terms.values[k] * (1.0 - capped);
+                }
             }
         })
     }
 
     /// The integral from 0 to each time of relative survival, against time, expected survival or
     /// expected deaths, as `measure` has it.
-    fn integral<const N: usize>(
-        &self,
-        patients: &[u32],
-        nodes: &Nodes<N>,
-        measure: Measure,
-    ) -> Result<Curve> {
+    fn integral(&self, patients: &[u32], rule: &Rule, measure: Measure) -> Result<Curve> {
         let expected = self.expected.filter(|_| measure != Measure::Rmst);
-        let (panels, is_relative) = (&nodes.panels, measure != Measure::ExpectedLife);
-        self.mean(
-            patients,
-            &nodes.predictor,
-            usize::from(is_relative),
-            Some(&nodes.ends),
-            #[inline(always)]
-            |patient, terms| {
-                let mut path = expected.map(|expected| expected.path(patient));
-                for (panel, weights) in terms.values.chunks_exact_mut(N).enumerate() {
-                    weights.copy_from_slice(&match &mut path {
-                        Some(path) => {
-                            survival_weights(panels, panel, path, measure == Measure::CrudeOther)
+        let (is_relative, is_lost) =
+            (measure != Measure::ExpectedLife, measure == Measure::LifeLost);
+        let (kinds, times_rate) = (usize::from(is_relative), measure == Measure::CrudeOther);
+        match rule {
+            Rule::Narrow(nodes) => {
+                let narrow = &NarrowPanels::new(&nodes.panels);
+                self.mean(patients, &nodes.predictor, kinds, Some(&nodes.ends), || {
+                    let mut hazards = narrow.new_hazards();
+                    #[inline(always)]
+                    move |patient, terms: &mut Terms| {
+                        let weights = &mut terms.values;
+                        match expected {
+                            Some(table) => narrow.survival_weights(
+                                (table, patient),
+                                times_rate,
+                                &mut hazards,
+                                weights,
+                            ),
+                            None => weights.copy_from_slice(&narrow.gauss_weights),
                         }
-                        None => {
-                            Panels::<N>::WEIGHTS.map(|weight| weight * panels.half_width(panel))
+                        if is_relative {
+                            terms.times_survival::<true>(is_lost);
                         }
-                    });
-                }
-                if is_relative {
-                    terms.times_survival(measure == Measure::LifeLost);
-                }
-            },
-        )
+                    }
+                })
+            }
+            Rule::Wide(nodes) => {
+                self.mean(patients, &nodes.predictor, kinds, Some(&nodes.ends), || {
+                    #[inline(always)]
+                    |patient, terms: &mut Terms| {
+                        let mut path = expected.map(|expected| expected.path(patient));
+                        for (panel, weights) in terms.values.chunks_exact_mut(NODES).enumerate() {
+                            weights.copy_from_slice(&match &mut path {
+                                Some(path) => {
+                                    survival_weights(&nodes.panels, panel, path, times_rate)
+                                }
+                                None => nodes.panels.weights(panel),
+                            });
+                        }
+                        if is_relative {
+                            terms.times_survival::<false>(is_lost);
+                        }
+                    }
+                })
+            }
+        }
     }
 }
 

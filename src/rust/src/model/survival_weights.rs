@@ -49,7 +49,7 @@ pub fn survival_weights<const N: usize>(
             add_scaled(
                 &mut moments,
                 weight,
-                &powers::<N>(1.0, panels.local(panel, time + half * (1.0 + x))),
+                &powers::<NODES>(1.0, panels.local(panel, time + half * (1.0 + x))),
             );
         }
         time = stop;

@@ -1,0 +1,234 @@
+//! Expected survival for times that are close together, and for integrals between them.
+//!
+//! Within a life-table cell the cumulative hazard is a line, which is written over a run of times
+//! at once. An integral over a narrow panel needs just three nodes, but for the corner at a change of
+//! cell. The nodes there take the cumulative hazard's least-squares quadratic in place of its
+//! values. Gauss's rule then errs only by the square of the corner's size.
+
+use super::panels::{FEW_NODES, Panels, lagrange};
+use super::survival_weights::survival_weights;
+use crate::grid::Grid;
+use crate::life_table::{Expected, Path};
+use crate::simd::{add_scaled, short_exp};
+
+/// Times that are written at once. Each buffer has this many to spare.
+const RUN: usize = 16;
+
+/// The most that the cumulative hazard may grow over a panel, and the most that a corner may add to
+/// that. Each keeps the error near 1e-7.
+const MAX_GROWTH: f64 = 0.25;
+const MAX_CORNER: f64 = 0.02;
+
+/// One patient's cumulative hazards and rates at the times.
+pub struct Hazards {
+    pub cumhazes: Vec<f64>,
+    rates: Vec<f64>,
+    /// The time and panel of each change of rate, and its size.
+    corners: Vec<(f64, usize, f64)>,
+}
+
+/// Ascending times, with room after them for a run.
+struct Runs(Vec<f64>);
+
+impl Runs {
+    fn new(times: impl Iterator<Item = f64>) -> Self {
+        Self(times.chain([0.0; RUN]).collect())
+    }
+
+    fn new_hazards(&self) -> Hazards {
+        Hazards { cumhazes: self.0.clone(), rates: self.0.clone(), corners: Vec::new() }
+    }
+
+    /// Writes the current piece of `path` from `from` to `to`, and perhaps beyond.
+    #[inline(always)]
+    fn write(&self, path: &Path, mut from: usize, to: usize, hazards: &mut Hazards) {
+        let intercept = path.cumhaz_at_start - path.rate * path.start;
+        loop {
+            let mut run = [intercept; RUN];
+            add_scaled(&mut run, path.rate, &self.0[from..][..RUN]);
+            hazards.cumhazes[from..][..RUN].copy_from_slice(&run);
+            hazards.rates[from..][..RUN].fill(path.rate);
+            from += RUN;
+            if from >= to {
+                return;
+            }
+        }
+    }
+}
+
+pub struct Instants {
+    times: Grid,
+    runs: Runs,
+}
+
+impl Instants {
+    pub fn new(times: &[f64]) -> Self {
+        Self { times: Grid::new(times.to_vec()), runs: Runs::new(times.iter().copied()) }
+    }
+
+    pub fn new_hazards(&self) -> Hazards {
+        self.runs.new_hazards()
+    }
+
+    #[inline(always)]
+    pub fn fill(&self, mut path: Path, hazards: &mut Hazards) {
+        let mut from = 0;
+        loop {
+            let to = self.times.first_after(path.end);
+            self.runs.write(&path, from, to, hazards);
+            if to == self.times.points().len() {
+                return;
+            }
+            path.step();
+            from = to;
+        }
+    }
+}
+
+pub struct NarrowPanels<'a> {
+    panels: &'a Panels<FEW_NODES>,
+    runs: Runs,
+    pub gauss_weights: Vec<f64>,
+    widest: f64,
+    /// What a step of 1 adds to each node's rate, by the powers from 1 of the step's distance from
+    /// the end of a panel of half-width 1.
+    steps: [[f64; FEW_NODES]; FEW_NODES],
+}
+
+impl<'a> NarrowPanels<'a> {
+    pub fn new(panels: &'a Panels<FEW_NODES>) -> Self {
+        let distances = Panels::<FEW_NODES>::ABSCISSAS.map(|x| 1.0 - x);
+        let step = |power: usize, node: usize| {
+            lagrange(&distances, node)[power]
+                / (power + 1) as f64
+                / Panels::<FEW_NODES>::WEIGHTS[node]
+        };
+        let each = || 0..panels.count();
+        Self {
+            panels,
+            runs: Runs::new(each().flat_map(|panel| panels.nodes(panel))),
+            gauss_weights: each().flat_map(|panel| panels.weights(panel)).collect(),
+            widest: each().map(|panel| 2.0 * panels.half_width(panel)).fold(0.0, f64::max),
+            steps: std::array::from_fn(|power| std::array::from_fn(|node| step(power, node))),
+        }
+    }
+
+    pub fn new_hazards(&self) -> Hazards {
+        self.runs.new_hazards()
+    }
+
+    /// The nodes' weights for `S*`, or for `S* h*` if `times_rate`.
+    #[inline(always)]
+    pub fn survival_weights(
+        &self,
+        (expected, patient): (&Expected, usize),
+        times_rate: bool,
+        hazards: &mut Hazards,
+        weights: &mut [f64],
+    ) {
+        if !self.fill(expected.path(patient), hazards) {
+            let mut path = expected.path(patient);
+            for (panel, weights) in weights.chunks_exact_mut(FEW_NODES).enumerate() {
+                weights.copy_from_slice(&survival_weights(
+                    self.panels,
+                    panel,
+                    &mut path,
+                    times_rate,
+                ));
+            }
+            return;
+        }
+        self.round_corners(hazards);
+        let nodes = self.gauss_weights.iter().zip(&hazards.cumhazes).zip(&hazards.rates);
+        for (weight, ((gauss, cumhaz), &rate)) in weights.iter_mut().zip(nodes) {
+            *weight = gauss * short_exp(-cumhaz) * if times_rate { rate } else { 1.0 };
+        }
+    }
+
+    /// Gives each panel the line that holds at its start. Fails if the rates are too steep.
+    #[inline(always)]
+    fn fill(&self, mut path: Path, hazards: &mut Hazards) -> bool {
+        let (panels, mut from) = (self.panels, 0);
+        hazards.corners.clear();
+        loop {
+            let (panel, rate) = (panels.holding(path.end), path.rate);
+            let to = FEW_NODES * (panel + 1);
+            self.runs.write(&path, from, to, hazards);
+            if rate * self.widest > MAX_GROWTH {
+                return false;
+            }
+            if path.end >= panels.edges.at(panels.count()) {
+                return true;
+            }
+            path.step();
+            if (path.rate - rate).abs() * self.widest > MAX_CORNER {
+                return false;
+            }
+            hazards.corners.push((path.start, panel, path.rate - rate));
+            from = to;
+        }
+    }
+
+    #[inline(always)]
+    fn round_corners(&self, hazards: &mut Hazards) {
+        for &(time, panel, change) in &hazards.corners {
+            let left = self.panels.edges.at(panel + 1) - time;
+            let (distance, mut scale) = (left * self.panels.scale(panel), change);
+            let (mut rates, mut cumhazes) = ([0.0; FEW_NODES], [0.0; FEW_NODES]);
+            for (power, step) in self.steps.iter().enumerate() {
+                scale *= distance;
+                add_scaled(&mut rates, scale, step);
+                add_scaled(&mut cumhazes, scale * left * (1.0 / (power + 2) as f64), step);
+            }
+            add_scaled(&mut hazards.rates[FEW_NODES * panel..][..FEW_NODES], 1.0, &rates);
+            add_scaled(&mut hazards.cumhazes[FEW_NODES * panel..][..FEW_NODES], 1.0, &cumhazes);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::life_table::LifeTable;
+    use crate::simd::dot;
+    use crate::testing::{Sample, assert_close};
+
+    #[test]
+    fn instants_have_the_plain_cumulative_hazard() {
+        let (sample, times) = (Sample::new(1, 50), (1..200).map(|k| f64::from(k * k) / 5000.0));
+        let (expected, times) = (sample.expected(), times.collect::<Vec<_>>());
+        let instants = Instants::new(&times);
+        let mut hazards = instants.new_hazards();
+        for patient in 0..50 {
+            instants.fill(expected.path(patient), &mut hazards);
+            for (&time, &cumhaz) in times.iter().zip(&hazards.cumhazes) {
+                assert_close(cumhaz, sample.cumhaz(patient, time), 1e-11);
+            }
+        }
+    }
+
+    #[test]
+    fn rounded_corners_match_a_fine_sum() {
+        let panels = Panels::new(3.0, (1..15).map(|k| f64::from(k) / 5.0));
+        let (narrow, curve) = (NarrowPanels::new(&panels), |time: f64| (-time.sqrt()).exp());
+        let at_nodes: Vec<_> = narrow.runs.0.iter().copied().map(curve).collect();
+        let gentle = [0.1, 0.19, 0.12, 0.2];
+        for (rates, tenths) in (0..10).flat_map(|k| [(gentle, k), ([0.1, 0.9, 0.3, 2.0], k)]) {
+            let table = LifeTable::new(&[80.0, 81.0, 82.0, 83.0], &[0.0], &rates);
+            let age = [80.03 + f64::from(tenths) / 10.0];
+            let expected = Expected { table, age: &age, day: &[0.0], stratum: None };
+            let (mut path, mut plain) = (expected.path(0), [0.0; 2]);
+            for time in (0..300_000).map(|step| (f64::from(step) + 0.5) * 1e-5) {
+                let alive = curve(time) * (-path.cumhaz(time)).exp();
+                add_scaled(&mut plain, 1e-5 * alive, &[1.0, path.rate]);
+            }
+            let mut weights = narrow.gauss_weights.clone();
+            for (times_rate, plain) in [false, true].into_iter().zip(plain) {
+                let hazards = &mut narrow.new_hazards();
+                narrow.survival_weights((&expected, 0), times_rate, hazards, &mut weights);
+                let error = dot(&weights, &at_nodes) - plain;
+                assert!(error.abs() < 3e-7, "{error} at {age:?} with {rates:?}");
+            }
+        }
+    }
+}
