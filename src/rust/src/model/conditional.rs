@@ -1,9 +1,10 @@
 //! The conditional model: each record is a row for its exit, and one for a delayed entry.
 
 use super::design::{Covariates, Design, Request};
-use super::likelihood::{BLOCK, Likelihood, Row, Workspace};
+use super::likelihood::{BLOCK, Likelihood, Row};
 use super::sandwich::{Meat, sandwich};
 use super::spline::DeathTimes;
+use super::workspace::Workspace;
 use super::{Fit, maximise, maximise_accurately};
 use crate::cohort::{Cohort, Groups, indices, task_size};
 use crate::error::{Error, Result};

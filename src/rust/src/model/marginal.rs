@@ -5,10 +5,11 @@
 
 use super::design::{Covariates, Design, Request};
 use super::exposure::{Antiderivatives, Exposure, Four, Terms, exact_terms, split_terms};
-use super::likelihood::{BLOCK, Likelihood, Row, Workspace};
+use super::likelihood::{BLOCK, Likelihood, Row};
 use super::panels::{NODES, Panels};
 use super::sandwich::{Meat, sandwich};
 use super::spline::DeathTimes;
+use super::workspace::Workspace;
 use super::{Fit, maximise_accurately};
 use crate::cohort::{Cohort, Groups, indices, task_size};
 use crate::error::{Error, Result};

@@ -18,6 +18,7 @@ mod sandwich;
 mod spline;
 pub mod standardise;
 mod survival_weights;
+mod workspace;
 
 use crate::error::Result;
 use crate::monitor::Monitor;
