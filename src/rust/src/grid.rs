@@ -135,14 +135,19 @@ impl Grid {
     }
 }
 
+/// The place of `time` in a cache of `2^bits` times.
+#[inline(always)]
+pub fn cache_slot(time: f64, bits: u32) -> usize {
+    (time.to_bits().wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - bits)) as usize
+}
+
 /// Registry times are mostly ties. A small cache drops those, and zeros, before any sort.
 pub fn fewer_ties(times: impl Iterator<Item = f64>) -> Vec<f64> {
     let bits = times.size_hint().1.unwrap_or(usize::MAX).clamp(2, 1 << 15).ilog2();
     let mut seen = vec![0_u64; 1 << bits];
     let mut points = Vec::new();
     times.for_each(|time| {
-        let hash = time.to_bits().wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - bits);
-        if std::mem::replace(&mut seen[hash as usize], time.to_bits()) != time.to_bits() {
+        if std::mem::replace(&mut seen[cache_slot(time, bits)], time.to_bits()) != time.to_bits() {
             points.push(time.abs());
         }
     });

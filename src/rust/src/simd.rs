@@ -48,6 +48,23 @@ pub fn short_exp(x: f64) -> f64 {
     small_exp(r) * f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52)
 }
 
+/// The logarithm to a few units in the last place, in a form that can be vectorised. It is NaN
+/// unless `x` is a positive normal number.
+#[inline(always)]
+pub fn ln(x: f64) -> f64 {
+    const ROOT_HALF: u64 = std::f64::consts::FRAC_1_SQRT_2.to_bits();
+    // x = 2^twos * near_one
+    let shifted = x.to_bits().wrapping_add(1.0_f64.to_bits() - ROOT_HALF);
+    let twos = f64::from_bits(ROUNDER.to_bits() | (shifted >> 52)) - (ROUNDER + 1023.0);
+    let near_one = f64::from_bits((shifted & ((1 << 52) - 1)) + ROOT_HALF);
+    let s = (near_one - 1.0) / (near_one + 1.0);
+    let (s2, s4) = (s * s, s * s * (s * s));
+    let pair = |k: f64| 2.0 / k + s2 * (2.0 / (k + 2.0));
+    let series =
+        pair(1.0) + s4 * (pair(5.0) + s4 * (pair(9.0) + s4 * (pair(13.0) + s4 * pair(17.0))));
+    if x.is_normal() && x > 0.0 { twos * std::f64::consts::LN_2 + s * series } else { f64::NAN }
+}
+
 /// `(e^x - 1) / x`: the mean of `e^u` for `u` from 0 to `x`.
 #[inline(always)]
 pub fn mean_exp(x: f64) -> f64 {
@@ -123,6 +140,14 @@ mod tests {
         assert_eq!(exp(0.0), 1.0);
         assert!([-0.125, 0.01, 0.125_f64].iter().all(|&x| (small_exp(x) - x.exp()).abs() < 3e-14));
         assert!(exp(f64::NAN).is_nan());
+    }
+
+    #[test]
+    fn ln_matches_the_standard_library() {
+        for x in (-70_000..70_000).map(|step| (f64::from(step) * 0.010_03).exp()) {
+            assert!((ln(x) - x.ln()).abs() <= 1e-15 * x.ln().abs(), "at {x}");
+        }
+        assert!([0.0, -1.0, f64::INFINITY, f64::NAN].into_iter().map(ln).all(f64::is_nan));
     }
 
     #[test]

@@ -5,7 +5,7 @@ use super::likelihood::{BLOCK, Likelihood, Row};
 use super::sandwich::{Meat, sandwich};
 use super::spline::DeathTimes;
 use super::workspace::Workspace;
-use super::{Fit, maximise, maximise_accurately};
+use super::{Fit, Start, maximise, maximise_accurately};
 use crate::cohort::{Cohort, Groups, indices, task_size};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
@@ -17,6 +17,9 @@ use std::ops::Range;
 
 /// Records for the first, rough fit of a large cohort.
 const PILOT_SIZE: usize = 4000;
+
+/// Rows are put in order within runs of this many, whose covariates then stay in the cache.
+const RUN: usize = 8192;
 
 pub struct Conditional<'a> {
     pub cohort: &'a Cohort<'a>,
@@ -30,8 +33,9 @@ pub struct Conditional<'a> {
 /// A block is integrated as far as its latest row, so nearby rows should have nearby times.
 fn order_for(design: &Design, rows: &mut [Row]) {
     if design.quadrature.is_some() {
-        let key = |row: &Row| (row.deaths == 0.0, (row.log_time * 16.0) as i32);
-        rows.par_chunks_mut(8192).for_each(|rows| rows.sort_unstable_by_key(key));
+        let key =
+            |row: &Row| (row.log_time * 8.0) as i16 as i32 + (i32::from(row.deaths == 0.0) << 16);
+        rows.par_chunks_mut(RUN).for_each(|rows| rows.sort_by_cached_key(key));
     }
 }
 
@@ -43,7 +47,7 @@ impl Conditional<'_> {
         coefficients: &[f64],
         monitor: &Monitor,
     ) -> Result<Mat<f64>> {
-        let rows = self.sorted_rows(0..self.cohort.size());
+        let rows = self.sorted_rows(1);
         let at = Likelihood { design, covariates: self.covariates, rows: &rows }
             .evaluate(coefficients, monitor)?;
         let mut workspace = Workspace::new(design, self.covariates, coefficients);
@@ -60,10 +64,11 @@ impl Conditional<'_> {
     }
 
     pub fn fit(&self, request: &Request, monitor: &Monitor) -> Result<Fit> {
-        let mut rows = self.sorted_rows(0..self.cohort.size());
-        let deaths = rows.iter().take_while(|row| row.deaths > 0.0);
-        let deaths = DeathTimes::new(deaths.map(|row| (row.log_time, row.deaths)).collect());
-        let design = Design::from_deaths(request, &deaths, self.cohort.last_exit())?;
+        let mut rows = self.sorted_rows(1);
+        let (deaths, last_exit) =
+            rayon::join(|| DeathTimes::of_rows(&rows), || self.cohort.last_exit());
+        let design = Design::from_deaths(request, &deaths, last_exit)?;
+        drop(deaths);
         order_for(&design, &mut rows);
         let start = self.pilot(&design, monitor)?;
         let (design, maximum) =
@@ -107,16 +112,19 @@ impl Conditional<'_> {
         [self.exit_row(record)].into_iter().chain(self.entry_row(record))
     }
 
-    /// The records' rows, with the deaths first.
-    fn sorted_rows(&self, records: impl Iterator<Item = usize>) -> Vec<Row> {
+    /// The rows of every `stride`-th record, with the deaths first in each long run of them.
+    fn sorted_rows(&self, stride: usize) -> Vec<Row> {
         let cohort = self.cohort;
-        let mut order: Vec<_> = records.map(|record| record as u32).collect();
-        let mut deaths = 0;
-        for last in 0..order.len() {
-            let record = order[last] as usize;
-            order.swap(deaths, last);
-            deaths += usize::from(cohort.weight(record) * f64::from(cohort.dead[record]) > 0.0);
-        }
+        let mut order = vec![0; cohort.size().div_ceil(stride)];
+        order.par_chunks_mut(RUN).enumerate().for_each(|(run, order)| {
+            let mut deaths = 0;
+            for last in 0..order.len() {
+                let record = (run * RUN + last) * stride;
+                order[last] = order[deaths];
+                order[deaths] = record as u32;
+                deaths += usize::from(cohort.died(record));
+            }
+        });
         let records = || order.par_iter().with_min_len(1 << 13).map(|&record| record as usize);
         let mut rows: Vec<_> = records().map(|record| self.exit_row(record)).collect();
         if cohort.entry.is_some() {
@@ -126,12 +134,12 @@ impl Conditional<'_> {
     }
 
     /// Starting values from a sample, which save most of the passes over a large cohort.
-    fn pilot(&self, design: &Design, monitor: &Monitor) -> Result<Option<Vec<f64>>> {
+    fn pilot(&self, design: &Design, monitor: &Monitor) -> Result<Option<Start>> {
         let stride = self.cohort.size() / PILOT_SIZE;
         if stride < 8 {
             return Ok(None);
         }
-        let mut rows = self.sorted_rows((0..self.cohort.size()).step_by(stride));
+        let mut rows = self.sorted_rows(stride);
         order_for(design, &mut rows);
         match maximise(
             &Likelihood { design, covariates: self.covariates, rows: &rows },
@@ -139,7 +147,7 @@ impl Conditional<'_> {
             monitor,
         ) {
             Err(Error::Interrupted) => Err(Error::Interrupted),
-            pilot => Ok(pilot.ok().filter(|pilot| pilot.converged).map(|pilot| pilot.coefficients)),
+            pilot => Ok(pilot.ok().filter(|pilot| pilot.converged).map(Start::from)),
         }
     }
 

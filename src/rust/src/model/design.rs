@@ -13,6 +13,7 @@ pub struct Covariates<'a> {
 }
 
 impl Covariates<'_> {
+    #[inline(always)]
     pub fn columns(&self) -> usize {
         self.values.len() / self.rows
     }

@@ -6,10 +6,10 @@
 use super::design::Design;
 use super::likelihood::{BLOCK, Row};
 use super::panels::{GAUSS_WEIGHTS, NODES};
+use super::products::{add_product, mix_columns};
 use super::quadrature::{Effects, Quadrature, before_first_knot};
-use crate::simd::{add_scaled, exp};
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use crate::simd::{add_scaled, short_exp};
+use faer::Mat;
 
 /// The matrix's first columns are the three parts of `before_first_knot`.
 const ORIGIN: usize = 3;
@@ -36,10 +36,6 @@ pub struct Curvature {
     constant: Mat<f64>,
     /// At each node, between each pair of varying columns.
     varying: Mat<f64>,
-}
-
-fn by_columns(values: &[f64], rows: usize, columns: usize) -> MatRef<'_, f64> {
-    MatRef::from_column_major_slice(&values[..rows * columns], rows, columns)
 }
 
 fn pair_count(quadrature: &Quadrature) -> usize {
@@ -79,19 +75,11 @@ impl<'a> Integrals<'a> {
             }
         }
         self.fill_hazards(rows, columns, &levels);
-        let moments = MatMut::from_column_major_slice_mut(
-            &mut self.moments[..count * self.design.functions()],
-            count,
-            self.design.functions(),
-        );
-        matmul(
-            moments,
-            Accum::Replace,
-            by_columns(&self.hazards, count, self.used),
-            self.functions.subrows(0, self.used),
-            1.0,
-            Par::Seq,
-        );
+        let hazards = &self.hazards[..count * self.used];
+        for function in 0..self.design.functions() {
+            let weights = self.functions.col_as_slice(function);
+            mix_columns(&mut self.moments[function * count..], hazards, weights, count);
+        }
         for (scores, parameter) in self.scores.chunks_mut(count).zip(&self.design.parameters) {
             let factors =
                 column(parameter.column).iter().zip(&self.moments[parameter.function * count..]);
@@ -138,15 +126,21 @@ impl<'a> Integrals<'a> {
         {
             let (panel, within) = (node / NODES, node % NODES);
             let (half, whole) = (quadrature.half_width(panel), GAUSS_WEIGHTS[within]);
-            hazards.copy_from_slice(&levels[..count]);
-            for (slot, x) in varying().enumerate() {
-                add_scaled(hazards, self.effects.at_nodes[slot * quadrature.nodes() + node], x);
+            // The first slot is the constant's.
+            let effect = |slot: usize| self.effects.at_nodes[slot * quadrature.nodes() + node];
+            let (baseline, mut others) = (effect(0), varying().enumerate().skip(1));
+            let (scale, x) =
+                others.next().map_or((0.0, &columns[..count]), |(slot, x)| (effect(slot), x));
+            for ((hazard, level), x) in hazards.iter_mut().zip(levels).zip(x) {
+                *hazard = level + baseline + scale * x;
+            }
+            for (slot, x) in others {
+                add_scaled(hazards, effect(slot), x);
             }
             if panel < first {
-                hazards
-                    .iter_mut()
-                    .zip(&signs)
-                    .for_each(|(hazard, sign)| *hazard = exp(*hazard) * (sign * (half * whole)));
+                hazards.iter_mut().zip(&signs).for_each(|(hazard, sign)| {
+                    *hazard = short_exp(*hazard) * (sign * (half * whole))
+                });
                 continue;
             }
             for (((hazard, sign), &own), &partial) in
@@ -154,7 +148,7 @@ impl<'a> Integrals<'a> {
             {
                 let weight = if own == panel as f64 { partial } else { 0.0 };
                 let weight = if own > panel as f64 { whole } else { weight };
-                *hazard = exp(*hazard) * (sign * half * weight);
+                *hazard = short_exp(*hazard) * (sign * half * weight);
             }
         }
     }
@@ -171,27 +165,9 @@ impl<'a> Integrals<'a> {
             let factors = columns[a * count..].iter().zip(&columns[b * count..]);
             products.iter_mut().zip(factors).for_each(|(product, (a, b))| *product = a * b);
         }
-        let covariates = by_columns(columns, count, sums.constant.nrows());
-        matmul(
-            &mut sums.constant,
-            Accum::Add,
-            covariates.transpose(),
-            by_columns(&self.scores, count, self.design.size()),
-            1.0,
-            Par::Seq,
-        );
-        let (hazards, pairs) = (
-            by_columns(&self.hazards, count, self.used),
-            by_columns(&self.pairs, count, sums.varying.ncols()),
-        );
-        matmul(
-            sums.varying.subrows_mut(0, self.used),
-            Accum::Add,
-            hazards.transpose(),
-            pairs,
-            1.0,
-            Par::Seq,
-        );
+        let covariates = &columns[..count * sums.constant.nrows()];
+        add_product(&mut sums.constant, covariates, &self.scores, count);
+        add_product(&mut sums.varying, &self.hazards[..count * self.used], &self.pairs, count);
     }
 }
 

@@ -6,13 +6,13 @@
 use super::design::{Covariates, Design};
 use super::integrals::Curvature;
 use super::optimiser::Evaluation;
+use super::products::{add_lower_product, mirror_lower};
 use super::workspace::Workspace;
 use crate::cohort::task_size;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::simd::{add_scaled, dot, exp, vectorised};
-use faer::linalg::matmul::triangular::{BlockStructure, matmul};
-use faer::{Accum, Mat, MatRef, Par};
+use faer::Mat;
 use rayon::prelude::*;
 
 #[derive(Clone, Copy)]
@@ -37,29 +37,6 @@ pub struct Likelihood<'a> {
 /// Rows in a block: few enough for their matrices to stay in the cache.
 pub const BLOCK: usize = 128;
 
-/// `sum += left' right`, lower triangle only, for matrices by columns with `rows` rows.
-pub fn add_cross_product(sum: &mut Mat<f64>, left: &[f64], right: &[f64], rows: usize) {
-    let size = sum.nrows();
-    let view = |values| MatRef::from_column_major_slice(values, rows, size);
-    let (left, right) = (view(&left[..rows * size]), view(&right[..rows * size]));
-    let full = BlockStructure::Rectangular;
-    matmul(
-        sum,
-        BlockStructure::TriangularLower,
-        Accum::Add,
-        left.transpose(),
-        full,
-        right,
-        full,
-        1.0,
-        Par::Seq,
-    );
-}
-
-pub fn mirror_lower(matrix: &Mat<f64>) -> Mat<f64> {
-    Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i.max(j), i.min(j))])
-}
-
 impl Likelihood<'_> {
     /// Folds `visit` over the blocks of each task, and returns the tasks' results in order.
     fn fold<T: Send>(
@@ -81,7 +58,9 @@ impl Likelihood<'_> {
             }
             monitor.advance(rows.len()).map(|()| result)
         };
-        self.rows.par_chunks(task_size(self.rows.len())).map(task).collect()
+        // Whole blocks, and enough of them to repay the workspace.
+        let size = task_size(self.rows.len()).max(self.rows.len().min(1 << 16) / 16);
+        self.rows.par_chunks(size.next_multiple_of(BLOCK)).map(task).collect()
     }
 
     pub fn evaluate(&self, coefficients: &[f64], monitor: &Monitor) -> Result<Evaluation> {
@@ -121,7 +100,7 @@ impl Likelihood<'_> {
                         rows.len(),
                         size,
                     );
-                    add_cross_product(&mut sum.hessian, matrix, &work.product, rows.len());
+                    add_lower_product(&mut sum.hessian, matrix, &work.product, rows.len());
                 }
             },
         )?;
@@ -150,14 +129,14 @@ impl Likelihood<'_> {
             || Mat::zeros(size, size),
             #[inline(always)]
             |sum, work, rows| {
-                work.load(rows, 1);
+                work.load(rows, 0..1);
                 let mut weights = [0.0; BLOCK];
                 weights
                     .iter_mut()
                     .zip(rows)
                     .for_each(|(weight, row)| *weight = row.deaths + row.exposure.abs());
                 Workspace::combine(&mut work.product, &work.matrices, &[weights], rows.len(), size);
-                add_cross_product(sum, &work.matrices[0], &work.product, rows.len());
+                add_lower_product(sum, &work.matrices[0], &work.product, rows.len());
             },
         )?;
         let total = parts.into_iter().fold(Mat::zeros(size, size), |total, part| total + part);
@@ -182,7 +161,7 @@ impl Likelihood<'_> {
             none,
             #[inline(always)]
             |span, work, rows| {
-                work.load(rows, 2);
+                work.load(rows, 1..2);
                 for (row, _) in rows.iter().zip(work.predictor(1)).filter(|pair| pair.1 < 0.0) {
                     *span = widen(*span, (row.log_time, row.log_time));
                 }
@@ -202,8 +181,13 @@ impl Likelihood<'_> {
     /// The scale of the weights. Rows that merge tied deaths make it larger, but not by enough
     /// to loosen the test of convergence in any digit that is shown.
     pub fn mean_death_weight(&self) -> f64 {
-        let deaths = self.rows.iter().filter(|row| row.deaths > 0.0);
-        deaths.clone().map(|row| row.deaths).sum::<f64>() / deaths.count() as f64
+        let add = |sums: (f64, usize), more: (f64, usize)| (sums.0 + more.0, sums.1 + more.1);
+        let part = |rows: &[Row]| {
+            rows.iter().map(|row| (row.deaths, usize::from(row.deaths > 0.0))).fold((0.0, 0), add)
+        };
+        let parts: Vec<_> = self.rows.par_chunks(1 << 14).map(part).collect();
+        let (weight, count) = parts.into_iter().fold((0.0, 0), add);
+        weight / count as f64
     }
 }
 

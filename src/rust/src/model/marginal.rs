@@ -61,10 +61,8 @@ impl Marginal<'_> {
         };
         let cells = || (0..self.cells.count()).into_par_iter();
         let mut rows = concatenate(cells().map(|cell| self.death_rows(cell, &deaths)).collect());
-        let death_times =
-            DeathTimes::new(rows.iter().map(|row| (row.log_time, row.deaths)).collect());
-        let design = Design::from_deaths(request, &death_times, self.cohort.last_exit())?;
-        drop(death_times);
+        let design =
+            Design::from_deaths(request, &DeathTimes::of_rows(&rows), self.cohort.last_exit())?;
         let panels = self.panels(&design);
         let node_rows = cells().map(|cell| self.node_rows(cell, &panels, monitor));
         rows.extend(concatenate(node_rows.collect::<Result<_>>()?));

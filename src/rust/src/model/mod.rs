@@ -13,6 +13,7 @@ pub mod marginal;
 mod optimiser;
 mod panels;
 mod predictor;
+mod products;
 mod quadrature;
 mod sandwich;
 mod spline;
@@ -37,22 +38,29 @@ pub struct Fit {
     pub dominant: Option<(f64, f64)>,
 }
 
+/// What an earlier fit, to a sample or on coarser panels, saves the next.
+struct Start {
+    coefficients: Vec<f64>,
+    metric: Mat<f64>,
+}
+
+impl From<Maximum> for Start {
+    fn from(maximum: Maximum) -> Self {
+        Self { coefficients: maximum.coefficients, metric: maximum.metric }
+    }
+}
+
 /// Maximises from the first of `start` and a constant hazard at which the likelihood exists.
-fn maximise(
-    likelihood: &Likelihood,
-    start: Option<Vec<f64>>,
-    monitor: &Monitor,
-) -> Result<Maximum> {
+fn maximise(likelihood: &Likelihood, start: Option<Start>, monitor: &Monitor) -> Result<Maximum> {
     const USUAL_PASSES: usize = 10;
     monitor.plan(USUAL_PASSES * likelihood.rows.len());
+    let (start, metric) = match start {
+        Some(start) => (Some(start.coefficients), start.metric),
+        None => (None, likelihood.metric(monitor)?),
+    };
     let starts = start.into_iter().chain(std::iter::once_with(|| likelihood.constant_hazard()));
     let objective = |coefficients: &[f64]| likelihood.evaluate(coefficients, monitor);
-    optimiser::maximise(
-        objective,
-        starts,
-        &likelihood.metric(monitor)?,
-        likelihood.mean_death_weight(),
-    )
+    optimiser::maximise(objective, starts, &metric, likelihood.mean_death_weight())
 }
 
 /// Maximises, and again on finer panels while that would change the log-likelihood.
@@ -60,7 +68,7 @@ fn maximise_accurately(
     mut design: Design,
     covariates: Covariates,
     rows: &[Row],
-    mut start: Option<Vec<f64>>,
+    mut start: Option<Start>,
     monitor: &Monitor,
 ) -> Result<(Design, Maximum)> {
     const TOLERANCE: f64 = 2e-3;
@@ -86,6 +94,6 @@ fn maximise_accurately(
             maximum.converged = error.abs() < 5.0 * TOLERANCE;
             return Ok((design, maximum));
         }
-        (design, start) = (finer, Some(maximum.coefficients));
+        (design, start) = (finer, Some(maximum.into()));
     }
 }

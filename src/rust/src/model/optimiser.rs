@@ -31,6 +31,8 @@ pub struct Maximum {
     pub log_likelihood: f64,
     /// The inverse of minus the Hessian; NaN unless that is positive definite.
     pub inverse_information: Mat<f64>,
+    /// What the steps were measured by.
+    pub metric: Mat<f64>,
     pub iterations: usize,
     pub decrement: f64,
     pub converged: bool,
@@ -136,6 +138,7 @@ pub fn maximise(
                 coefficients,
                 log_likelihood,
                 inverse_information,
+                metric: metric.clone(),
                 iterations,
                 decrement,
                 converged,

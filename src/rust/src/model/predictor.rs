@@ -6,6 +6,7 @@
 
 use super::design::Design;
 use super::panels::{GAUSS_WEIGHTS, NODES};
+use super::products::mix_columns;
 use super::quadrature::{Effects, Place, Quadrature, before_first_knot};
 use crate::simd::{add_scaled, dot, exp};
 
@@ -134,10 +135,7 @@ impl<'a> Predictor<'a> {
 
     #[inline(always)]
     fn linear(&self, kind: usize, row: &[f64], predictor: &mut [f64]) {
-        predictor.copy_from_slice(&self.effects[kind][..self.count]);
-        for (effect, &x) in self.effects[kind].chunks_exact(self.count).zip(row).skip(1) {
-            add_scaled(predictor, x, effect);
-        }
+        mix_columns(predictor, &self.effects[kind], row, self.count);
     }
 
     /// Sets the first `kinds` of the predictors, for the covariates `row`.

@@ -1,7 +1,8 @@
 //! The robust variance, from the clusters' scores.
 
-use super::likelihood::{BLOCK, add_cross_product, mirror_lower};
-use crate::simd::add_scaled;
+use super::likelihood::BLOCK;
+use super::products::{add_lower_product, mirror_lower};
+use crate::simd::{add_scaled, vectorised};
 use faer::Mat;
 
 /// The sum of the outer products of the scores, added up a block at a time.
@@ -42,7 +43,10 @@ impl Meat {
     }
 
     fn flush(&mut self) {
-        add_cross_product(&mut self.sum, &self.waiting, &self.waiting, BLOCK);
+        vectorised(
+            #[inline(always)]
+            || add_lower_product(&mut self.sum, &self.waiting, &self.waiting, BLOCK),
+        );
         self.waiting.fill(0.0);
     }
 }

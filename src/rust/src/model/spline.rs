@@ -1,13 +1,20 @@
 //! Restricted cubic splines of log time, and their knots.
 
+use super::likelihood::Row;
+use crate::grid::cache_slot;
 use crate::simd::{add_scaled, dot};
+use rayon::prelude::*;
 
 /// Death times in ascending order, as logs, with their likelihood weights.
 pub struct DeathTimes(Vec<(f64, f64)>);
 
 impl DeathTimes {
-    pub fn new(mut deaths: Vec<(f64, f64)>) -> Self {
-        use rayon::slice::ParallelSliceMut;
+    pub fn of_rows(rows: &[Row]) -> Self {
+        let parts: Vec<_> = rows.par_chunks(1 << 16).map(merge_ties).collect();
+        Self::new(parts.concat())
+    }
+
+    fn new(mut deaths: Vec<(f64, f64)>) -> Self {
         deaths.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         Self(deaths)
     }
@@ -60,6 +67,23 @@ impl DeathTimes {
     fn ends(&self) -> impl Iterator<Item = f64> {
         [self.0.first(), self.0.last()].into_iter().flatten().map(|death| death.0)
     }
+}
+
+/// The rows' deaths. Registry times are mostly ties, and a small cache merges those before the sort.
+fn merge_ties(rows: &[Row]) -> Vec<(f64, f64)> {
+    let bits = rows.len().clamp(2, 1 << 14).ilog2();
+    let (mut places, mut deaths) = (vec![0_u32; 1 << bits], Vec::<(f64, f64)>::new());
+    for row in rows.iter().filter(|row| row.deaths > 0.0) {
+        let place = &mut places[cache_slot(row.log_time, bits)];
+        match deaths.get_mut(*place as usize) {
+            Some(death) if death.0 == row.log_time => death.1 += row.deaths,
+            _ => {
+                *place = deaths.len() as u32;
+                deaths.push((row.log_time, row.deaths));
+            }
+        }
+    }
+    deaths
 }
 
 fn distinct(mut knots: Vec<f64>) -> Vec<f64> {
@@ -195,6 +219,23 @@ mod tests {
         assert_eq!(deaths.centile_knots(3), [1.0, 2.0, 3.0, 4.0]);
         let weighted = DeathTimes::new(vec![(1.0, 1.0), (2.0, 1.0), (3.0, 2.5), (4.0, 1.0)]);
         assert_eq!(weighted.centile_knots(2), [1.0, 3.0, 4.0]);
+    }
+
+    #[test]
+    fn merging_ties_moves_no_knot() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for size in [6, 12, 60, 600] {
+            let deaths: Vec<_> = (0..size).map(|_| (f64::from(rng.u8(..20)), 1.0)).collect();
+            let row = |&(log_time, deaths): &_| Row {
+                unit: 0,
+                log_time,
+                deaths,
+                rate: 0.0,
+                exposure: 1.0,
+            };
+            let merged = DeathTimes::of_rows(&deaths.iter().map(row).collect::<Vec<_>>());
+            assert_eq!(merged.centile_knots(6), DeathTimes::new(deaths).centile_knots(6));
+        }
     }
 
     #[test]

@@ -3,7 +3,9 @@
 use super::design::{Covariates, Design};
 use super::integrals::Integrals;
 use super::likelihood::{BLOCK, Row};
-use crate::simd::{add_scaled, dot, exp};
+use super::products::mix_columns;
+use crate::simd::{add_scaled, dot, exp, ln};
+use std::ops::Range;
 
 /// One block's design matrices and the derivatives of each row's term.
 pub struct Workspace<'a> {
@@ -12,13 +14,16 @@ pub struct Workspace<'a> {
     coefficients: &'a [f64],
     pub integrals: Option<Integrals<'a>>,
     rows: usize,
+    /// The rows' fields. Beyond the rows they are stale.
+    log_times: [f64; BLOCK],
+    deaths: [f64; BLOCK],
+    rates: [f64; BLOCK],
+    exposures: [f64; BLOCK],
     pub columns: Vec<f64>,
     functions: [Vec<f64>; 2],
     /// `x` and `x'`, by columns.
     pub matrices: [Vec<f64>; 2],
     pub product: Vec<f64>,
-    /// `x' beta`
-    slope: [f64; BLOCK],
     /// First derivatives in `x beta` and `x' beta`.
     pub first: [[f64; BLOCK]; 2],
     /// Second derivatives: in `x beta`, mixed, and in `x' beta`.
@@ -38,41 +43,48 @@ impl<'a> Workspace<'a> {
                 .as_ref()
                 .map(|quadrature| Integrals::new(design, quadrature, coefficients)),
             rows: 0,
+            log_times: [0.0; BLOCK],
+            deaths: [0.0; BLOCK],
+            rates: [0.0; BLOCK],
+            exposures: [0.0; BLOCK],
             columns: zeros(covariates.columns() + 1),
             functions: [zeros(design.functions()), zeros(design.functions())],
             matrices: [zeros(design.size()), zeros(design.size())],
             product: zeros(design.size()),
-            slope: [0.0; BLOCK],
             first: [[0.0; BLOCK]; 2],
             second: [[0.0; BLOCK]; 3],
         }
     }
 
-    /// Gathers the covariates, and builds the first `matrices` of `x` and `x'`.
+    /// Gathers the rows' fields and covariates, and builds those `matrices` of `x` and `x'`.
     #[inline(always)]
-    pub fn load(&mut self, rows: &[Row], matrices: usize) {
-        let count = rows.len();
+    pub fn load(&mut self, rows: &[Row], matrices: Range<usize>) {
+        let count = rows.len().min(BLOCK);
         self.rows = count;
-        if matrices > 0 {
-            let mut log_times = [0.0; BLOCK];
-            log_times.iter_mut().zip(rows).for_each(|(log_time, row)| *log_time = row.log_time);
-            let [values, slopes] = &mut self.functions;
-            self.design.time_functions(&log_times[..count], values, slopes);
+        let mut units = [0; BLOCK];
+        for (k, row) in rows[..count].iter().enumerate() {
+            (units[k], self.log_times[k], self.deaths[k]) = (row.unit, row.log_time, row.deaths);
+            (self.rates[k], self.exposures[k]) = (row.rate, row.exposure);
         }
         self.columns[..count].fill(1.0);
         for column in 0..self.covariates.columns() {
             let source = self.covariates.column(column);
-            let gathered = &mut self.columns[(column + 1) * count..];
+            let gathered = &mut self.columns[(column + 1) * count..][..count];
             gathered
                 .iter_mut()
-                .zip(rows)
-                .for_each(|(value, row)| *value = source[row.unit as usize]);
+                .zip(&units)
+                .for_each(|(value, &unit)| *value = source[unit as usize]);
         }
-        for (matrix, functions) in self.matrices.iter_mut().zip(&self.functions).take(matrices) {
-            for (out, parameter) in matrix.chunks_mut(count).zip(&self.design.parameters) {
+        if !matrices.is_empty() {
+            let [values, slopes] = &mut self.functions;
+            self.design.time_functions(&self.log_times[..count], values, slopes);
+        }
+        for matrix in matrices {
+            let columns = self.matrices[matrix].chunks_exact_mut(count);
+            for (out, parameter) in columns.zip(&self.design.parameters) {
                 let factors = self.columns[parameter.column * count..]
                     .iter()
-                    .zip(&functions[parameter.function * count..]);
+                    .zip(&self.functions[matrix][parameter.function * count..]);
                 out.iter_mut()
                     .zip(factors)
                     .for_each(|(out, (column, function))| *out = column * function);
@@ -84,10 +96,7 @@ impl<'a> Workspace<'a> {
     #[inline(always)]
     pub fn predictor(&self, matrix: usize) -> [f64; BLOCK] {
         let mut sums = [0.0; BLOCK];
-        for (column, &coefficient) in self.matrices[matrix].chunks(self.rows).zip(self.coefficients)
-        {
-            add_scaled(&mut sums, coefficient, column);
-        }
+        mix_columns(&mut sums, &self.matrices[matrix], self.coefficients, self.rows);
         sums
     }
 
@@ -99,35 +108,46 @@ impl<'a> Workspace<'a> {
         if self.integrals.is_some() {
             return (self.differentiate_log_hazard(rows, has_deaths), usize::from(has_deaths));
         }
-        self.load(rows, 1 + usize::from(has_deaths));
-        let log_cumhaz = self.predictor(0);
-        for (k, row) in rows.iter().enumerate().take(BLOCK) {
-            self.first[0][k] = -row.exposure * exp(log_cumhaz[k]);
+        self.load(rows, 0..1 + usize::from(has_deaths));
+        let (log_cumhaz, count) = (self.predictor(0), rows.len().min(BLOCK));
+        for (k, &log_cumhaz) in log_cumhaz[..count].iter().enumerate() {
+            self.first[0][k] = -self.exposures[k] * exp(log_cumhaz);
         }
         self.second[0] = self.first[0];
-        let value = dot(&self.first[0][..rows.len()], &[1.0; BLOCK]);
+        let value = dot(&self.first[0][..count], &[1.0; BLOCK]);
         if !has_deaths {
             return (value, 1);
         }
-        self.slope = self.predictor(1);
-        let mut totals = [1.0; BLOCK];
-        for (k, row) in rows.iter().enumerate().take(BLOCK) {
-            let scale = exp(log_cumhaz[k] - row.log_time);
-            totals[k] = if row.deaths > 0.0 { row.rate + scale * self.slope[k] } else { 1.0 };
-            let ratio = if row.deaths > 0.0 { scale / totals[k] } else { 0.0 };
-            let excess_share = ratio * self.slope[k];
-            self.first[0][k] += row.deaths * excess_share;
-            self.first[1][k] = row.deaths * ratio;
-            self.second[0][k] += row.deaths * excess_share * (1.0 - excess_share);
-            self.second[1][k] = row.deaths * ratio * (1.0 - excess_share);
-            self.second[2][k] = -row.deaths * ratio * ratio;
+        let (slopes, mut scales, mut totals) = (self.predictor(1), [0.0; BLOCK], [1.0; BLOCK]);
+        for k in 0..count {
+            scales[k] = exp(log_cumhaz[k] - self.log_times[k]);
         }
-        (value + death_terms(rows, &totals), 2)
+        for k in 0..count {
+            let (deaths, total) = (self.deaths[k], self.rates[k] + scales[k] * slopes[k]);
+            totals[k] = if deaths > 0.0 { total } else { 1.0 };
+            let ratio = if deaths > 0.0 { scales[k] } else { 0.0 } / totals[k];
+            let excess_share = ratio * slopes[k];
+            self.first[0][k] += deaths * excess_share;
+            self.first[1][k] = deaths * ratio;
+            self.second[0][k] += deaths * excess_share * (1.0 - excess_share);
+            self.second[1][k] = deaths * ratio * (1.0 - excess_share);
+            self.second[2][k] = -deaths * ratio * ratio;
+        }
+        (value + self.death_terms(&mut totals[..count]), 2)
+    }
+
+    /// The sum of `deaths * log(total hazard)`.
+    #[inline(always)]
+    fn death_terms(&self, totals: &mut [f64]) -> f64 {
+        for total in totals.iter_mut() {
+            *total = ln(*total);
+        }
+        dot(totals, &self.deaths)
     }
 
     #[inline(always)]
     fn differentiate_log_hazard(&mut self, rows: &[Row], has_deaths: bool) -> f64 {
-        self.load(rows, usize::from(has_deaths));
+        self.load(rows, 0..usize::from(has_deaths));
         // Not `map_or`: unless it is inlined, the integrals lose their vector instructions.
         let value = match self.integrals.as_mut() {
             Some(integrals) => integrals.differentiate(rows, &self.columns, self.coefficients),
@@ -137,13 +157,14 @@ impl<'a> Workspace<'a> {
             return value;
         }
         let (log_hazards, mut totals) = (self.predictor(0), [1.0; BLOCK]);
-        for (k, row) in rows.iter().enumerate().take(BLOCK) {
+        let count = rows.len().min(BLOCK);
+        for k in 0..count {
             let hazard = exp(log_hazards[k]);
-            totals[k] = row.rate + hazard;
-            self.first[0][k] = row.deaths * (hazard / totals[k]);
-            self.second[0][k] = self.first[0][k] * (row.rate / totals[k]);
+            totals[k] = self.rates[k] + hazard;
+            self.first[0][k] = self.deaths[k] * (hazard / totals[k]);
+            self.second[0][k] = self.first[0][k] * (self.rates[k] / totals[k]);
         }
-        value + death_terms(rows, &totals)
+        value + self.death_terms(&mut totals[..count])
     }
 
     /// `product = weights[0] * x + weights[1] * x'` row by row, over the first `matrices`.
@@ -155,13 +176,20 @@ impl<'a> Workspace<'a> {
         rows: usize,
         size: usize,
     ) {
-        product[..rows * size].fill(0.0);
-        for (source, weights) in sources.iter().zip(weights) {
-            for (out, column) in product.chunks_mut(rows).zip(source.chunks(rows)).take(size) {
-                out.iter_mut()
-                    .zip(column)
-                    .zip(weights)
-                    .for_each(|((out, x), weight)| *out += x * weight);
+        let product = &mut product[..rows * size];
+        let count = sources.len().min(weights.len());
+        if count == 0 {
+            return product.fill(0.0);
+        }
+        for (column, out) in product.chunks_exact_mut(rows).enumerate() {
+            let firsts = sources[0][column * rows..].iter().zip(&weights[0]);
+            if count == 1 {
+                out.iter_mut().zip(firsts).for_each(|(out, (x, weight))| *out = x * weight);
+            } else {
+                let seconds = sources[1][column * rows..].iter().zip(&weights[1]);
+                for (out, (first, second)) in out.iter_mut().zip(firsts.zip(seconds)) {
+                    *out = first.0 * first.1 + second.0 * second.1;
+                }
             }
         }
     }
@@ -183,10 +211,4 @@ impl<'a> Workspace<'a> {
         }
         scores
     }
-}
-
-/// The sum of `deaths * log(total hazard)`.
-#[inline(always)]
-fn death_terms(rows: &[Row], totals: &[f64; BLOCK]) -> f64 {
-    rows.iter().zip(totals).map(|(row, total)| row.deaths * total.ln()).sum()
 }
