@@ -9,15 +9,15 @@ use super::panels::{FEW_NODES, Panels, lagrange};
 use super::survival_weights::survival_weights;
 use crate::grid::Grid;
 use crate::life_table::{Expected, Path};
-use crate::simd::{add_scaled, short_exp};
+use crate::simd::add_scaled;
 
 /// Times that are written at once. Each buffer has this many to spare.
 const RUN: usize = 16;
 
 /// The most that the cumulative hazard may grow over a panel, and the most that a corner may add to
-/// that. Each keeps the error near 1e-7.
+/// that. Each keeps the panel's error below 1e-7. A steeper panel is integrated cell by cell.
 const MAX_GROWTH: f64 = 0.25;
-const MAX_CORNER: f64 = 0.02;
+const MAX_CORNER: f64 = 0.008;
 
 /// One patient's cumulative hazards and rates at the times.
 pub struct Hazards {
@@ -25,6 +25,8 @@ pub struct Hazards {
     rates: Vec<f64>,
     /// The time and panel of each change of rate, and its size.
     corners: Vec<(f64, usize, f64)>,
+    /// Ascending, with repeats.
+    steep_panels: Vec<usize>,
 }
 
 /// Ascending times, with room after them for a run.
@@ -36,7 +38,8 @@ impl Runs {
     }
 
     fn new_hazards(&self) -> Hazards {
-        Hazards { cumhazes: self.0.clone(), rates: self.0.clone(), corners: Vec::new() }
+        let zeros = || vec![0.0; self.0.len()];
+        Hazards { cumhazes: zeros(), rates: zeros(), corners: Vec::new(), steep_panels: Vec::new() }
     }
 
     /// Writes the current piece of `path` from `from` to `to`, and perhaps beyond.
@@ -117,7 +120,8 @@ impl<'a> NarrowPanels<'a> {
         self.runs.new_hazards()
     }
 
-    /// The nodes' weights for `S*`, or for `S* h*` if `times_rate`.
+    /// The nodes' weights for `S*`, or for `S* h*` if `times_rate`, are `weights` times `exp` of
+    /// minus the cumulative hazards. The caller has an `exp` of its own to join that to.
     #[inline(always)]
     pub fn survival_weights(
         &self,
@@ -126,46 +130,46 @@ impl<'a> NarrowPanels<'a> {
         hazards: &mut Hazards,
         weights: &mut [f64],
     ) {
-        if !self.fill(expected.path(patient), hazards) {
-            let mut path = expected.path(patient);
-            for (panel, weights) in weights.chunks_exact_mut(FEW_NODES).enumerate() {
-                weights.copy_from_slice(&survival_weights(
-                    self.panels,
-                    panel,
-                    &mut path,
-                    times_rate,
-                ));
-            }
-            return;
-        }
+        self.fill(expected.path(patient), hazards);
         self.round_corners(hazards);
-        let nodes = self.gauss_weights.iter().zip(&hazards.cumhazes).zip(&hazards.rates);
-        for (weight, ((gauss, cumhaz), &rate)) in weights.iter_mut().zip(nodes) {
-            *weight = gauss * short_exp(-cumhaz) * if times_rate { rate } else { 1.0 };
+        for ((weight, gauss), &rate) in
+            weights.iter_mut().zip(&self.gauss_weights).zip(&hazards.rates)
+        {
+            *weight = gauss * if times_rate { rate } else { 1.0 };
+        }
+        if !hazards.steep_panels.is_empty() {
+            let mut path = expected.path(patient);
+            hazards.steep_panels.dedup();
+            for &panel in &hazards.steep_panels {
+                let exact = survival_weights(self.panels, panel, &mut path, times_rate);
+                weights[FEW_NODES * panel..][..FEW_NODES].copy_from_slice(&exact);
+                hazards.cumhazes[FEW_NODES * panel..][..FEW_NODES].fill(0.0);
+            }
         }
     }
 
-    /// Gives each panel the line that holds at its start. Fails if the rates are too steep.
+    /// Gives each panel the line that holds at its start.
     #[inline(always)]
-    fn fill(&self, mut path: Path, hazards: &mut Hazards) -> bool {
-        let (panels, mut from) = (self.panels, 0);
+    fn fill(&self, mut path: Path, hazards: &mut Hazards) {
+        let (panels, mut first, mut from) = (self.panels, 0, 0);
         hazards.corners.clear();
+        hazards.steep_panels.clear();
         loop {
-            let (panel, rate) = (panels.holding(path.end), path.rate);
-            let to = FEW_NODES * (panel + 1);
+            let (last, rate) = (panels.holding(path.end), path.rate);
+            let to = FEW_NODES * (last + 1);
             self.runs.write(&path, from, to, hazards);
             if rate * self.widest > MAX_GROWTH {
-                return false;
+                hazards.steep_panels.extend(first..=last);
             }
             if path.end >= panels.edges.at(panels.count()) {
-                return true;
+                return;
             }
             path.step();
             if (path.rate - rate).abs() * self.widest > MAX_CORNER {
-                return false;
+                hazards.steep_panels.push(last);
             }
-            hazards.corners.push((path.start, panel, path.rate - rate));
-            from = to;
+            hazards.corners.push((path.start, last, path.rate - rate));
+            (first, from) = (last, to);
         }
     }
 
@@ -212,7 +216,7 @@ mod tests {
         let panels = Panels::new(3.0, (1..15).map(|k| f64::from(k) / 5.0));
         let (narrow, curve) = (NarrowPanels::new(&panels), |time: f64| (-time.sqrt()).exp());
         let at_nodes: Vec<_> = narrow.runs.0.iter().copied().map(curve).collect();
-        let gentle = [0.1, 0.19, 0.12, 0.2];
+        let gentle = [0.1, 0.139, 0.101, 0.14];
         for (rates, tenths) in (0..10).flat_map(|k| [(gentle, k), ([0.1, 0.9, 0.3, 2.0], k)]) {
             let table = LifeTable::new(&[80.0, 81.0, 82.0, 83.0], &[0.0], &rates);
             let age = [80.03 + f64::from(tenths) / 10.0];
@@ -226,6 +230,10 @@ mod tests {
             for (times_rate, plain) in [false, true].into_iter().zip(plain) {
                 let hazards = &mut narrow.new_hazards();
                 narrow.survival_weights((&expected, 0), times_rate, hazards, &mut weights);
+                weights
+                    .iter_mut()
+                    .zip(&hazards.cumhazes)
+                    .for_each(|(w, cumhaz)| *w *= (-cumhaz).exp());
                 let error = dot(&weights, &at_nodes) - plain;
                 assert!(error.abs() < 3e-7, "{error} at {age:?} with {rates:?}");
             }

@@ -54,20 +54,49 @@ pub type Curve = Vec<Vec<f64>>;
 
 impl Terms {
     /// Multiplies the values, which the caller has set, by relative survival, or with `is_lost` by
-    /// one minus it. `IS_ROUGH` is for a rule whose own error is far above that of `short_exp`.
+    /// one minus it; and by the survival of any `others`, which are cumulative hazards.
+    /// `IS_ROUGH` is for a rule whose own error is far above that of `short_exp`.
     #[inline(always)]
-    fn times_survival<const IS_ROUGH: bool>(&mut self, is_lost: bool) {
-        let (whole, sign) = if is_lost { (1.0, -1.0) } else { (0.0, 1.0) };
-        // In two loops, so that no `exp` waits for another.
-        for (cumhaz, &eta) in self.derivatives[0].iter_mut().zip(&self.predictors[0]) {
-            let eta = if eta > MAX_LOG_CUMHAZ { MAX_LOG_CUMHAZ } else { eta };
-            *cumhaz = if IS_ROUGH { short_exp(eta) } else { exp(eta) };
+    fn times_survival<const IS_ROUGH: bool>(&mut self, others: Option<&[f64]>, is_lost: bool) {
+        // In several loops, so that no `exp` waits for another.
+        let [cumhazes, exponents] = &mut self.derivatives;
+        for (cumhaz, &eta) in cumhazes.iter_mut().zip(&self.predictors[0]) {
+            *cumhaz = exp_for::<IS_ROUGH>(if eta > MAX_LOG_CUMHAZ { MAX_LOG_CUMHAZ } else { eta });
         }
-        for (value, derivative) in self.values.iter_mut().zip(&mut self.derivatives[0]) {
-            let survival = if IS_ROUGH { short_exp(-*derivative) } else { exp(-*derivative) };
+        let joined = others.filter(|_| !is_lost);
+        if let Some(others) = joined {
+            exponents
+                .iter_mut()
+                .zip(&*cumhazes)
+                .zip(others)
+                .for_each(|((sum, a), b)| *sum = -a - b);
+        } else {
+            exponents.iter_mut().zip(&*cumhazes).for_each(|(exponent, cumhaz)| *exponent = -cumhaz);
+        }
+        for exponent in exponents.iter_mut() {
+            *exponent = exp_for::<IS_ROUGH>(*exponent);
+        }
+        let (whole, sign) = if is_lost { (1.0, -1.0) } else { (0.0, 1.0) };
+        if let Some(others) = others.filter(|_| is_lost) {
+            times_exp::<IS_ROUGH>(&mut self.values, others);
+        }
+        for ((value, derivative), survival) in self.values.iter_mut().zip(cumhazes).zip(&*exponents)
+        {
             let surviving = sign * *value * survival;
             (*value, *derivative) = (whole * *value + surviving, -*derivative * surviving);
         }
+    }
+}
+
+#[inline(always)]
+fn exp_for<const IS_ROUGH: bool>(x: f64) -> f64 {
+    if IS_ROUGH { short_exp(x) } else { exp(x) }
+}
+
+#[inline(always)]
+fn times_exp<const IS_ROUGH: bool>(values: &mut [f64], cumhazes: &[f64]) {
+    for (value, cumhaz) in values.iter_mut().zip(cumhazes) {
+        *value *= exp_for::<IS_ROUGH>(-cumhaz);
     }
 }
 
@@ -229,11 +258,8 @@ impl Standardiser<'_> {
                 terms.values.fill(1.0);
                 if let Some(expected) = expected {
                     instants.fill(expected.path(patient), &mut hazards);
-                    for (value, cumhaz) in terms.values.iter_mut().zip(&hazards.cumhazes) {
-                        *value = exp(-cumhaz);
-                    }
                 }
-                terms.times_survival::<false>(false);
+                terms.times_survival::<false>(expected.map(|_| &hazards.cumhazes[..]), false);
             }
         })
     }
@@ -291,7 +317,9 @@ impl Standardiser<'_> {
                             None => weights.copy_from_slice(&narrow.gauss_weights),
                         }
                         if is_relative {
-                            terms.times_survival::<true>(is_lost);
+                            terms.times_survival::<true>(Some(&hazards.cumhazes), is_lost);
+                        } else {
+                            times_exp::<true>(weights, &hazards.cumhazes);
                         }
                     }
                 })
@@ -310,7 +338,7 @@ impl Standardiser<'_> {
                             });
                         }
                         if is_relative {
-                            terms.times_survival::<false>(is_lost);
+                            terms.times_survival::<false>(None, is_lost);
                         }
                     }
                 })
