@@ -19,6 +19,9 @@ pub const MAX_GROWTH: f64 = 1.2;
 /// A sum that falls to this share of its peak has lost four digits, and is rebuilt.
 const CANCELLATION: f64 = 1e-4;
 
+/// Rows beyond this size have to be fetched from memory.
+const CACHE_BYTES: usize = 1 << 22;
+
 pub struct Block {
     pub points: Range<usize>,
     pub centre: f64,
@@ -139,6 +142,14 @@ impl<const SERIES: usize> Polynomials<SERIES> {
             last_terms[k] = [last, 1.0, piece.fixed, piece.fixed * piece.expected];
         }
         let (changes, offset) = (&mut self.changes[..], block.points.start);
+        if size_of_val(changes) > CACHE_BYTES {
+            // A loop with nothing else to do waits for many rows at once.
+            let halves = |&to: &u32| {
+                let row = changes[(to as usize).saturating_sub(offset)].0.as_flattened();
+                row.iter().step_by(8).fold(0, |bits, value| bits | value.to_bits())
+            };
+            std::hint::black_box(to.iter().map(halves).fold(0, |all, bits| all | bits));
+        }
         for k in members[..count].iter().map(|&member| usize::from(member) % BATCH) {
             let (piece, weight) = (piece_weights.get(k), weights[k]);
             let scales = [weight, weight * piece.reference, weight * piece.expected];
