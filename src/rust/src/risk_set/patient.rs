@@ -163,14 +163,12 @@ impl<'a, const TABLES: usize> Batch<'a, TABLES> {
 
     /// When each member next changes cell, in any table.
     #[inline(always)]
-    pub fn next_changes(&self) -> Column {
+    pub fn next_changes(&self, changes: &mut Column) {
         let earlier = |a: f64, b: f64| if a < b { a } else { b };
-        let mut changes = [0.0; BATCH];
         for (k, change) in changes.iter_mut().enumerate() {
             let next = |cells: &Cells| earlier(cells.birthdays[k], cells.new_years[k]);
             *change = earlier(next(&self.cells[0]), next(&self.cells[TABLES - 1]));
         }
-        changes
     }
 
     /// Writes the progress of one member back to their patient.

@@ -45,9 +45,8 @@ impl Round {
     }
 
     #[inline(always)]
-    fn find_ends(&mut self, sweep: &Sweep, changes: Column) {
-        let size = self.size.min(BATCH);
-        (self.changes, self.times) = (changes, changes);
+    fn find_ends(&mut self, sweep: &Sweep) {
+        let (size, changes) = (self.size.min(BATCH), &self.changes);
         sweep.grid.first_from_each(&changes[..size], &mut self.to);
         if sweep.rule == Rule::EventTimes {
             for k in 0..size {
@@ -59,6 +58,8 @@ impl Round {
                     self.times[k] = change;
                 }
             }
+        } else {
+            self.times = *changes;
         }
         self.to.iter_mut().zip(self.ends).for_each(|(to, end)| *to = end.min(*to));
     }
@@ -123,9 +124,11 @@ impl<'a, const SERIES: usize> Pieces<'a, SERIES> {
         totals: &mut [Totals],
     ) {
         let mut round = Round::first(batch, self.block);
+        self.piece_weights.fixed = batch.fixed_weights;
         self.set_weights(batch);
         loop {
-            round.find_ends(self.sweep, batch.next_changes());
+            batch.next_changes(&mut round.changes);
+            round.find_ends(self.sweep);
             if Self::HAS_FLOOR {
                 self.add_with_floor(&round, polynomials, totals);
             } else {
@@ -170,8 +173,9 @@ impl<'a, const SERIES: usize> Pieces<'a, SERIES> {
     #[inline(always)]
     fn set_weights<const TABLES: usize>(&mut self, batch: &Batch<TABLES>) {
         let (own, piece_weights) = (&batch.cells[0], &mut self.piece_weights);
-        (piece_weights.fixed, piece_weights.expected) = (batch.fixed_weights, own.rates);
-        (piece_weights.intercept, piece_weights.growth) = (own.intercepts, own.rates);
+        piece_weights.expected = own.rates;
+        piece_weights.growth = own.rates;
+        piece_weights.intercept = own.intercepts;
         if let Some(reference) = batch.cells.get(1) {
             piece_weights.reference = reference.rates;
             for k in 0..BATCH {
