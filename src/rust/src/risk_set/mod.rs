@@ -4,11 +4,12 @@
 //! short block of time that is a short power series, so each sum is a polynomial whose
 //! coefficients change only where such a piece starts or ends. `pieces` finds the pieces,
 //! and `polynomials` keeps the coefficients. Each `subcohort` does both for a share of the patients.
-//! This module takes the subcohorts through one span of time after another, and adds their `totals`.
+//! A `schedule` takes the subcohorts through one span of time after another, and adds their `totals`.
 
 mod patient;
 mod pieces;
 mod polynomials;
+mod schedule;
 mod subcohort;
 #[cfg(test)]
 mod tests;
@@ -22,9 +23,8 @@ use crate::life_table::Expected;
 use crate::monitor::Monitor;
 use polynomials::{Block, MAX_GROWTH};
 use rayon::prelude::*;
+use schedule::Schedule;
 use std::ops::Range;
-use subcohort::Subcohort;
-use totals::Totals;
 
 /// The longest span, which is one block for all but the very old.
 const SPAN_YEARS: f64 = 2.0;
@@ -212,9 +212,9 @@ impl Sweep<'_> {
     ) -> Result<Vec<Range<usize>>> {
         let most_points = (patients.len() / 14).max(4096);
         let spans = Block::cover(self.grid, range, SPAN_YEARS, most_points);
-        let Some(longest) = spans.iter().map(|span| span.points.len()).max() else {
+        if spans.is_empty() || patients.is_empty() {
             return Ok(Vec::new());
-        };
+        }
         let (gentle, steep) = self.split_by_rates(patients);
         let mut width = self.weighting.steep_width;
         if self.rule == Rule::Integrated {
@@ -227,29 +227,15 @@ impl Sweep<'_> {
                 .chunks(self.subcohort_size(patients.len()))
                 .map(move |patients| (patients, width))
         });
-        let mut subcohorts: Vec<Subcohort<TABLES, SERIES>> = shares
-            .collect::<Vec<_>>()
-            .into_par_iter()
-            .map(|(patients, width)| Subcohort::new(self, patients, width, longest))
-            .collect::<Result<_>>()?;
-        drop((gentle, steep));
-        let mut imprecise = Vec::new();
-        for span in &spans {
-            // A bridge hands the subcohorts out in order, so the small ones fill in at the end.
-            let ends =
-                subcohorts.iter_mut().par_bridge().map(|subcohort| subcohort.advance(self, span));
-            let end = ends.try_reduce(|| 0, |a, b| Ok(a.max(b)))?;
-            imprecise.extend((end > 0).then_some(span.points.start..end));
-            for (row, point) in span.points.clone().enumerate() {
-                let parts = subcohorts
-                    .iter_mut()
-                    .map(|subcohort| std::mem::take(&mut subcohort.totals[row]));
-                parts.fold(Totals::default(), Totals::add).record(self.rule, point, sets);
-            }
-            self.monitor.advance(patients.len() / spans.len())?;
-        }
-        sets.heavy.extend(subcohorts.iter().flat_map(|subcohort| &subcohort.heavy));
-        Ok(imprecise)
+        let schedule = Schedule::<TABLES, SERIES> { sweep: self, spans: &spans };
+        let ends = schedule.run(&shares.collect::<Vec<_>>(), sets)?;
+        let imprecise = spans.iter().zip(ends).filter(|&(_, end)| end > 0);
+        Ok(imprecise.map(|(span, end)| span.points.start..end).collect())
+    }
+
+    /// Whether sums for every point are small enough to stay in the cache.
+    fn is_coarse(&self) -> bool {
+        self.grid.points().len() <= 1 << 14
     }
 
     /// Sets apart the few who reach the highest rates, so that only they need short blocks.
@@ -273,7 +259,10 @@ impl Sweep<'_> {
         if patients < (points / 50).max(4096) {
             return patients.max(1);
         }
-        let subcohorts = (patients / (4 * points).max(8192)).clamp(2, 32);
+        let subcohorts = match self.is_coarse() {
+            true => (patients / (3 * points).max(4096)).max(2),
+            false => (patients / (4 * points)).clamp(2, 32),
+        };
         patients.div_ceil(1 << subcohorts.ilog2())
     }
 }

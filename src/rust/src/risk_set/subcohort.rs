@@ -15,7 +15,7 @@ pub struct Subcohort<const TABLES: usize, const SERIES: usize> {
     /// The longest block that these patients' rates allow, in years.
     width: f64,
     polynomials: Polynomials<SERIES>,
-    /// For each point of the current span. Whoever reads one clears it.
+    /// For each point from the `origin` of `advance`. Whoever reads one clears it.
     pub totals: Vec<Totals>,
     pub heavy: Vec<HeavyPatient>,
 }
@@ -30,9 +30,12 @@ impl<const TABLES: usize, const SERIES: usize> Subcohort<TABLES, SERIES> {
     /// On a fine grid they are ordered by birthday, so that neighbours add to the same rows.
     fn followed(sweep: &Sweep, patients: &[u32]) -> Result<Vec<Patient<TABLES>>> {
         const SEASONS: usize = 512;
-        let seasons = if sweep.grid.points().len() > 1 << 14 { SEASONS as f64 } else { 0.0 };
+        if sweep.is_coarse() {
+            let new = |i| Patient::new(sweep, i, sweep.grid.first_after(sweep.cohort.exit[i]));
+            return sweep.monitor.check().map(|()| indices(patients).map(new).collect());
+        }
         let season =
-            |i: usize| (sweep.weighting.expected.age[i] * seasons) as u32 as usize % SEASONS;
+            |i: usize| (sweep.weighting.expected.age[i] * SEASONS as f64) as u32 as usize % SEASONS;
         let mut places = [0; SEASONS + 1];
         indices(patients).for_each(|patient| places[season(patient) + 1] += 1);
         (0..SEASONS).for_each(|season| places[season + 1] += places[season]);
@@ -52,12 +55,13 @@ impl<const TABLES: usize, const SERIES: usize> Subcohort<TABLES, SERIES> {
         Ok(followed)
     }
 
-    /// Fills the totals of `span`. Returns the end of the points that lost too many digits, or 0.
-    pub fn advance(&mut self, sweep: &Sweep, span: &Block) -> Result<usize> {
+    /// Fills the totals of `span`, where the first of them is that of the point `origin`. Returns the
+    /// end of the points that lost too many digits, or 0.
+    pub fn advance(&mut self, sweep: &Sweep, span: &Block, origin: usize) -> Result<usize> {
         let mut imprecise = 0;
         for block in Block::cover(sweep.grid, span.points.clone(), self.width, usize::MAX) {
             if !self.followed.is_empty() {
-                let offset = block.points.start - span.points.start;
+                let offset = block.points.start - origin;
                 vectorised(
                     #[inline(always)]
                     || self.add_block(sweep, &block, offset),
@@ -69,8 +73,11 @@ impl<const TABLES: usize, const SERIES: usize> Subcohort<TABLES, SERIES> {
                 ));
             }
         }
-        self.followed.shrink_to_fit();
         Ok(imprecise)
+    }
+
+    pub fn free_leavers(&mut self) {
+        self.followed.shrink_to_fit();
     }
 
     /// Adds the block's pieces, and lets go of the patients whose follow-up ends in it.
