@@ -82,7 +82,9 @@ pub fn indices(patients: &[u32]) -> impl Iterator<Item = usize> + Clone + '_ {
 /// How many items go into one task. The data alone fix it and results are added in order,
 /// so the number of threads cannot change a bit of any sum.
 pub fn task_size(items: usize) -> usize {
-    items.div_ceil(64).max(1024)
+    // An even number of equal tasks leaves no second thread idle at the end of a short job.
+    let tasks = if items <= 1024 { 1 } else { (2 * items.div_ceil(2048)).min(64) };
+    items.div_ceil(tasks).max(1)
 }
 
 /// `patients` by their `codes`, which count from 1.

@@ -53,12 +53,11 @@ impl Marginal<'_> {
             return Err(Error::TooManyRows);
         }
         monitor.plan(2 * self.cohort.size());
-        let deaths = Deaths {
-            hazards: MeanHazard::of_groups(self.cohort, self.expected, &self.groups, monitor)?,
-            weights: for_each_patient(self.cohort.size(), monitor, |patient| {
-                self.death_weight(patient)
-            })?,
-        };
+        let (hazards, weights) = rayon::join(
+            || MeanHazard::of_groups(self.cohort, self.expected, &self.groups, monitor),
+            || for_each_patient(self.cohort.size(), monitor, |patient| self.death_weight(patient)),
+        );
+        let deaths = Deaths { hazards: hazards?, weights: weights? };
         let cells = || (0..self.cells.count()).into_par_iter();
         let mut rows = concatenate(cells().map(|cell| self.death_rows(cell, &deaths)).collect());
         let design =
