@@ -59,30 +59,21 @@ impl Terms {
     #[inline(always)]
     fn times_survival<const IS_ROUGH: bool>(&mut self, others: Option<&[f64]>, is_lost: bool) {
         // In several loops, so that no `exp` waits for another.
-        let [cumhazes, exponents] = &mut self.derivatives;
+        let (values, cumhazes) = (&mut self.values, &mut self.derivatives[0]);
         for (cumhaz, &eta) in cumhazes.iter_mut().zip(&self.predictors[0]) {
             *cumhaz = exp_for::<IS_ROUGH>(if eta > MAX_LOG_CUMHAZ { MAX_LOG_CUMHAZ } else { eta });
         }
-        let joined = others.filter(|_| !is_lost);
-        if let Some(others) = joined {
-            exponents
-                .iter_mut()
-                .zip(&*cumhazes)
-                .zip(others)
-                .for_each(|((sum, a), b)| *sum = -a - b);
-        } else {
-            exponents.iter_mut().zip(&*cumhazes).for_each(|(exponent, cumhaz)| *exponent = -cumhaz);
+        if let Some(others) = others.filter(|_| !is_lost) {
+            for ((value, derivative), other) in values.iter_mut().zip(cumhazes).zip(others) {
+                *value *= exp_for::<IS_ROUGH>(-*derivative - other);
+                *derivative *= -*value;
+            }
+            return;
         }
-        for exponent in exponents.iter_mut() {
-            *exponent = exp_for::<IS_ROUGH>(*exponent);
-        }
+        times_exp::<IS_ROUGH>(values, others.unwrap_or_default());
         let (whole, sign) = if is_lost { (1.0, -1.0) } else { (0.0, 1.0) };
-        if let Some(others) = others.filter(|_| is_lost) {
-            times_exp::<IS_ROUGH>(&mut self.values, others);
-        }
-        for ((value, derivative), survival) in self.values.iter_mut().zip(cumhazes).zip(&*exponents)
-        {
-            let surviving = sign * *value * survival;
+        for (value, derivative) in values.iter_mut().zip(cumhazes) {
+            let surviving = sign * *value * exp_for::<IS_ROUGH>(-*derivative);
             (*value, *derivative) = (whole * *value + surviving, -*derivative * surviving);
         }
     }
