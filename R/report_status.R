@@ -5,8 +5,9 @@
 run_labels <- function(first, last, standards, of) {
   edges <- lapply(standards, function(standard) c(NA, standard$breaks, NA))
   offset <- cumsum(c(0, lengths(edges)))[of]
-  from <- unlist(edges)[offset + first]
-  to <- unlist(edges)[offset + last + 1]
+  texts <- ifelse(is.na(unlist(edges)), NA, paste0(unlist(edges)))
+  from <- texts[offset + first]
+  to <- texts[offset + last + 1]
   ifelse(
     is.na(from),
     ifelse(is.na(to), "all ages", paste("under", to)),
@@ -59,9 +60,8 @@ standard_labels <- function(rows, standards, is_merged) {
   labels <- replace(names[rows$standard], rows$band > 0, "none")
   breaks <- lapply(standards, `[[`, "breaks")
   is_inner <- sequence(rows$runs) > 1
-  cuts <- unlist(breaks)[(rep(cumsum(c(0, lengths(breaks)))[rows$standard], rows$runs) +
-    rows$run_first -
-    1)[is_inner]]
+  offsets <- rep(cumsum(c(0, lengths(breaks)))[rows$standard], rows$runs)
+  cuts <- paste0(unlist(breaks))[(offsets + rows$run_first - 1)[is_inner]]
   cuts <- join_by_row(cuts, pmax(rows$runs - 1, 0), "/")
   replace(labels, is_merged, paste0(labels[is_merged], ", merged to cuts at ", cuts[is_merged]))
 }
