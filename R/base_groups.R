@@ -15,12 +15,13 @@ find_groups <- function(columns) {
 
 # 1, 2, ... for the distinct values of `x`, in order.
 rank_codes <- function(x) {
-  if (is.factor(x) || is.logical(x)) {
-    x <- as.integer(x) + is.logical(x)
+  if (is.logical(x)) {
+    x <- x + 1L
   }
-  if (rlang::is_bare_integer(x) && !anyNA(x) && min(x) >= 1 && max(x) <= max(length(x), 1000)) {
-    is_used <- tabulate(x, max(x)) > 0
-    return(if (all(is_used)) as.vector(x) else cumsum(is_used)[x])
+  most <- if (is.factor(x)) nlevels(x) else if (rlang::is_bare_integer(x)) max(x, 0L)
+  counts <- if (isTRUE(most <= max(length(x), 1000))) tabulate(x, most)
+  if (!is.null(counts) && sum(counts) == length(x)) {
+    return(if (all(counts > 0)) as.integer(x) else cumsum(counts > 0)[x])
   }
   x <- as.vector(if (is.character(x)) x else unclass(x))
   match(x, sort(unique(x), na.last = TRUE))

@@ -3,6 +3,15 @@
 # Follow-up this short, in years, is none.
 shortest_follow_up <- 1e-9
 
+# `anyNA()` of a vector with a class is slow: it builds the whole of `is.na()`.
+has_missing <- function(x) {
+  if (is.factor(x)) {
+    sum(tabulate(x, nlevels(x))) < length(x)
+  } else {
+    anyNA(if (is.numeric(x) && inherits(x, c("AsIs", "basis"))) unclass(x) else x)
+  }
+}
+
 # Which rows have a missing value, if `na_action` lets them be dropped; `FALSE` alone if none has.
 missing_rows <- function(
   columns,
@@ -15,8 +24,7 @@ missing_rows <- function(
     "`na.action` must be a function, such as `na.omit`.",
     match.fun(na_action)
   )
-  # `anyNA()` of a factor is slow: it builds the whole of `is.na()`.
-  columns <- columns[vapply(columns, function(x) anyNA(if (is.factor(x)) unclass(x) else x), TRUE)]
+  columns <- columns[vapply(columns, has_missing, TRUE)]
   if (length(columns) == 0) {
     return(FALSE)
   }

@@ -102,7 +102,7 @@ match_stratum <- function(values, labels, levels, codes, name) {
   }
   # A factor's own codes spare a search through every patient's value.
   known <- if (is.factor(values)) levels(values) else sort(unique(values))
-  place <- if (is.factor(values)) unclass(values) else match(values, known)
+  place <- if (is.factor(values)) values else match(values, known)
   is_used <- tabulate(place, length(known)) > 0
   distinct <- known[is_used]
   text <- trimws(as.character(distinct))
@@ -119,7 +119,11 @@ match_stratum <- function(values, labels, levels, codes, name) {
   if (anyNA(index)) {
     stop_unmatched(name, words, levels)
   }
-  replace(integer(length(known)), is_used, index)[place]
+  if (identical(index, which(is_used))) {
+    as.integer(place)
+  } else {
+    replace(integer(length(known)), is_used, index)[place]
+  }
 }
 
 sex_convention <- c("male", "female")
@@ -143,10 +147,10 @@ match_codes_to_words <- function(numbers, levels, codes, name) {
 }
 
 match_words_to_codes <- function(words, numbers, levels, name) {
-  if (anyNA(sex_of(words)) || !all(levels %in% 1:2)) {
+  conventional <- match(sex_of(words), sex_convention)
+  if (anyNA(conventional) || !all(levels %in% 1:2)) {
     return(NULL)
   }
-  conventional <- match(sex_of(words), sex_convention)
   if (!isTRUE(all(conventional == numbers))) {
     note_sex_convention(name, "the life table")
   }
