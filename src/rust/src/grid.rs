@@ -56,7 +56,12 @@ impl Grid {
 
     pub fn of_unsorted(mut points: Vec<f64>) -> Self {
         points.push(0.0);
-        points.par_sort_unstable_by_key(|time| time.to_bits());
+        // The standard sort is much the quicker on one thread.
+        if points.len() < 1 << 15 {
+            points.sort_unstable_by_key(|time| time.to_bits());
+        } else {
+            points.par_sort_unstable_by_key(|time| time.to_bits());
+        }
         points.dedup_by(|time, kept| *time <= *kept + TOLERANCE);
         Self::new(points)
     }

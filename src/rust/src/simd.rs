@@ -21,6 +21,13 @@ pub const INVERSE_FACTORIALS: [f64; 14] = {
     values
 };
 
+/// Four terms of the exponential series from the `k`-th, over `x^k`. Short sums can overlap.
+#[inline(always)]
+fn cubic(k: usize, x: f64) -> f64 {
+    let c = &INVERSE_FACTORIALS;
+    (c[k] + c[k + 1] * x) + (c[k + 2] + c[k + 3] * x) * (x * x)
+}
+
 /// `e^x` to a few units in the last place, for `x` clamped to -708..709.
 /// A call to the C library's `exp` would stop a loop from being vectorised.
 #[inline(always)]
@@ -31,11 +38,8 @@ pub fn exp(x: f64) -> f64 {
     let shifted = x * std::f64::consts::LOG2_E + ROUNDER;
     let twos = shifted - ROUNDER;
     let r = (x - twos * LN_2_HIGH) - twos * LN_2_LOW;
-    let c = &INVERSE_FACTORIALS;
-    let r2 = r * r;
-    let r4 = r2 * r2;
-    let cubic = |k: usize| (c[k] + c[k + 1] * r) + (c[k + 2] + c[k + 3] * r) * r2;
-    let series = 1.0 + r * (cubic(1) + r4 * (cubic(5) + r4 * cubic(9)));
+    let r4 = (r * r) * (r * r);
+    let series = 1.0 + r * (cubic(1, r) + r4 * (cubic(5, r) + r4 * cubic(9, r)));
     series * f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52)
 }
 
@@ -74,7 +78,8 @@ pub fn mean_exp(x: f64) -> f64 {
 /// The same for `x` within 1 of 0, in a form that can be vectorised.
 #[inline(always)]
 pub fn small_mean_exp(x: f64) -> f64 {
-    INVERSE_FACTORIALS[1..].iter().rev().fold(0.0, |sum, term| sum * x + term)
+    let x4 = (x * x) * (x * x);
+    1.0 + x * (cubic(2, x) + x4 * (cubic(6, x) + x4 * cubic(10, x)))
 }
 
 /// `scale * x^k` for `k` in `0..N`, where `N` is a multiple of 4.
@@ -121,9 +126,7 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
 /// `e^x` for `x` within 1/8 of 0, at half the cost of `exp`.
 #[inline(always)]
 pub fn small_exp(x: f64) -> f64 {
-    let (c, x2) = (&INVERSE_FACTORIALS, x * x);
-    let cubic = |k: usize| (c[k] + c[k + 1] * x) + (c[k + 2] + c[k + 3] * x) * x2;
-    1.0 + x * (cubic(1) + x2 * x2 * cubic(5))
+    1.0 + x * (cubic(1, x) + (x * x) * (x * x) * cubic(5, x))
 }
 
 #[cfg(test)]
@@ -162,6 +165,9 @@ mod tests {
 
     #[test]
     fn mean_exp_is_accurate_on_both_sides_of_its_switch() {
+        assert!(
+            [-1.0, 0.01, 0.5_f64].iter().all(|&x| (small_mean_exp(x) - mean_exp(x)).abs() < 2e-11)
+        );
         for x in [-2.0, -1.1e-3, -9e-4, 1e-12, 9e-4, 1.1e-3, 3.0_f64] {
             assert!((mean_exp(x) - x.exp_m1() / x).abs() < 1e-14);
         }
