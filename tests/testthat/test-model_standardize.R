@@ -35,15 +35,26 @@ test_that("integrals are accurate to 1e-6, across the table's steps and the sing
       life_lost = expected - alive
     )
     for (type in names(integrands)) {
-      # Close times are integrated by a rule of fewer nodes.
+      # A large population at close times is integrated by a rule of fewer nodes.
       result <- lapply(list(12, 1:48 / 4), function(times) {
-        tail(quietly(predict(fit, times, type, patient, reference = rates))$estimate, 1)
+        many <- patient[rep(1, 600), ]
+        tail(quietly(standardize_rs(fit, times, type, data = many, reference = rates))$estimate, 1)
       })
       at_start <- if (type == "crude_disease") net("failure", min(edges[edges > 1e-8])) else 0
       expect_within(result, rep(at_start + sum(rule$weight * integrands[[type]]), 2), 1e-6)
     }
     expect_within(net("rmst", 12), sum(rule$weight * net("survival")), 1e-6)
   }
+})
+
+test_that("close times keep that accuracy when the deaths crowd into a few weeks", {
+  withr::local_seed(1)
+  sudden <- data.frame(age = runif(1000, 60, 90), time = rweibull(1000, 4, 0.3), dead = 1)
+  model <- quietly(conditional_rs(Surv(time, dead) ~ 1, sudden, bhazard = 0.01, df = 1))
+  survival <- function(time) quietly(predict(model, time))$estimate
+  rule <- gauss_rule(0:100 / 100)
+  result <- quietly(standardize_rs(model, 1:12 / 4, "rmst"))
+  expect_within(result$estimate[[4]], sum(rule$weight * survival(rule$time)), 1e-6)
 })
 
 test_that("the three probabilities add to 1, and a zero reference gives net failure", {

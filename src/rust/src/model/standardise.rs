@@ -98,9 +98,10 @@ struct Nodes<'a, const N: usize> {
     ends: Vec<usize>,
 }
 
-enum Rule<'a> {
-    Wide(Box<Nodes<'a, NODES>>),
-    Narrow(Box<Nodes<'a, FEW_NODES>>),
+/// The rule that suits any times, and the quicker one if these are close together.
+struct Rules<'a> {
+    wide: Nodes<'a, NODES>,
+    narrow: Option<Nodes<'a, FEW_NODES>>,
 }
 
 impl Standardiser<'_> {
@@ -113,13 +114,13 @@ impl Standardiser<'_> {
             measure,
             Measure::Survival | Measure::Allcause | Measure::Cumhaz | Measure::Hazard
         );
-        let rule = is_integral.then(|| self.rule());
+        let rules = is_integral.then(|| self.rules());
         let curve = |patients: &&[u32]| {
             let survival = |expected| self.survival(patients, &at_times, expected);
-            Ok(match (measure, &rule) {
+            Ok(match (measure, &rules) {
                 // By parts, which avoids the hazard's singularity at 0.
-                (Measure::CrudeDisease, Some(rule)) => {
-                    let mut curve = self.integral(patients, rule, Measure::CrudeOther)?;
+                (Measure::CrudeDisease, Some(rules)) => {
+                    let mut curve = self.integral(patients, rules, Measure::CrudeOther)?;
                     for (point, alive) in curve.iter_mut().zip(survival(self.expected)?) {
                         point
                             .iter_mut()
@@ -129,7 +130,7 @@ impl Standardiser<'_> {
                     }
                     curve
                 }
-                (_, Some(rule)) => self.integral(patients, rule, measure)?,
+                (_, Some(rules)) => self.integral(patients, rules, measure)?,
                 (Measure::Cumhaz, _) => self.cumhaz(patients, &at_times)?,
                 (Measure::Hazard, _) => {
                     ratio(self.death_density(patients, &at_times)?, &survival(None)?)
@@ -144,17 +145,13 @@ impl Standardiser<'_> {
         Predictor::new(self.design, self.coefficients, self.covariates.columns() + 1, times)
     }
 
-    fn rule(&self) -> Rule<'_> {
-        // Each time ends a panel, so close times leave none that needs the full rule.
+    fn rules(&self) -> Rules<'_> {
+        // Each time ends a panel, so close times leave no wide one.
         let is_close = |pair: &[f64]| pair[1] - pair[0] <= NARROW_PANEL;
-        if self.times.len() > 10
+        let are_close = self.times.len() > 10
             && self.times[0] <= NARROW_PANEL
-            && self.times.windows(2).all(is_close)
-        {
-            Rule::Narrow(Box::new(self.nodes()))
-        } else {
-            Rule::Wide(Box::new(self.nodes()))
-        }
+            && self.times.windows(2).all(is_close);
+        Rules { wide: self.nodes(), narrow: are_close.then(|| self.nodes()) }
     }
 
     fn nodes<const N: usize>(&self) -> Nodes<'_, N> {
@@ -285,56 +282,94 @@ impl Standardiser<'_> {
 
     /// The integral from 0 to each time of relative survival, against time, expected survival or
     /// expected deaths, as `measure` has it.
-    fn integral(&self, patients: &[u32], rule: &Rule, measure: Measure) -> Result<Curve> {
-        let expected = self.expected.filter(|_| measure != Measure::Rmst);
-        let (is_relative, is_lost) =
-            (measure != Measure::ExpectedLife, measure == Measure::LifeLost);
-        let (kinds, times_rate) = (usize::from(is_relative), measure == Measure::CrudeOther);
-        match rule {
-            Rule::Narrow(nodes) => {
-                let narrow = &NarrowPanels::new(&nodes.panels);
-                self.mean(patients, &nodes.predictor, kinds, Some(&nodes.ends), || {
-                    let mut hazards = narrow.new_hazards();
-                    #[inline(always)]
-                    move |patient, terms: &mut Terms| {
-                        let weights = &mut terms.values;
-                        match expected {
-                            Some(table) => narrow.survival_weights(
-                                (table, patient),
-                                times_rate,
-                                &mut hazards,
-                                weights,
-                            ),
-                            None => weights.copy_from_slice(&narrow.gauss_weights),
-                        }
-                        if is_relative {
-                            terms.times_survival::<true>(Some(&hazards.cumhazes), is_lost);
-                        } else {
-                            times_exp::<true>(weights, &hazards.cumhazes);
-                        }
-                    }
-                })
+    fn integral(&self, patients: &[u32], rules: &Rules, measure: Measure) -> Result<Curve> {
+        match &rules.narrow {
+            Some(narrow) if self.may_use(narrow, &rules.wide, patients)? => {
+                self.narrow_integral(patients, narrow, measure)
             }
-            Rule::Wide(nodes) => {
-                self.mean(patients, &nodes.predictor, kinds, Some(&nodes.ends), || {
-                    #[inline(always)]
-                    |patient, terms: &mut Terms| {
-                        let mut path = expected.map(|expected| expected.path(patient));
-                        for (panel, weights) in terms.values.chunks_exact_mut(NODES).enumerate() {
-                            weights.copy_from_slice(&match &mut path {
-                                Some(path) => {
-                                    survival_weights(&nodes.panels, panel, path, times_rate)
-                                }
-                                None => nodes.panels.weights(panel),
-                            });
-                        }
-                        if is_relative {
-                            terms.times_survival::<false>(None, is_lost);
-                        }
-                    }
-                })
-            }
+            _ => self.wide_integral(patients, &rules.wide, measure),
         }
+    }
+
+    /// Whether the `narrow` rule is accurate enough. It must agree with the `wide` on a sample's net
+    /// survival, and have patients enough to average out its errors at large steps of a life table.
+    fn may_use(
+        &self,
+        narrow: &Nodes<FEW_NODES>,
+        wide: &Nodes<NODES>,
+        patients: &[u32],
+    ) -> Result<bool> {
+        const FEWEST_PATIENTS: usize = 500;
+        const SAMPLE_SIZE: usize = 32;
+        const TOLERANCE: f64 = 2e-7;
+        if patients.len() < FEWEST_PATIENTS {
+            return Ok(false);
+        }
+        let sample: Vec<_> =
+            patients.iter().copied().step_by(patients.len() / SAMPLE_SIZE).collect();
+        let plain = Self { weights: None, with_influence: false, ..*self };
+        let rough = plain.narrow_integral(&sample, narrow, Measure::Rmst)?;
+        let exact = plain.wide_integral(&sample, wide, Measure::Rmst)?;
+        Ok(rough.iter().zip(exact).all(|(rough, exact)| (rough[0] - exact[0]).abs() < TOLERANCE))
+    }
+
+    fn narrow_integral(
+        &self,
+        patients: &[u32],
+        nodes: &Nodes<FEW_NODES>,
+        measure: Measure,
+    ) -> Result<Curve> {
+        let expected = self.expected.filter(|_| measure != Measure::Rmst);
+        let (is_relative, narrow) =
+            (measure != Measure::ExpectedLife, &NarrowPanels::new(&nodes.panels));
+        let times_rate = measure == Measure::CrudeOther;
+        self.mean(patients, &nodes.predictor, usize::from(is_relative), Some(&nodes.ends), || {
+            let mut hazards = narrow.new_hazards();
+            #[inline(always)]
+            move |patient, terms: &mut Terms| {
+                let weights = &mut terms.values;
+                match expected {
+                    Some(table) => {
+                        narrow.survival_weights((table, patient), times_rate, &mut hazards, weights)
+                    }
+                    None => weights.copy_from_slice(&narrow.gauss_weights),
+                }
+                if is_relative {
+                    terms.times_survival::<true>(
+                        Some(&hazards.cumhazes),
+                        measure == Measure::LifeLost,
+                    );
+                } else {
+                    times_exp::<true>(weights, &hazards.cumhazes);
+                }
+            }
+        })
+    }
+
+    fn wide_integral(
+        &self,
+        patients: &[u32],
+        nodes: &Nodes<NODES>,
+        measure: Measure,
+    ) -> Result<Curve> {
+        let expected = self.expected.filter(|_| measure != Measure::Rmst);
+        let (is_relative, times_rate) =
+            (measure != Measure::ExpectedLife, measure == Measure::CrudeOther);
+        self.mean(patients, &nodes.predictor, usize::from(is_relative), Some(&nodes.ends), || {
+            #[inline(always)]
+            |patient, terms: &mut Terms| {
+                let mut path = expected.map(|expected| expected.path(patient));
+                for (panel, weights) in terms.values.chunks_exact_mut(NODES).enumerate() {
+                    weights.copy_from_slice(&match &mut path {
+                        Some(path) => survival_weights(&nodes.panels, panel, path, times_rate),
+                        None => nodes.panels.weights(panel),
+                    });
+                }
+                if is_relative {
+                    terms.times_survival::<false>(None, measure == Measure::LifeLost);
+                }
+            }
+        })
     }
 }
 
