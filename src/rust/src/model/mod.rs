@@ -3,6 +3,7 @@
 //! `conditional` and `marginal` each reduce their data to the rows of one `likelihood`, which
 //! one `optimiser` maximises. `standardise` predicts from either.
 
+mod areas;
 mod close_times;
 pub mod conditional;
 pub mod design;
