@@ -47,6 +47,22 @@ test_that("integrals are accurate to 1e-6, across the table's steps and the sing
   }
 })
 
+test_that("close times give the estimates and errors of distant ones", {
+  many <- cohort[rep_len(seq_len(nrow(cohort)), 700), ]
+  on_scale <- function(scale) {
+    quietly(on_toy(conditional_rs, many, Surv(time, dead) ~ age + sex, df = 3, scale = scale))
+  }
+  for (model in lapply(c("log_cumhaz", "log_hazard"), on_scale)) {
+    for (type in c("crude_disease", "crude_other", "life_lost", "rmst")) {
+      at <- function(times) {
+        result <- quietly(standardize_rs(model, times, type, variance = "sampled"))
+        unlist(result[result$time %in% c(0.25, 3, 8), c("estimate", "std.error")])
+      }
+      expect_within(at(1:32 / 4), at(c(0.25, 3, 8)), 1e-6)
+    }
+  }
+})
+
 test_that("close times keep that accuracy when the deaths crowd into a few weeks", {
   withr::local_seed(1)
   sudden <- data.frame(age = runif(1000, 60, 90), time = rweibull(1000, 4, 0.3), dead = 1)

@@ -1,70 +1,118 @@
 //! The standardised measures that are integrals over time.
 
 use super::close_times::NarrowPanels;
-use super::panels::{FEW_NODES, NODES, Panels};
+use super::panels::{NODES, Panels};
 use super::predictor::{Predictor, Terms};
 use super::standardise::{Curve, Measure, Standardiser, times_exp};
 use super::survival_weights::survival_weights;
 use crate::error::Result;
+use crate::simd::add_scaled;
+use std::ops::Range;
 
-/// In years.
-const NARROW_PANEL: f64 = 0.251;
+/// In years. Times that are closer still could share one edge.
+const NARROW_PANELS: Range<f64> = 1e-8..0.251;
 
 /// The nodes of an integral over time, and how many of them lie before each of the times.
-struct Nodes<'a, const N: usize> {
-    panels: Panels<N>,
+struct Nodes<'a, P> {
+    panels: P,
     predictor: Predictor<'a>,
     ends: Vec<usize>,
 }
 
+type Wide<'a> = Nodes<'a, Panels>;
+type Narrow<'a> = Nodes<'a, NarrowPanels>;
+
 /// The rule that suits any times, and the quicker one if these are close together.
 pub struct Rules<'a> {
-    wide: Nodes<'a, NODES>,
-    narrow: Option<Nodes<'a, FEW_NODES>>,
+    wide: Wide<'a>,
+    narrow: Option<Narrow<'a>>,
+    /// The same with a node at each time, which ends a result of its own.
+    with_instants: Option<Narrow<'a>>,
 }
 
 impl Standardiser<'_> {
-    pub(super) fn rules(&self) -> Rules<'_> {
+    pub(super) fn rules(&self, measure: Measure) -> Rules<'_> {
         // Each time ends a panel, so close times leave no wide one.
-        let is_close = |pair: &[f64]| pair[1] - pair[0] <= NARROW_PANEL;
+        let is_close = |step: f64| NARROW_PANELS.contains(&step);
         let are_close = self.times.len() > 10
-            && self.times[0] <= NARROW_PANEL
-            && self.times.windows(2).all(is_close);
-        Rules { wide: self.nodes(), narrow: are_close.then(|| self.nodes()) }
+            && is_close(self.times[0])
+            && self.times.windows(2).all(|pair| is_close(pair[1] - pair[0]));
+        Rules {
+            wide: self.wide_nodes(),
+            narrow: are_close.then(|| self.narrow_nodes(false)),
+            with_instants: (are_close && measure == Measure::CrudeDisease)
+                .then(|| self.narrow_nodes(true)),
+        }
     }
 
-    fn nodes<const N: usize>(&self) -> Nodes<'_, N> {
+    fn panels<const N: usize>(&self) -> Panels<N> {
         let end = self.times[self.times.len() - 1];
-        let panels = Panels::new(end, self.times.iter().copied().chain(self.design.knot_times()));
+        Panels::new(end, self.times.iter().copied().chain(self.design.knot_times()))
+    }
+
+    fn wide_nodes(&self) -> Wide<'_> {
+        let panels: Panels = self.panels();
         let nodes: Vec<_> = (0..panels.count()).flat_map(|panel| panels.nodes(panel)).collect();
-        let ends = self.times.iter().map(|&time| panels.edges.first_from(time) * N).collect();
+        let ends = self.times.iter().map(|&time| panels.edges.first_from(time) * NODES).collect();
         Nodes { predictor: self.predictor(&nodes), panels, ends }
     }
 
+    fn narrow_nodes(&self, has_instants: bool) -> Narrow<'_> {
+        let panels = NarrowPanels::new(self.panels(), has_instants.then_some(self.times));
+        let ends = self.times.iter().map(|&time| panels.nodes_up_to(time));
+        let ends = match has_instants {
+            true => ends.flat_map(|end| [end - 1, end]).collect(),
+            false => ends.collect(),
+        };
+        Nodes { predictor: self.predictor(panels.times()), panels, ends }
+    }
+
     /// The integral from 0 to each time of relative survival, against time, expected survival or
-    /// expected deaths, as `measure` has it.
+    /// expected deaths, as `measure` has it. Those who die of the disease are the rest of the dead,
+    /// which avoids the hazard's singularity at 0.
     pub(super) fn integral(
         &self,
         patients: &[u32],
         rules: &Rules,
         measure: Measure,
     ) -> Result<Curve> {
-        match &rules.narrow {
-            Some(narrow) if self.may_use(narrow, &rules.wide, patients)? => {
-                self.narrow_integral(patients, narrow, measure)
-            }
-            _ => self.wide_integral(patients, &rules.wide, measure),
+        let narrow = match &rules.narrow {
+            Some(narrow) => self.may_use(narrow, &rules.wide, patients)?.then_some(narrow),
+            None => None,
+        };
+        if measure != Measure::CrudeDisease {
+            return match narrow {
+                Some(narrow) => self.narrow_integral(patients, narrow, measure),
+                None => self.wide_integral(patients, &rules.wide, measure),
+            };
         }
+        let mut spared = match narrow.and(rules.with_instants.as_ref()) {
+            Some(nodes) => without_earlier_instants(self.narrow_integral(
+                patients,
+                nodes,
+                Measure::CrudeOther,
+            )?),
+            None => {
+                self.monitor.plan(patients.len());
+                let mut others = self.wide_integral(patients, &rules.wide, Measure::CrudeOther)?;
+                let alive = self.survival(patients, &self.predictor(self.times), self.expected)?;
+                others
+                    .iter_mut()
+                    .zip(alive)
+                    .for_each(|(point, alive)| add_scaled(point, 1.0, &alive));
+                others
+            }
+        };
+        for point in &mut spared {
+            point.iter_mut().for_each(|value| *value = -*value);
+            point[0] += 1.0;
+        }
+        Ok(spared)
     }
 
     /// Whether the `narrow` rule is accurate enough. It must agree with the `wide` on a sample's net
     /// survival, and have patients enough to average out its errors at large steps of a life table.
-    fn may_use(
-        &self,
-        narrow: &Nodes<FEW_NODES>,
-        wide: &Nodes<NODES>,
-        patients: &[u32],
-    ) -> Result<bool> {
+    fn may_use(&self, narrow: &Narrow, wide: &Wide, patients: &[u32]) -> Result<bool> {
         const FEWEST_PATIENTS: usize = 500;
         const SAMPLE_SIZE: usize = 32;
         const TOLERANCE: f64 = 2e-7;
@@ -79,15 +127,9 @@ impl Standardiser<'_> {
         Ok(rough.iter().zip(exact).all(|(rough, exact)| (rough[0] - exact[0]).abs() < TOLERANCE))
     }
 
-    fn narrow_integral(
-        &self,
-        patients: &[u32],
-        nodes: &Nodes<FEW_NODES>,
-        measure: Measure,
-    ) -> Result<Curve> {
+    fn narrow_integral(&self, patients: &[u32], nodes: &Narrow, measure: Measure) -> Result<Curve> {
         let expected = self.expected.filter(|_| measure != Measure::Rmst);
-        let (is_relative, narrow) =
-            (measure != Measure::ExpectedLife, &NarrowPanels::new(&nodes.panels));
+        let (is_relative, narrow) = (measure != Measure::ExpectedLife, &nodes.panels);
         let times_rate = measure == Measure::CrudeOther;
         self.mean(patients, &nodes.predictor, usize::from(is_relative), Some(&nodes.ends), || {
             let mut hazards = narrow.new_hazards();
@@ -112,12 +154,7 @@ impl Standardiser<'_> {
         })
     }
 
-    fn wide_integral(
-        &self,
-        patients: &[u32],
-        nodes: &Nodes<NODES>,
-        measure: Measure,
-    ) -> Result<Curve> {
+    fn wide_integral(&self, patients: &[u32], nodes: &Wide, measure: Measure) -> Result<Curve> {
         let expected = self.expected.filter(|_| measure != Measure::Rmst);
         let (is_relative, times_rate) =
             (measure != Measure::ExpectedLife, measure == Measure::CrudeOther);
@@ -137,4 +174,18 @@ impl Standardiser<'_> {
             }
         })
     }
+}
+
+/// From running sums just before and just after each instant: the integral so far, plus that
+/// instant's own value.
+fn without_earlier_instants(sums: Curve) -> Curve {
+    let (mut earlier, mut curve) = (vec![0.0; sums[0].len()], Vec::new());
+    let mut sums = sums.into_iter();
+    while let Some((before, mut after)) = sums.next().zip(sums.next()) {
+        for ((sum, earlier), before) in after.iter_mut().zip(&mut earlier).zip(before) {
+            (*sum, *earlier) = (*sum - *earlier, *earlier + (*sum - before));
+        }
+        curve.push(after);
+    }
+    curve
 }

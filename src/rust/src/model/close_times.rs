@@ -12,7 +12,7 @@ use crate::life_table::{Expected, Path};
 use crate::simd::add_scaled;
 
 /// Times that are written at once. Each buffer has this many to spare.
-const RUN: usize = 16;
+const RUN: usize = 24;
 
 /// The most that the cumulative hazard may grow over a panel, and the most that a corner may add to
 /// that. A steeper panel is integrated cell by cell.
@@ -88,32 +88,59 @@ impl Instants {
     }
 }
 
-pub struct NarrowPanels<'a> {
-    panels: &'a Panels<FEW_NODES>,
+pub struct NarrowPanels {
+    panels: Panels<FEW_NODES>,
+    /// The nodes of a panel: Gauss's, and then perhaps an instant at its end.
+    stride: usize,
     runs: Runs,
     pub gauss_weights: Vec<f64>,
+    /// 1 at each wanted instant, and else 0.
+    instant_weights: Vec<f64>,
     widest: f64,
     /// What a step of 1 adds to each node's rate, by the powers from 1 of the step's distance from
     /// the end of a panel of half-width 1.
-    steps: [[f64; FEW_NODES]; FEW_NODES],
+    steps: [[f64; FEW_NODES + 1]; FEW_NODES],
 }
 
-impl<'a> NarrowPanels<'a> {
-    pub fn new(panels: &'a Panels<FEW_NODES>) -> Self {
+impl NarrowPanels {
+    /// Any `instants` must be edges. Among the weights for `S* h*`, each of those gets `S*`.
+    pub fn new(panels: Panels<FEW_NODES>, instants: Option<&[f64]>) -> Self {
         let distances = Panels::<FEW_NODES>::ABSCISSAS.map(|x| 1.0 - x);
         let step = |power: usize, node: usize| {
-            lagrange(&distances, node)[power]
-                / (power + 1) as f64
-                / Panels::<FEW_NODES>::WEIGHTS[node]
+            Panels::<FEW_NODES>::WEIGHTS.get(node).map_or(0.0, |weight| {
+                lagrange(&distances, node)[power] / (power + 1) as f64 / weight
+            })
         };
-        let each = || 0..panels.count();
-        Self {
-            panels,
-            runs: Runs::new(each().flat_map(|panel| panels.nodes(panel))),
-            gauss_weights: each().flat_map(|panel| panels.weights(panel)).collect(),
-            widest: each().map(|panel| 2.0 * panels.half_width(panel)).fold(0.0, f64::max),
-            steps: std::array::from_fn(|power| std::array::from_fn(|node| step(power, node))),
+        let (stride, each) = (FEW_NODES + usize::from(instants.is_some()), 0..panels.count());
+        let laid_out =
+            |values: [f64; FEW_NODES], at_end| values.into_iter().chain([at_end]).take(stride);
+        let mut instant_weights = vec![0.0; stride * panels.count()];
+        for &time in instants.unwrap_or_default() {
+            instant_weights[stride * panels.edges.first_from(time) - 1] = 1.0;
         }
+        Self {
+            runs: Runs::new(
+                each.clone().flat_map(|k| laid_out(panels.nodes(k), panels.edges.at(k + 1))),
+            ),
+            gauss_weights: each
+                .clone()
+                .flat_map(|panel| laid_out(panels.weights(panel), 0.0))
+                .collect(),
+            widest: each.map(|panel| 2.0 * panels.half_width(panel)).fold(0.0, f64::max),
+            steps: std::array::from_fn(|power| std::array::from_fn(|node| step(power, node))),
+            panels,
+            stride,
+            instant_weights,
+        }
+    }
+
+    pub fn times(&self) -> &[f64] {
+        &self.runs.0[..self.gauss_weights.len()]
+    }
+
+    /// `time` must be an edge.
+    pub fn nodes_up_to(&self, time: f64) -> usize {
+        self.stride * self.panels.edges.first_from(time)
     }
 
     pub fn new_hazards(&self) -> Hazards {
@@ -132,18 +159,21 @@ impl<'a> NarrowPanels<'a> {
     ) {
         self.fill(expected.path(patient), hazards);
         self.round_corners(hazards);
-        for ((weight, gauss), &rate) in
-            weights.iter_mut().zip(&self.gauss_weights).zip(&hazards.rates)
-        {
-            *weight = gauss * if times_rate { rate } else { 1.0 };
+        if times_rate {
+            let nodes = self.gauss_weights.iter().zip(&self.instant_weights).zip(&hazards.rates);
+            for (weight, ((gauss, instant), rate)) in weights.iter_mut().zip(nodes) {
+                *weight = gauss * rate + instant;
+            }
+        } else {
+            weights.copy_from_slice(&self.gauss_weights);
         }
         if !hazards.steep_panels.is_empty() {
             let mut path = expected.path(patient);
             hazards.steep_panels.dedup();
             for &panel in &hazards.steep_panels {
-                let exact = survival_weights(self.panels, panel, &mut path, times_rate);
-                weights[FEW_NODES * panel..][..FEW_NODES].copy_from_slice(&exact);
-                hazards.cumhazes[FEW_NODES * panel..][..FEW_NODES].fill(0.0);
+                let exact = survival_weights(&self.panels, panel, &mut path, times_rate);
+                weights[self.stride * panel..][..FEW_NODES].copy_from_slice(&exact);
+                hazards.cumhazes[self.stride * panel..][..FEW_NODES].fill(0.0);
             }
         }
     }
@@ -151,12 +181,12 @@ impl<'a> NarrowPanels<'a> {
     /// Gives each panel the line that holds at its start.
     #[inline(always)]
     fn fill(&self, mut path: Path, hazards: &mut Hazards) {
-        let (panels, mut first, mut from) = (self.panels, 0, 0);
+        let (panels, mut first, mut from) = (&self.panels, 0, 0);
         hazards.corners.clear();
         hazards.steep_panels.clear();
         loop {
             let (last, rate) = (panels.holding(path.end), path.rate);
-            let to = FEW_NODES * (last + 1);
+            let to = self.stride * (last + 1);
             self.runs.write(&path, from, to, hazards);
             if rate * self.widest > MAX_GROWTH {
                 hazards.steep_panels.extend(first..=last);
@@ -178,14 +208,16 @@ impl<'a> NarrowPanels<'a> {
         for &(time, panel, change) in &hazards.corners {
             let left = self.panels.edges.at(panel + 1) - time;
             let (distance, mut scale) = (left * self.panels.scale(panel), change);
-            let (mut rates, mut cumhazes) = ([0.0; FEW_NODES], [0.0; FEW_NODES]);
+            let (mut rates, mut cumhazes) = ([0.0; FEW_NODES + 1], [0.0; FEW_NODES + 1]);
+            // An instant takes the true value. Without one, this adds 0 to the next panel.
+            cumhazes[FEW_NODES] = if self.stride > FEW_NODES { change * left } else { 0.0 };
             for (power, step) in self.steps.iter().enumerate() {
                 scale *= distance;
                 add_scaled(&mut rates, scale, step);
                 add_scaled(&mut cumhazes, scale * left * (1.0 / (power + 2) as f64), step);
             }
-            add_scaled(&mut hazards.rates[FEW_NODES * panel..][..FEW_NODES], 1.0, &rates);
-            add_scaled(&mut hazards.cumhazes[FEW_NODES * panel..][..FEW_NODES], 1.0, &cumhazes);
+            add_scaled(&mut hazards.rates[self.stride * panel..][..=FEW_NODES], 1.0, &rates);
+            add_scaled(&mut hazards.cumhazes[self.stride * panel..][..=FEW_NODES], 1.0, &cumhazes);
         }
     }
 }
@@ -214,8 +246,8 @@ mod tests {
     #[test]
     fn rounded_corners_match_a_fine_sum() {
         let panels = Panels::new(3.0, (1..15).map(|k| f64::from(k) / 5.0));
-        let (narrow, curve) = (NarrowPanels::new(&panels), |time: f64| (-time.sqrt()).exp());
-        let at_nodes: Vec<_> = narrow.runs.0.iter().copied().map(curve).collect();
+        let (narrow, curve) = (NarrowPanels::new(panels, None), |time: f64| (-time.sqrt()).exp());
+        let at_nodes: Vec<_> = narrow.times().iter().copied().map(curve).collect();
         let gentle = [0.1, 0.139, 0.101, 0.14];
         // Steep panels need only the accuracy that the help promises.
         let tables = [(gentle, 3e-7), ([0.1, 0.9, 0.3, 2.0], 1e-6)];

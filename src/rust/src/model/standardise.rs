@@ -89,29 +89,17 @@ pub fn times_exp<const IS_ROUGH: bool>(values: &mut [f64], cumhazes: &[f64]) {
 impl Standardiser<'_> {
     /// Each group's curve.
     pub fn curves(&self, measure: Measure, groups: &[&[u32]]) -> Result<Vec<Curve>> {
-        let passes = if matches!(measure, Measure::Hazard | Measure::CrudeDisease) { 2 } else { 1 };
+        let passes = if measure == Measure::Hazard { 2 } else { 1 };
         self.monitor.plan(passes * self.covariates.rows);
         let at_times = self.predictor(self.times);
         let is_integral = !matches!(
             measure,
             Measure::Survival | Measure::Allcause | Measure::Cumhaz | Measure::Hazard
         );
-        let rules = is_integral.then(|| self.rules());
+        let rules = is_integral.then(|| self.rules(measure));
         let curve = |patients: &&[u32]| {
             let survival = |expected| self.survival(patients, &at_times, expected);
             Ok(match (measure, &rules) {
-                // By parts, which avoids the hazard's singularity at 0.
-                (Measure::CrudeDisease, Some(rules)) => {
-                    let mut curve = self.integral(patients, rules, Measure::CrudeOther)?;
-                    for (point, alive) in curve.iter_mut().zip(survival(self.expected)?) {
-                        point
-                            .iter_mut()
-                            .zip(alive)
-                            .for_each(|(value, alive)| *value = -*value - alive);
-                        point[0] += 1.0;
-                    }
-                    curve
-                }
                 (_, Some(rules)) => self.integral(patients, rules, measure)?,
                 (Measure::Cumhaz, _) => self.cumhaz(patients, &at_times)?,
                 (Measure::Hazard, _) => {
@@ -129,7 +117,7 @@ impl Standardiser<'_> {
 
     /// The weighted mean over patients of what `fill` makes of their predictors. It uses the
     /// first `kinds` of those: the log cumulative hazard alone, or its slope too. With `ends`, each
-    /// result is the sum of the values before one of them. Each task gets a `fill` of its own.
+    /// result is the sum of the values before one of those. Each task gets a `fill` of its own.
     pub(super) fn mean<Fill: FnMut(usize, &mut Terms)>(
         &self,
         patients: &[u32],
@@ -139,6 +127,7 @@ impl Standardiser<'_> {
         new_fill: impl Fn() -> Fill + Sync,
     ) -> Result<Curve> {
         let weight = |patient: usize| self.weights.map_or(1.0, |weights| weights[patient]);
+        let results = ends.map_or(self.times.len(), <[_]>::len);
         let span = |time: usize| {
             ends.map_or(time..time + 1, |ends| {
                 time.checked_sub(1).map_or(0, |before| ends[before])..ends[time]
@@ -160,7 +149,7 @@ impl Standardiser<'_> {
                         at.gather(&row, weight(patient), kinds, &mut terms, &mut sums);
                         if self.with_influence {
                             own.extend(
-                                (0..self.times.len())
+                                (0..results)
                                     .map(|time| terms.values[span(time)].iter().sum::<f64>()),
                             );
                         }
@@ -177,14 +166,13 @@ impl Standardiser<'_> {
         parts.iter().for_each(|part| mean.add(share, &part.0));
         let size = self.design.size() + 1;
         let mut curve: Curve = Vec::new();
-        for time in 0..self.times.len() {
+        for time in 0..results {
             let mut point =
                 vec![0.0; size + if self.with_influence { self.covariates.rows } else { 0 }];
             for node in span(time) {
                 point.iter_mut().zip(at.point(&mean, node)).for_each(|(sum, value)| *sum += value);
             }
-            let own =
-                parts.iter().flat_map(|part| part.1.iter().skip(time).step_by(self.times.len()));
+            let own = parts.iter().flat_map(|part| part.1.iter().skip(time).step_by(results));
             for (patient, value) in indices(patients).zip(own) {
                 point[size + patient] = share * weight(patient) * (value - point[0]);
             }
