@@ -25,7 +25,8 @@
 #' * `g' H^-1 g`, which `glance()` shows as `gradient`, is below 1e-10. Weights are first scaled
 #'   so that their mean over the likelihood's death terms is 1.
 #' * A full Newton step would move the log cumulative hazard by less than 1e-4, as a root mean
-#'   square over the data. An estimate that is running off to infinity fails this test.
+#'   square over the data, or over a sample of 4,000 from a large cohort. An estimate that is
+#'   running off to infinity fails this test.
 #'
 #' A fit that has not converged gives a warning, and says so in every printout and prediction.
 #' On the default scale only the total hazard must be positive, so the excess hazard can be
