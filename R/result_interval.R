@@ -39,11 +39,15 @@ interval_scales <- list(
 # Lower and upper limits. Where the scale does not exist, such as the log of 0, they are plain.
 interval <- function(estimate, margin, scale) {
   scale <- interval_scales[[scale]]
-  inside <- which(scale$holds(estimate) & margin > 0)
-  centre <- scale$to(estimate[inside])
-  half <- margin[inside] * scale$slope(estimate[inside])
-  list(
-    replace(estimate - margin, inside, scale$from(centre - half)),
-    replace(estimate + margin, inside, scale$from(centre + half))
-  )
+  outside <- !(scale$holds(estimate) & margin > 0)
+  outside <- if (anyNA(outside)) which(outside | is.na(outside)) else which(outside)
+  # One half lies within every scale.
+  inside <- replace(estimate, outside, 0.5)
+  centre <- scale$to(inside)
+  half <- margin * scale$slope(inside)
+  limit <- function(sign) {
+    plain <- estimate[outside] + sign * margin[outside]
+    replace(scale$from(centre + sign * half), outside, plain)
+  }
+  list(limit(-1), limit(1))
 }
