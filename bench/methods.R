@@ -9,13 +9,13 @@ compare_methods <- function() {
   reference <- subset(rates_table, year == 2010)
   curves <- function(fit, types) lapply(types, function(type) as.data.frame(fit, type = type))
   types <- c("survival", "allcause", "crude_disease", "crude_other")
-  one <- timed(curves(pohar_perme(cohort), "survival"), 3)
-  all <- timed(curves(pohar_perme(cohort, reference = reference), types), 3)
-  stopifnot(isTRUE(all.equal(one$value[[1]], all$value[[1]])))
+  all <- function() curves(pohar_perme(cohort, reference = reference), types)
+  pair <- in_turn(list(all, function() curves(pohar_perme(cohort), "survival")), 5)
+  stopifnot(isTRUE(all.equal(pair[[1]]$value[[1]], pair[[2]]$value[[1]])))
   work <- "Net, all-cause and both crude curves, reference-adjusted, 1,000,000 patients, no ties"
   c(
     slower_by("`marginal_rs()`, 1,000,000 patients", "`stpp()`", models, 5),
-    slower_by(work, "the Pohar Perme curve", list(all, one), 4)
+    slower_by(work, "the Pohar Perme curve", pair, 4)
   )
 }
 

@@ -17,7 +17,7 @@ compare_marginal <- function() {
   melanoma$dead <- melanoma$status %in% 1:2
   finland <- life_table(example_data("popmort"), max_age = 99)
   formula <- Surv(years, dead) ~ 1
-  ours <- timed(marginal_rs(formula, melanoma, finland, "age", "dx", max_time = 10), 101)
+  ours <- timed(marginal_rs(formula, melanoma, finland, "age", "dx", max_time = 10), 301)
   rows <- suppressMessages(mrsprep(formula, melanoma, finland, "age", "dx", breaks = 0:50 / 5))
   peer <- timed(
     runs = 1,
@@ -50,7 +50,7 @@ compare_conditional <- function() {
     return(NULL)
   }
   cohort <- make_cohort(1e5)
-  fit <- timed(age_model(cohort), 21)
+  fit <- timed(age_model(cohort), 41)
   # The peer is handed the spline's columns and the expected rates; netsurv makes its own.
   cohort[c("age1", "age2", "age3")] <- as.data.frame(unclass(splines::ns(cohort$age, 3)))
   cohort$rate <- rate_at_exit(cohort)
@@ -67,7 +67,7 @@ compare_conditional <- function() {
 
   population <- cohort[1:1e4, ]
   times <- 1:50 / 5
-  ours <- timed(standardize_rs(fit$value, times, data = population), 41)
+  ours <- timed(standardize_rs(fit$value, times, data = population), 301)
   grid <- population[rep(1:1e4, 50), c("age1", "age2", "age3", "sex")]
   grid$years <- rep(times, each = 1e4)
   peer <- timed(rstpm2::predict(peer_fit$value, grid, type = "meansurv", se.fit = TRUE), 1)
@@ -82,7 +82,7 @@ compare_conditional <- function() {
 # The peers have cubic splines in time, not in log time, so the curves are close but not equal.
 compare_log_hazard <- function() {
   cohort <- make_cohort(1e5)
-  ours <- timed(linear_model(cohort, scale = "log_hazard"), 11)
+  ours <- timed(linear_model(cohort, scale = "log_hazard"), 41)
   cohort$rate <- rate_at_exit(cohort)
   cohort$decades <- (cohort$age - 70) / 10
   patient <- data.frame(age = 70, decades = 0, sex = cohort$sex[[1]], years = 5)

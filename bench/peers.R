@@ -41,7 +41,7 @@ timed_survtab <- function(cohort, formula, ...) {
 compare_stpp <- function() {
   cohort <- make_cohort(1e5)
   times <- c(1, 5, 9.5)
-  ours <- timed(predict(pohar_perme(cohort), times), 41)
+  ours <- timed(predict(pohar_perme(cohort), times), 201)
   gap <- function(estimates) max(abs(ours$value$estimate - estimates))
   work <- "`stpp()` and `predict()`, 100,000 patients"
   rbind(

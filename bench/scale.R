@@ -30,7 +30,7 @@ compare_threads <- function() {
     on_threads <- function(threads) {
       function() withr::with_options(list(netsurv.threads = threads), fits[[name]](cohort))
     }
-    pair <- in_turn(lapply(2:1, on_threads), 5)
+    pair <- in_turn(lapply(2:1, on_threads), 15)
     numbers <- lapply(pair, function(run) {
       run$value[intersect(names(run$value), c("curves", "coefficients", "estimate"))]
     })
