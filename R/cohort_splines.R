@@ -80,7 +80,9 @@ ns_knots <- function(x, options) {
 centile_knots <- function(x, df, intercept) {
   if (rlang::is_scalar_integerish(df, TRUE) && rlang::is_bool(intercept) && df > 1 + intercept) {
     shares <- seq(0, 1, length.out = df + 1 - intercept)
-    stats::quantile(x, shares[-c(1, length(shares))])
+    # Older versions of R name the knots.
+    are_named <- rlang::is_named(attr(splines::ns(1:3, 2), "knots"))
+    stats::quantile(x, shares[-c(1, length(shares))], names = are_named)
   }
 }
 
