@@ -74,6 +74,7 @@ impl Standardiser<'_> {
         &self,
         patients: &[u32],
         rules: &Rules,
+        at_times: &Predictor,
         measure: Measure,
     ) -> Result<Curve> {
         let narrow = match &rules.narrow {
@@ -95,7 +96,7 @@ impl Standardiser<'_> {
             None => {
                 self.monitor.plan(patients.len());
                 let mut others = self.wide_integral(patients, &rules.wide, Measure::CrudeOther)?;
-                let alive = self.survival(patients, &self.predictor(self.times), self.expected)?;
+                let alive = self.survival(patients, at_times, self.expected)?;
                 others
                     .iter_mut()
                     .zip(alive)

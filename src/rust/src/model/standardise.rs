@@ -100,7 +100,7 @@ impl Standardiser<'_> {
         let curve = |patients: &&[u32]| {
             let survival = |expected| self.survival(patients, &at_times, expected);
             Ok(match (measure, &rules) {
-                (_, Some(rules)) => self.integral(patients, rules, measure)?,
+                (_, Some(rules)) => self.integral(patients, rules, &at_times, measure)?,
                 (Measure::Cumhaz, _) => self.cumhaz(patients, &at_times)?,
                 (Measure::Hazard, _) => {
                     ratio(self.death_density(patients, &at_times)?, &survival(None)?)
