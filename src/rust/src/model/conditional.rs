@@ -2,10 +2,11 @@
 
 use super::design::{Covariates, Design, Request};
 use super::likelihood::{BLOCK, Likelihood, Row};
+use super::optimiser::Maximum;
 use super::sandwich::{Meat, sandwich};
 use super::spline::DeathTimes;
 use super::workspace::Workspace;
-use super::{Fit, Start, maximise, maximise_accurately};
+use super::{Fit, maximise, maximise_accurately};
 use crate::cohort::{Cohort, Groups, indices, task_size};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
@@ -134,7 +135,7 @@ impl Conditional<'_> {
     }
 
     /// Starting values from a sample, which save most of the passes over a large cohort.
-    fn pilot(&self, design: &Design, monitor: &Monitor) -> Result<Option<Start>> {
+    fn pilot(&self, design: &Design, monitor: &Monitor) -> Result<Option<Maximum>> {
         let stride = self.cohort.size() / PILOT_SIZE;
         if stride < 8 {
             return Ok(None);
@@ -147,7 +148,7 @@ impl Conditional<'_> {
             monitor,
         ) {
             Err(Error::Interrupted) => Err(Error::Interrupted),
-            pilot => Ok(pilot.ok().filter(|pilot| pilot.converged).map(Start::from)),
+            pilot => Ok(pilot.ok().filter(|pilot| pilot.converged)),
         }
     }
 

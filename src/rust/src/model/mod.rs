@@ -39,20 +39,9 @@ pub struct Fit {
     pub dominant: Option<(f64, f64)>,
 }
 
-/// What an earlier fit, to a sample or on coarser panels, saves the next.
-struct Start {
-    coefficients: Vec<f64>,
-    metric: Mat<f64>,
-}
-
-impl From<Maximum> for Start {
-    fn from(maximum: Maximum) -> Self {
-        Self { coefficients: maximum.coefficients, metric: maximum.metric }
-    }
-}
-
 /// Maximises from the first of `start` and a constant hazard at which the likelihood exists.
-fn maximise(likelihood: &Likelihood, start: Option<Start>, monitor: &Monitor) -> Result<Maximum> {
+/// `start` is an earlier fit, to a sample or on coarser panels, and its metric serves again.
+fn maximise(likelihood: &Likelihood, start: Option<Maximum>, monitor: &Monitor) -> Result<Maximum> {
     const USUAL_PASSES: usize = 10;
     monitor.plan(USUAL_PASSES * likelihood.rows.len());
     let (start, metric) = match start {
@@ -69,7 +58,7 @@ fn maximise_accurately(
     mut design: Design,
     covariates: Covariates,
     rows: &[Row],
-    mut start: Option<Start>,
+    mut start: Option<Maximum>,
     monitor: &Monitor,
 ) -> Result<(Design, Maximum)> {
     const TOLERANCE: f64 = 2e-3;
@@ -95,6 +84,6 @@ fn maximise_accurately(
             maximum.converged = error.abs() < 5.0 * TOLERANCE;
             return Ok((design, maximum));
         }
-        (design, start) = (finer, Some(maximum.into()));
+        (design, start) = (finer, Some(maximum));
     }
 }
