@@ -76,10 +76,10 @@ match_words <- function(words, levels) {
 
 # One spelling of each text: composed Unicode, no full-width forms, and single plain spaces.
 clean_text <- function(text) {
-  if (is.character(text) && !any(grepl("[^!-~]", text, perl = TRUE, useBytes = TRUE))) {
+  distinct <- unique(as.vector(text))
+  if (is.character(text) && !any(grepl("[^!-~]", distinct, perl = TRUE, useBytes = TRUE))) {
     return(text)
   }
-  distinct <- unique(as.vector(text))
   clean <- enc2utf8(distinct)
   is_wide <- !is.na(clean) & grepl("[^ -~]", clean, useBytes = TRUE)
   if (any(is_wide)) {
