@@ -37,11 +37,13 @@ test_that("integrals are accurate to 1e-6, across the table's steps and the sing
     for (type in names(integrands)) {
       # A large population at close times is integrated by a rule of fewer nodes.
       result <- lapply(list(12, 1:48 / 4), function(times) {
-        many <- patient[rep(1, 600), ]
-        tail(quietly(standardize_rs(fit, times, type, data = many, reference = rates))$estimate, 1)
+        one <- quietly(predict(fit, times, type, patient, reference = rates))
+        copies <- patient[rep(1, 600), ]
+        many <- quietly(standardize_rs(fit, times, type, data = copies, reference = rates))
+        c(tail(one$estimate, 1), tail(many$estimate, 1))
       })
       at_start <- if (type == "crude_disease") net("failure", min(edges[edges > 1e-8])) else 0
-      expect_within(result, rep(at_start + sum(rule$weight * integrands[[type]]), 2), 1e-6)
+      expect_within(unlist(result), rep(at_start + sum(rule$weight * integrands[[type]]), 4), 1e-6)
     }
     expect_within(net("rmst", 12), sum(rule$weight * net("survival")), 1e-6)
   }
