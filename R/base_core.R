@@ -52,7 +52,7 @@ core_failure <- function(failure, detail) {
         "Shorten follow-up with `max_time`, or bound the weights with `min_expected` in `stpp()`."
       )
     ),
-    workbook = stop_netsurv(
+    unreadable = stop_netsurv(
       "file",
       c("Cannot read the workbook.", detail),
       "Save the life table alone, as a new workbook or a CSV file."

@@ -1,4 +1,4 @@
-# Fails if a file of R/ or of the crate uses a later layer, or if files use each other in a circle.
+# Fails if a file of R/ or of a crate uses a later layer, or if files use each other in a circle.
 
 # `sources` has the names that each file `defines` and `uses`. `rules` are matrices, named by their
 # reason, that say where the file of a row may not use the file of a column.
@@ -114,7 +114,6 @@ crate_paths <- function(code, module, modules) {
 
 # `texts` has the text of each file, named by its path in the crate's src/.
 crate_faults <- function(texts) {
-  strangers <- names(texts)[grepl("extendr", texts) & !startsWith(names(texts), "bindings/")]
   code <- vapply(texts, bare_code, "")
   modules <- gsub("/", "::", sub("(/mod|/lib)?\\.rs$", "", paste0("crate/", names(code))))
   declared <- lapply(code, matches, pattern = r"-(#\[cfg\(test\)\]\s*mod \K\w+(?=;))-")
@@ -136,16 +135,13 @@ crate_faults <- function(texts) {
 
   files <- names(code)
   is_numerics <- startsWith(files, "numerics/")
-  is_bindings <- startsWith(files, "bindings/")
   layer <- match(sub("^model/(\\w+).*", "\\1", files), model_layers)
   is_unplaced <- startsWith(files, "model/") & is.na(layer) & files != "model/mod.rs"
   rules <- list(
     "outside numerics/" = outer(is_numerics, !is_numerics, `&`),
-    "which only R may call" = outer(!is_bindings, is_bindings, `&`),
     "a later layer" = outer(layer, layer, `<`)
   )
   c(
-    sprintf("%s mentions extendr outside bindings/", strangers),
     sprintf("%s is in no layer of model/", files[is_unplaced]),
     forbidden_uses(sources, rules)
   )
@@ -167,11 +163,10 @@ made_up <- list(
 stopifnot(length(layer_faults(made_up)) == 4)
 
 sound_crate <- c(
-  "lib.rs" = "mod a; mod bindings; mod model; mod numerics; #[cfg(test)] mod testing;",
-  "testing.rs" = "use crate::bindings::B;",
+  "lib.rs" = "mod a; mod model; mod numerics; #[cfg(test)] mod testing;",
+  "testing.rs" = "use crate::a::b::f;",
   "a/mod.rs" = "mod b; // b::f()\n g(\"b::f()\"); #[cfg(test)] mod t { fn g() {} use b::f; }",
   "a/b.rs" = "use super::S;",
-  "bindings/mod.rs" = "use extendr_api::Robj;",
   "model/basis/mod.rs" = "",
   "model/fit/mod.rs" = "use crate::numerics::N;",
   "numerics/mod.rs" = "use std::ops::Range;"
@@ -191,10 +186,11 @@ stopifnot(
   finds("model/basis/c.rs", "use super::super::fit::F;", "a later layer"),
   finds("model/basis/c.rs", "use crate::model::fit as later; later::f();", "fit::f.* later layer"),
   finds("model/other.rs", "", "in no layer"),
-  finds("a/b.rs", "use crate::*; fn f() { bindings::g() }", "only R may call"),
-  finds("a/b.rs", "#[extendr] fn f() {}", "mentions extendr")
+  finds("numerics/mod.rs", "use crate::*; fn f() { a::g() }", "outside numerics")
 )
 
-faults <- c(layer_faults(read_sources("R")), crate_faults(read_crate("src/rust/src")))
+crates <- lapply(Sys.glob("src/rust/*/src"), read_crate)
+stopifnot(length(crates) == 3)
+faults <- c(layer_faults(read_sources("R")), unlist(lapply(crates, crate_faults)))
 writeLines(faults)
 quit(status = length(faults) > 0)

@@ -10,8 +10,8 @@ prefix=$home/conda
 # conda-forge has every suggested package but popEpi and relsurv. The last two are benchmarked.
 packages=(r-base r-recommended actionlint pandoc qpdf quarto
   r-{arrow,bit64,broom,callr,cli,data.table,dbplyr,digest,dplyr,duckdb,epi,future,future.apply}
-  r-{generics,ggplot2,haven,jsonlite,knitr,lmtest,mice,mitml,modelsummary,numderiv,openxlsx}
-  r-{processx,progressr,readr,readxl,rlang,rmarkdown,rsqlite,testthat,tibble,utf8,withr,zip}
+  r-{generics,ggplot2,haven,htmltools,jsonlite,knitr,lmtest,mice,mitml,modelsummary,numderiv,openxlsx}
+  r-{processx,progressr,purrr,readr,readxl,rlang,rmarkdown,rsqlite,testthat,tibble,utf8,vctrs,withr,zip}
   r-{flexsurv,rstpm2})
 
 # Does the second argument, unless it was last done for the same `state`.
@@ -34,7 +34,7 @@ install_netsurv() {
 }
 
 checksum() {
-  cd "$root" && find DESCRIPTION NAMESPACE R data inst man src/rust/{Cargo.*,src} -type f \
+  cd "$root" && find DESCRIPTION NAMESPACE R data inst man src/rust/{Cargo.*,bindings,core,files} -type f \
     -exec cksum {} + | sort | cksum
 }
 

@@ -19,7 +19,7 @@ mkdir -p "$out/counts" "$out/library"
 export NETSURV_TARGET_DIR=$out/target CARGO_TARGET_DIR=$out/target
 export R_LIBS=$out/library${R_LIBS:+:$R_LIBS}
 
-# Only the crate itself counts, which keeps the others fast.
+# Only our own crates count, which keeps the others fast.
 cat >"$out/rustc" <<'END'
 #!/bin/sh
 exec "$@" -C instrument-coverage
@@ -34,10 +34,10 @@ echo 'LDFLAGS += -Wl,-u,__llvm_profile_runtime' >"$out/Makevars"
 R_MAKEVARS_USER=$out/Makevars R CMD INSTALL --preclean --clean --library="$out/library" .
 
 (cd src/rust && R CMD env cargo test --locked --release --lib) 2>&1 | tee "$out/cargo.log"
-cargo_tests=$(sed -n 's/.*Running unittests.*(\(.*\))$/\1/p' "$out/cargo.log")
+mapfile -t cargo_tests < <(sed -n 's/.*Running unittests.*(\(.*\))$/--object=\1/p' "$out/cargo.log")
 Rscript tools/dev/line_coverage_run.R "$out/R.lcov" "${1:-}"
 
 "$tools/llvm-profdata" merge --sparse "$out"/counts/*.profraw -o "$out/counts/all"
 "$tools/llvm-cov" export --format=lcov --instr-profile="$out/counts/all" \
-  "$out/library/netsurv/libs/netsurv.so" --object "$cargo_tests" src/rust/src >"$out/Rust.lcov"
+  "$out/library/netsurv/libs/netsurv.so" "${cargo_tests[@]}" src/rust/*/src >"$out/Rust.lcov"
 Rscript tools/dev/line_coverage_report.R "$out/R.lcov" "$out/Rust.lcov"

@@ -1,14 +1,14 @@
 //! Reads the named list that each call receives. Long vectors are borrowed, never copied.
 
-use crate::cohort::{Cohort, Groups};
-use crate::error::{Error, Result};
-use crate::life_table::{Expected, LifeTable};
-use crate::model::basis::covariates::Covariates;
-use crate::numerics::grid::Grid;
-use crate::survey::Column;
 use extendr_api::AsTypedSlice;
 use extendr_api::deserializer::from_robj;
 use extendr_api::prelude::{List, Rinternals, Robj};
+use netsurv_core::cohort::{Cohort, Groups};
+use netsurv_core::error::{Error, Result};
+use netsurv_core::life_table::{Expected, LifeTable};
+use netsurv_core::model::basis::covariates::Covariates;
+use netsurv_core::numerics::grid::Grid;
+use netsurv_core::survey::Column;
 use serde::de::DeserializeOwned;
 
 /// Holds the R list, and so keeps alive every vector that is borrowed from it.

@@ -1,16 +1,16 @@
 //! Calls for the interval life tables.
 
-use super::averages::{Averages, points_to_list};
-use super::input::Input;
-use super::threads::{compute, optional_pair, respond};
-use crate::cohort::Groups;
-use crate::error::Result;
-use crate::interval::{Intervals, Row, Table};
-use crate::nonparametric::Estimator;
-use crate::nonparametric::measures::Measure;
-use crate::nonparametric::score::Score;
-use crate::numerics::grid::Grid;
+use crate::averages::{Averages, points_to_list};
+use crate::input::Input;
+use crate::threads::{compute, optional_pair, respond};
 use extendr_api::prelude::{List, Robj, extendr, extendr_module, list};
+use netsurv_core::cohort::Groups;
+use netsurv_core::error::Result;
+use netsurv_core::interval::{Intervals, Row, Table};
+use netsurv_core::nonparametric::Estimator;
+use netsurv_core::nonparametric::measures::Measure;
+use netsurv_core::nonparametric::score::Score;
+use netsurv_core::numerics::grid::Grid;
 
 /// Runs `work` on the intervals of the call's patients.
 fn with_intervals<T: Send>(

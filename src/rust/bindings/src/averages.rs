@@ -1,10 +1,10 @@
 //! Groups whose curves are means of their cells' curves.
 
-use super::input::Input;
-use crate::cohort::{Groups, indices};
-use crate::error::Result;
-use crate::nonparametric::reading::{Point, Reading, average};
+use crate::input::Input;
 use extendr_api::prelude::{List, Robj, list};
+use netsurv_core::cohort::{Groups, indices};
+use netsurv_core::error::Result;
+use netsurv_core::nonparametric::reading::{Point, Reading, average};
 use rayon::prelude::*;
 
 pub struct Averages<'a> {

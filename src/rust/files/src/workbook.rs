@@ -3,9 +3,9 @@
 //! A few bytes of XML can ask for gigabytes, and a failed allocation would end R. So the file is
 //! first read once as a stream, which refuses anything that a life table has no need of.
 
-use crate::error::{Error, Result};
-use crate::monitor::Monitor;
 use calamine::{Data, DataRef, Ods, Reader, Xlsx, open_workbook};
+use netsurv_core::error::{Error, Result};
+use netsurv_core::monitor::Monitor;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{events::attributes::Attribute, name::QName};
 use std::fs::File;
@@ -28,7 +28,7 @@ pub struct Sheet {
 }
 
 fn damaged(error: impl ToString) -> Error {
-    Error::Workbook(format!(
+    Error::Unreadable(format!(
         "It is damaged, locked or not a workbook: {}.",
         error.to_string().chars().take(MAX_CHARACTERS).collect::<String>()
     ))
@@ -36,7 +36,7 @@ fn damaged(error: impl ToString) -> Error {
 
 fn within(size: u64, limit: u64, what: &str) -> Result<()> {
     if size > limit {
-        Err(Error::Workbook(format!("It has more than the limit of {limit} {what}.")))
+        Err(Error::Unreadable(format!("It has more than the limit of {limit} {what}.")))
     } else {
         Ok(())
     }

@@ -1,9 +1,9 @@
 //! Calls for the rules of a design.
 
-use super::threads::respond;
-use crate::numerics::grid::Grid;
-use crate::rules::{Window, close_on_break, potential_follow_up, standardising_factors};
+use crate::threads::respond;
 use extendr_api::prelude::*;
+use netsurv_core::numerics::grid::Grid;
+use netsurv_core::rules::{Window, close_on_break, potential_follow_up, standardising_factors};
 
 #[extendr]
 fn rust_cut_to_window(input: Robj) -> Robj {

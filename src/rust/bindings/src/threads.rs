@@ -1,11 +1,11 @@
 //! Runs numerical work on its own threads while R's thread watches for Ctrl-C, and hands every
 //! outcome back as data. No R error is ever raised from Rust, and no panic reaches R.
 
-use super::input::Input;
-use crate::error::{Error, Result};
-use crate::monitor::Monitor;
+use crate::input::Input;
 use extendr_api::prelude::{Operators, Robj, extendr, extendr_module, list, pairlist};
 use extendr_api::serializer::to_robj;
+use netsurv_core::error::{Error, Result};
+use netsurv_core::monitor::Monitor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};

@@ -1,11 +1,11 @@
 //! Calls that read whole columns of the user's data.
 
-use super::input::Input;
-use super::threads::{compute, respond};
-use crate::error::{Error, Result};
-use crate::survey::{FollowUp, Survey};
+use crate::input::Input;
+use crate::threads::{compute, respond};
 use extendr_api::prelude::{Robj, extendr, extendr_module};
 use extendr_api::serializer::to_robj;
+use netsurv_core::error::{Error, Result};
+use netsurv_core::survey::{FollowUp, Survey};
 use rayon::prelude::*;
 
 /// A pass over fewer rows is over before a thread could start.

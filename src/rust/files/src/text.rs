@@ -3,8 +3,8 @@
 //! A row is plain if it has two numbers, one of them a fraction, and is filled just like the line
 //! above. It can then only be more of the same table, so finding the layout need not look at it.
 
-use crate::error::Result;
-use crate::monitor::Monitor;
+use netsurv_core::error::Result;
+use netsurv_core::monitor::Monitor;
 use std::collections::HashMap;
 
 /// The first such rows show the layout what the columns hold.

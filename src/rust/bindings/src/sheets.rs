@@ -1,10 +1,10 @@
 //! The call that writes a workbook.
 
-use super::input::Input;
-use super::threads::{compute, respond};
-use crate::error::Result;
-use crate::sheet_writer::{Run, Sheet, Values, write_xlsx};
+use crate::input::Input;
+use crate::threads::{compute, respond};
 use extendr_api::prelude::{Raw, Robj, extendr, extendr_module};
+use netsurv_core::error::Result;
+use netsurv_files::sheet_writer::{Run, Sheet, Values, write_xlsx};
 
 fn run(input: &Input) -> Result<Run> {
     let values = match input.optional_reals("numbers")? {

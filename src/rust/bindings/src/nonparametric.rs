@@ -1,20 +1,20 @@
 //! Calls for the non-parametric estimators.
 
-use super::averages::{Averages, points_to_list};
-use super::input::Input;
-use super::threads::{compute, optional_pair, respond};
-use crate::cohort::{Cohort, Groups, split_by};
-use crate::error::Result;
-use crate::life_table::Expected;
-use crate::nonparametric::estimate::{Estimate, estimate, is_exact_on_any_grid};
-use crate::nonparametric::logrank::Scores;
-use crate::nonparametric::measures::{Curve, Question};
-use crate::nonparametric::reader::Reader;
-use crate::nonparametric::reading::End;
-use crate::nonparametric::risk_table::risk_table;
-use crate::nonparametric::score::Score;
-use crate::risk_set::{Increments, Weighting};
+use crate::averages::{Averages, points_to_list};
+use crate::input::Input;
+use crate::threads::{compute, optional_pair, respond};
 use extendr_api::prelude::{List, Robj, extendr, extendr_module, list};
+use netsurv_core::cohort::{Cohort, Groups, split_by};
+use netsurv_core::error::Result;
+use netsurv_core::life_table::Expected;
+use netsurv_core::nonparametric::estimate::{Estimate, estimate, is_exact_on_any_grid};
+use netsurv_core::nonparametric::logrank::Scores;
+use netsurv_core::nonparametric::measures::{Curve, Question};
+use netsurv_core::nonparametric::reader::Reader;
+use netsurv_core::nonparametric::reading::End;
+use netsurv_core::nonparametric::risk_table::risk_table;
+use netsurv_core::nonparametric::score::Score;
+use netsurv_core::risk_set::{Increments, Weighting};
 use std::sync::LazyLock;
 
 /// The patients of a call, their tables, and the cells that each get a curve.

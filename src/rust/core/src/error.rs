@@ -13,8 +13,8 @@ pub enum Error {
     Collinear,
     /// The work needs more rows than the stated limit.
     TooManyRows,
-    /// A workbook is damaged or too large, as the text says.
-    Workbook(String),
+    /// The input is damaged or too large, as the text says.
+    Unreadable(String),
     /// A fault in netsurv itself.
     Internal(String),
 }

@@ -2,8 +2,8 @@
 //!
 //! Rows and columns count from 0.
 
-use crate::error::{Error, Result};
-use crate::monitor::Monitor;
+use netsurv_core::error::{Error, Result};
+use netsurv_core::monitor::Monitor;
 use rust_xlsxwriter::{
     DocProperties, Format, FormatAlign, FormatBorder, Workbook, Worksheet, XlsxError,
 };
@@ -93,10 +93,10 @@ pub struct Sheet {
     pub runs: Vec<Run>,
 }
 
-impl From<XlsxError> for Error {
-    fn from(error: XlsxError) -> Self {
-        Self::Internal(error.to_string())
-    }
+type Written = std::result::Result<(), XlsxError>;
+
+fn fault(error: XlsxError) -> Error {
+    Error::Internal(error.to_string())
 }
 
 /// The bytes of the file.
@@ -105,17 +105,17 @@ pub fn write_xlsx(title: &str, sheets: &[Sheet], monitor: &Monitor) -> Result<Ve
     book.set_properties(&DocProperties::new().set_title(title));
     for sheet in sheets {
         let page = book.add_worksheet();
-        set_view(page, &sheet.setup)?;
-        set_printing(page, &sheet.setup)?;
+        set_view(page, &sheet.setup).map_err(fault)?;
+        set_printing(page, &sheet.setup).map_err(fault)?;
         for run in &sheet.runs {
             monitor.check()?;
-            write_run(page, run)?;
+            write_run(page, run).map_err(fault)?;
         }
     }
-    Ok(book.save_to_buffer()?)
+    book.save_to_buffer().map_err(fault)
 }
 
-fn set_view(page: &mut Worksheet, setup: &Setup) -> Result<()> {
+fn set_view(page: &mut Worksheet, setup: &Setup) -> Written {
     page.set_name(&setup.name)?.set_screen_gridlines(setup.has_grid);
     for (column, &width) in (0..).zip(&setup.widths) {
         page.set_column_width(column, width)?;
@@ -140,7 +140,7 @@ fn set_view(page: &mut Worksheet, setup: &Setup) -> Result<()> {
     Ok(())
 }
 
-fn set_printing(page: &mut Worksheet, setup: &Setup) -> Result<()> {
+fn set_printing(page: &mut Worksheet, setup: &Setup) -> Written {
     page.set_paper_size(A4).set_margins(0.5, 0.5, 0.65, 0.65, 0.3, 0.3);
     page.set_header(&setup.header).set_footer(&setup.footer);
     if setup.is_landscape {
@@ -155,7 +155,7 @@ fn set_printing(page: &mut Worksheet, setup: &Setup) -> Result<()> {
     Ok(())
 }
 
-fn write_run(page: &mut Worksheet, run: &Run) -> Result<()> {
+fn write_run(page: &mut Worksheet, run: &Run) -> Written {
     let format = run.style.as_ref().map(Style::format);
     let plain = Format::new();
     let count = match &run.values {
@@ -184,7 +184,7 @@ fn write_number(
     column: u16,
     number: f64,
     format: Option<&Format>,
-) -> Result<()> {
+) -> Written {
     match format {
         _ if number.is_nan() => return write_text(page, row, column, "", format),
         Some(format) => page.write_number_with_format(row, column, number, format)?,
@@ -199,7 +199,7 @@ fn write_text(
     column: u16,
     text: &str,
     format: Option<&Format>,
-) -> Result<()> {
+) -> Written {
     if is_misread(text) {
         let plain = Format::new();
         let format = format.unwrap_or(&plain);

@@ -1,10 +1,10 @@
 //! Calls about each patient's own follow-up.
 
-use super::threads::{compute, optional_pair, respond};
-use crate::error::Error;
-use crate::follow_up::{first_missing_rate, for_each_patient, gaps, time_to_cumhaz};
-use crate::split::{MeanHazard, Split, row_ends};
+use crate::threads::{compute, optional_pair, respond};
 use extendr_api::prelude::*;
+use netsurv_core::error::Error;
+use netsurv_core::follow_up::{first_missing_rate, for_each_patient, gaps, time_to_cumhaz};
+use netsurv_core::split::{MeanHazard, Split, row_ends};
 
 #[extendr]
 fn rust_first_missing_rate(input: Robj) -> Robj {

@@ -1,10 +1,10 @@
 //! The calls that read the files of life tables.
 
-use super::threads::{compute, respond};
-use crate::error::Error;
-use crate::text::{Column, split};
-use crate::workbook::{read_ods, read_xlsx};
+use crate::threads::{compute, respond};
 use extendr_api::prelude::{Doubles, List, Raw, Rfloat, Robj, extendr, extendr_module, list};
+use netsurv_core::error::Error;
+use netsurv_files::text::{Column, split};
+use netsurv_files::workbook::{read_ods, read_xlsx};
 
 #[extendr]
 fn rust_read_workbook(input: Robj) -> Robj {
@@ -14,7 +14,7 @@ fn rust_read_workbook(input: Robj) -> Robj {
         // The reader's panics on a damaged file are no fault of netsurv's.
         let sheets =
             compute(input, |monitor| read(&path, monitor)).map_err(|error| match error {
-                Error::Internal(_) => Error::Workbook("It is damaged.".into()),
+                Error::Internal(_) => Error::Unreadable("It is damaged.".into()),
                 other => other,
             })?;
         Ok(List::from_values(sheets.into_iter().map(|sheet| {

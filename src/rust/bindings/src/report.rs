@@ -1,15 +1,15 @@
 //! The call for a registry's report.
 
-use super::input::Input;
-use super::threads::{compute, respond};
-use crate::cohort::{Groups, indices};
-use crate::error::Result;
-use crate::report::bands::Failure;
-use crate::report::cell::Registry;
-use crate::report::request::{Analysis, Design, Group};
-use crate::report::{Outcome, Report};
-use crate::risk_set::Weighting;
+use crate::input::Input;
+use crate::threads::{compute, respond};
 use extendr_api::prelude::{List, Robj, extendr, extendr_module, list};
+use netsurv_core::cohort::{Groups, indices};
+use netsurv_core::error::Result;
+use netsurv_core::report::bands::Failure;
+use netsurv_core::report::cell::Registry;
+use netsurv_core::report::request::{Analysis, Design, Group};
+use netsurv_core::report::{Outcome, Report};
+use netsurv_core::risk_set::Weighting;
 
 /// Columns for the rows, for their runs of bands, and for the runs that failed. Tasks, rows,
 /// times and bands count from 1.

@@ -1,14 +1,14 @@
 //! Calls for the models of counts: a population's deaths, and a mediator's levels.
 
-use super::input::Input;
-use super::model::by_columns;
-use super::threads::respond;
-use crate::error::Result;
-use crate::model::fit::counts::Counts;
-use crate::model::fit::multinomial::{Multinomial, probabilities};
-use crate::model::fit::optimiser::Maximum;
+use crate::input::Input;
+use crate::model::by_columns;
+use crate::threads::respond;
 use extendr_api::prelude::*;
 use faer::MatRef;
+use netsurv_core::error::Result;
+use netsurv_core::model::fit::counts::Counts;
+use netsurv_core::model::fit::multinomial::{Multinomial, probabilities};
+use netsurv_core::model::fit::optimiser::Maximum;
 
 #[extendr]
 fn rust_fit_counts(input: Robj) -> Robj {

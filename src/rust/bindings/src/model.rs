@@ -1,22 +1,22 @@
 //! Calls for the flexible parametric models.
 
-use super::input::Input;
-use super::threads::{compute, optional_pair, respond};
-use crate::cohort::Groups;
-use crate::error::Result;
-use crate::follow_up::for_each_patient;
-use crate::model::basis::design::Design;
-use crate::model::fit::conditional::Conditional;
-use crate::model::fit::estimate::Fit;
-use crate::model::fit::marginal::Marginal;
-use crate::model::predict::averaging::Averaging;
-use crate::model::predict::competing::Competing;
-use crate::model::predict::curve::Model;
-use crate::model::predict::expected_deaths::expected_deaths;
-use crate::model::predict::means::Standardiser;
-use crate::monitor::Monitor;
+use crate::input::Input;
+use crate::threads::{compute, optional_pair, respond};
 use extendr_api::prelude::{List, Robj, extendr, extendr_module, list};
 use faer::Mat;
+use netsurv_core::cohort::Groups;
+use netsurv_core::error::Result;
+use netsurv_core::follow_up::for_each_patient;
+use netsurv_core::model::basis::design::Design;
+use netsurv_core::model::fit::conditional::Conditional;
+use netsurv_core::model::fit::estimate::Fit;
+use netsurv_core::model::fit::marginal::Marginal;
+use netsurv_core::model::predict::averaging::Averaging;
+use netsurv_core::model::predict::competing::Competing;
+use netsurv_core::model::predict::curve::Model;
+use netsurv_core::model::predict::expected_deaths::expected_deaths;
+use netsurv_core::model::predict::means::Standardiser;
+use netsurv_core::monitor::Monitor;
 
 pub fn by_columns(matrix: &Mat<f64>) -> Vec<f64> {
     matrix.col_iter().flat_map(|column| column.iter().copied()).collect()
