@@ -76,58 +76,45 @@
 #' @name cohort
 NULL
 
-# Gathers the shared arguments from the `frame` of an estimator.
-cohort_request <- function(frame = parent.frame()) {
-  quoted <- intersect(
-    c(
-      "agediag",
-      "datediag",
-      "rmap",
-      "weights",
-      "subset",
-      "by",
-      "cluster",
-      "bhazard",
-      "id",
-      "potential"
-    ),
-    names(frame)
-  )
-  plain <- intersect(
-    c(
-      "formula",
-      "data",
-      "life_table",
-      "reference",
-      "standard",
-      "time_unit",
-      "max_time",
-      "period",
-      "na.action"
-    ),
-    names(frame)
-  )
-  request <- lapply(stats::setNames(nm = quoted), function(name) {
-    eval(rlang::call2(rlang::enquo, as.symbol(name)), frame)
-  })
-  for (name in plain) {
-    # An argument without a default is `NULL` when it is left out.
-    is_absent <- name %in%
-      c("formula", "data", "life_table") &&
-      eval(call("missing", as.symbol(name)), frame)
-    if (!is_absent) {
-      request[name] <- list(blaming(
-        "argument",
-        paste0("Cannot evaluate ", code(name), "."),
-        frame[[name]]
-      ))
-      if (name == "formula") check_not_piped(request$formula)
-    }
-  }
+# The shared arguments of an estimator, as one object. `values` are from `request_values()`, and
+# `columns` are the quosures of `column_arguments`. `...` are the quosures of its own arguments that
+# name columns, and `reads` is anything else that does.
+cohort_request <- function(values, columns, ..., reads = NULL) {
+  columns <- c(stats::setNames(as.list(columns), column_arguments), list(...))
+  request <- c(columns, values)
   if (!"data" %in% names(request)) {
     request["data"] <- list(data_in_scope(request))
   }
-  if (is_lazy(request$data)) collect_request(request, quoted, frame) else request
+  if (is_lazy(request$data)) collect_request(request, names(columns), reads) else request
+}
+
+column_arguments <- c("agediag", "datediag", "rmap", "weights", "subset")
+
+# One of the first three that is left out is not in the result.
+request_values <- function(
+  formula,
+  data,
+  life_table,
+  standard,
+  time_unit,
+  max_time,
+  period,
+  na.action,
+  reference = NULL
+) {
+  own <- environment()
+  value <- function(name) {
+    blaming("argument", paste0("Cannot evaluate ", code(name), "."), get(name, own))
+  }
+  if (!missing(formula)) {
+    check_not_piped(value("formula"))
+  }
+  absent <- c("formula", "data", "life_table")[c(
+    missing(formula),
+    missing(data),
+    missing(life_table)
+  )]
+  lapply(stats::setNames(nm = setdiff(names(formals(request_values)), absent)), value)
 }
 
 check_not_piped <- function(formula) {
@@ -143,17 +130,15 @@ check_not_piped <- function(formula) {
 # What `mrsprep()` writes, and a formula with no left side reads.
 split_columns <- c("id", "tstart", "tstop", "event", "wt", "meanhazard_wt")
 
-# `quoted` names the request's quosures. The `frame` may have more arguments that name columns.
-collect_request <- function(request, quoted, frame) {
+# `quoted` names the request's quosures.
+collect_request <- function(request, quoted, reads) {
   tables <- intersect(c("life_table", "reference"), names(request))
   tables <- tables[vapply(request[tables], Negate(is.null), TRUE) & !has_no_table(request)]
   request[tables] <- lapply(request[tables], life_table)
-  more <- mget(intersect(c("tvc", "keep"), names(frame)), frame)
   uses <- c(
     Filter(is_given, request[quoted]),
-    more,
+    reads,
     list(request$formula, check_standard(request$standard)[["column"]]),
-    if ("keep" %in% names(more)) "id",
     if (rlang::is_formula(request$formula, lhs = FALSE)) list(split_columns)
   )
   # A column of ages checks `agediag`.

@@ -50,7 +50,13 @@ conditional_rs <- function(
   knots_tvc = NULL,
   boundary_knots = NULL
 ) {
-  request <- cohort_request()
+  request <- cohort_request(
+    request_values(formula, data, life_table, standard, time_unit, max_time, period, na.action),
+    rlang::enquos(agediag, datediag, rmap, weights, subset),
+    cluster = rlang::enquo(cluster),
+    bhazard = rlang::enquo(bhazard),
+    reads = list(tvc)
+  )
   splines <- model_request(
     check_formula(request$formula),
     df,

@@ -53,7 +53,13 @@ marginal_rs <- function(
   knots_tvc = NULL,
   boundary_knots = NULL
 ) {
-  request <- cohort_request()
+  request <- cohort_request(
+    request_values(formula, data, life_table, standard, time_unit, max_time, period, na.action),
+    rlang::enquos(agediag, datediag, rmap, weights, subset),
+    by = rlang::enquo(by),
+    cluster = rlang::enquo(cluster),
+    reads = list(tvc)
+  )
   call <- match.call()
   splines_for <- function(formula) {
     model_request(formula, df, knots, tvc, df_tvc, scale, cure, knots_tvc, boundary_knots)

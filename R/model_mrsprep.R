@@ -42,7 +42,13 @@ mrsprep <- function(
   keep = NULL,
   by = NULL
 ) {
-  request <- cohort_request()
+  request <- cohort_request(
+    request_values(formula, data, life_table, standard, time_unit, max_time, period, na.action),
+    rlang::enquos(agediag, datediag, rmap, weights, subset),
+    by = rlang::enquo(by),
+    id = rlang::enquo(id),
+    reads = list(keep, "id")
+  )
   breaks <- check_breaks(if (!missing(breaks)) breaks)
   request$max_time <- last_break(breaks, request$max_time)
   if (!is_given(request$id) && "id" %in% names(request$data)) {

@@ -40,7 +40,20 @@ check_cohort <- function(
     }
   ))
   do.call(check_no_dots, as.list(stats::setNames(nm = setdiff(...names(), others))))
-  request <- cohort_request()
+  request <- cohort_request(
+    request_values(
+      formula,
+      data,
+      life_table,
+      standard,
+      time_unit,
+      max_time,
+      period,
+      na.action,
+      reference
+    ),
+    rlang::enquos(agediag, datediag, rmap, weights, subset)
+  )
   standardize <- standardize %||% if (is.null(breaks)) "weights" else "strata"
   rules <- interval_rules("pohar_perme", method, standardize)
   said <- list(notes = character(), doubts = character())

@@ -66,7 +66,11 @@ interval_rs <- function(
   potential = NULL,
   standardize = c("strata", "weights")
 ) {
-  request <- cohort_request()
+  request <- cohort_request(
+    request_values(formula, data, life_table, standard, time_unit, max_time, period, na.action),
+    rlang::enquos(agediag, datediag, rmap, weights, subset),
+    potential = rlang::enquo(potential)
+  )
   estimator <- check_interval_estimator(estimator, request)
   rules <- interval_rules(estimator, if (!missing(method)) method, standardize)
   fit <- interval_tables(interval_cohort(request, breaks, estimator), rules)

@@ -33,7 +33,10 @@ net_logrank <- function(
   na.action = stats::na.omit,
   min_expected = NULL
 ) {
-  request <- cohort_request()
+  request <- cohort_request(
+    request_values(formula, data, life_table, standard, time_unit, max_time, period, na.action),
+    rlang::enquos(agediag, datediag, rmap, weights, subset)
+  )
   rules <- list(min_expected = check_min_expected(min_expected))
   right_side <- check_formula(request$formula)[-2]
   # The user need not have attached the survival package.

@@ -60,7 +60,20 @@ stpp <- function(
   standardize = c("weights", "strata"),
   min_expected = NULL
 ) {
-  request <- cohort_request()
+  request <- cohort_request(
+    request_values(
+      formula,
+      data,
+      life_table,
+      standard,
+      time_unit,
+      max_time,
+      period,
+      na.action,
+      reference
+    ),
+    rlang::enquos(agediag, datediag, rmap, weights, subset)
+  )
   rules <- list(
     estimator = check_choice(estimator, names(estimator_names), "estimator"),
     integration = check_choice(integration, c("event_times", "exact"), "integration"),

@@ -97,7 +97,20 @@ survival_report <- function(
   transform = c("product_limit", "fleming_harrington"),
   min_expected = NULL
 ) {
-  request <- cohort_request()
+  request <- cohort_request(
+    request_values(
+      formula,
+      data,
+      life_table,
+      standard,
+      time_unit,
+      max_time,
+      NULL,
+      na.action,
+      reference
+    ),
+    rlang::enquos(agediag, datediag, rmap, weights, subset)
+  )
   rules <- check_rules(rules)
   design <- check_choice(design, c("auto", "cohort", "period", "hybrid"), "design")
   periods <- if (!is.null(periods)) check_periods(periods)
