@@ -33,8 +33,6 @@ meant_for_tidy <- c(
   "variance"
 )
 
-is_in_package <- function(frame, package) environmentName(topenv(frame)) == package
-
 # `mice::pool()` passes these to every model.
 is_from_pool <- function(dots) all(c("effects", "parametric") %in% names(dots))
 

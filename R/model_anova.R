@@ -159,3 +159,14 @@ only_adds_terms <- function(larger, smaller) {
 }
 
 own_columns <- function(fit) plain_matrix(own_matrix(fit), fit$design)
+
+# `mice::D1()` and `D2()` test the coefficients whose names only the larger model has, so `rcs5`
+# would pass for whichever knot the smaller lacks.
+#' @export
+vcov.netsurv_model <- function(object, ...) {
+  pair <- models_under_test(parent.frame())
+  if (length(pair) == 2) {
+    check_nested(open_fit(pair[[1]]), open_fit(pair[[2]]), is_wald = TRUE)
+  }
+  object$vcov
+}

@@ -54,13 +54,7 @@ variable_names <- function(terms) vapply(as.list(attr(terms, "variables"))[-1], 
 #' @rdname model_frame
 #' @export
 model.frame.netsurv_model <- function(formula, ...) {
-  if (is_in_package(parent.frame(), "mice")) {
-    stop_netsurv(
-      "unsupported",
-      "mice would refit this model with an offset, which it cannot have.",
-      "Use `mice::D1()`, with both the larger and the smaller model."
-    )
-  }
+  check_not_refitting(parent.frame())
   fit <- check_own_rows(formula, "`model.frame()`", ...)
   cohort <- fit$cohort
   design <- fit$design

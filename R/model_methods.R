@@ -212,12 +212,9 @@ tidy.netsurv_model <- function(
   ...
 ) {
   tidy_options(list(...))
-  if (is_from_pool(list(...))) {
-    # It calls this from `lapply()`, which alone knows the other fits.
-    check_one_basis(Filter(
-      function(fit) inherits(fit, "netsurv_model"),
-      get0("X", parent.frame(), "list", FALSE)
-    ))
+  pooled <- models_in_pool(parent.frame(), list(...))
+  if (length(pooled) > 0) {
+    check_one_basis(pooled)
   }
   scale <- if (check_flag(exponentiate, "exponentiate")) exp else identity
   bounds <- unname(scale(stats::confint(x, level = conf.level)))
