@@ -18,7 +18,7 @@ reference:
     contents: [marginal_rs, mrsprep, conditional_rs, models, model_methods, model_frame, sensitivity,
       pool_fits, competing_risks, check_fit, without_patients]
   - title: Predictions and plots
-    contents: [model_predict, standardize_rs, derive, mediate_rs, avoidable_deaths, quantiles, plots]
+    contents: [model_predict, standardize_rs, derive_estimates, mediate_rs, avoidable_deaths, quantiles, plots]
   - title: Data
     contents: [registry, raw_extract, example_data, simulate_cohort]
 

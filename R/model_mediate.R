@@ -66,7 +66,7 @@ mediate_rs <- function(
   )
   source <- curve_source(fit, type, reference = reference, given = given, average = average)
   means <- estimate_table(source, times, conf_level = conf_level)
-  effects <- derive(means, function(mean) {
+  effects <- derive_estimates(means, function(mean) {
     total <- mean[[3]] - mean[[1]]
     indirect <- mean[[3]] - mean[[2]]
     c(total = total, direct = total - indirect, indirect = indirect, proportion = indirect / total)

@@ -26,7 +26,7 @@
 #' @param ... Not used.
 #' @return A data frame with the patterns' columns, then `time`, `estimate`, `std.error`,
 #'   `conf.low` and `conf.high`, ordered by pattern and then time. It can be plotted, and given to
-#'   [derive()].
+#'   [derive_estimates()].
 #' @examples
 #' us <- life_table(survival::survexp.us)
 #' fit <- conditional_rs(Surv(years, dead) ~ age + sex, registry, us, age, diagnosed, tvc = ~age)

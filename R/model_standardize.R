@@ -53,7 +53,7 @@
 #' @param at_other For [competing_risks()], the other-cause model's scenario in place of `at`: one
 #'   row, or one for each of `at`'s. Several add columns such as `other_sex` to the result.
 #' @return A data frame with the columns of `by` and `at`, then `time`, `estimate`, `std.error`,
-#'   `conf.low` and `conf.high`. It can be plotted, and given to [derive()].
+#'   `conf.low` and `conf.high`. It can be plotted, and given to [derive_estimates()].
 #' @references Syriopoulou E, Rutherford MJ, Lambert PC (2020). Marginal measures and causal
 #'   effects using the relative survival framework. *International Journal of Epidemiology* 49,
 #'   619-628.

@@ -1,8 +1,8 @@
 #' Any function of estimates, and their covariance
 #'
-#' `derive()` applies a function to the estimates of the scenarios or groups at each time, and gives
-#' the result an interval by the delta method. That makes an attributable fraction, a ratio of
-#' ratios or a number needed to treat. `vcov()` gives the covariance of all the rows.
+#' `derive_estimates()` applies a function to the estimates of the scenarios or groups at each time,
+#' and gives the result an interval by the delta method. That makes an attributable fraction, a
+#' ratio of ratios or a number needed to treat. `vcov()` gives the covariance of all the rows.
 #'
 #' Pooled fits are derived in each imputation, and pooled by Rubin's rules. The groups of a
 #' non-parametric estimate are independent. Its covariance between times is known for the cumulative
@@ -11,30 +11,31 @@
 #' A result keeps at most 4 MB for this, and nothing of any patient. That is enough for thousands of
 #' rows.
 #'
-#' ggplot2 has a `derive()` too. If you attach it after netsurv, write `netsurv::derive()`.
+#' `derive()` is the same function, under a name that ggplot2 also uses and can mask.
 #'
-#' @param estimates,object A result of `predict()`, [standardize_rs()] or `derive()`, or some of its
-#'   rows.
+#' @param estimates,object A result of `predict()`, [standardize_rs()] or `derive_estimates()`, or
+#'   some of its rows.
 #' @param fun A smooth function of one vector: the estimates at one time, in the order of their
 #'   rows. It returns one number, or several with names.
 #' @param conf_level The coverage of the intervals. By default, that of `estimates`.
 #' @param conf_type Their scale: `"plain"`, `"log"` for a ratio, or `"log-log"` for a probability.
 #' @param ... Not used.
-#' @return `derive()` gives a data frame with `term`, `time`, `estimate`, `std.error`, `conf.low`
-#'   and `conf.high`, which can be plotted. `vcov()` gives a matrix.
+#' @return `derive_estimates()` gives a data frame with `term`, `time`, `estimate`, `std.error`,
+#'   `conf.low` and `conf.high`, which can be plotted. `vcov()` gives a matrix.
 #' @examples
 #' fit <- conditional_rs(Surv(years, dead) ~ age + stage, registry, survival::survexp.us,
 #'   age, diagnosed
 #' )
 #' deaths <- standardize_rs(fit, c(1, 5), "failure", at = data.frame(stage = c(NA, "localised")))
-#' derive(deaths, function(f) c(attributable = 1 - f[2] / f[1]))
+#' derive_estimates(deaths, function(f) c(attributable = 1 - f[2] / f[1]))
 #' vcov(deaths)
 #' @export
-derive <- function(estimates, fun, conf_level = NULL, conf_type = c("plain", "log", "log-log")) {
-  # This masks ggplot2's, which a second axis calls with no arguments.
-  if (nargs() == 0) {
-    return(ggplot2::derive())
-  }
+derive_estimates <- function(
+  estimates,
+  fun,
+  conf_level = NULL,
+  conf_type = c("plain", "log", "log-log")
+) {
   errors <- errors_of(if (!missing(estimates)) estimates)
   if (missing(fun) || !is.function(fun)) {
     stop_netsurv("argument", "`fun` must be a function, such as `function(x) x[2] / x[1]`.")
@@ -61,7 +62,14 @@ derive <- function(estimates, fun, conf_level = NULL, conf_type = c("plain", "lo
   with_errors(result_table(points, list(time = times), how), parts, how$conf_level)
 }
 
-#' @rdname derive
+#' @rdname derive_estimates
+#' @export
+derive <- function(estimates, fun, conf_level = NULL, conf_type = c("plain", "log", "log-log")) {
+  # This masks ggplot2's, which a second axis calls with no arguments.
+  if (nargs() == 0) ggplot2::derive() else derive_estimates(estimates, fun, conf_level, conf_type)
+}
+
+#' @rdname derive_estimates
 #' @export
 vcov.netsurv_estimates <- function(object, ...) {
   check_no_dots(...)

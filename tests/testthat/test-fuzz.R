@@ -105,6 +105,7 @@ fuzz_calls <- function() {
     survival_report = c(unsplit, list(times = 1, estimator = "ederer2", periods = list(2000:2004))),
     report_rules = list(),
     derive = list(estimates = predict(marginal, 1:2), fun = sum),
+    derive_estimates = list(estimates = predict(pp, 1:2), fun = sum),
     mediate_rs = list(fit = staged, times = 2, exposure = at, mediator = stage ~ sex),
     competing_risks = causes,
     standardize_rs = list(
