@@ -40,6 +40,11 @@ count <- function(n) format(n, big.mark = ",", scientific = 10, trim = TRUE)
 
 count_of <- function(n, noun) paste0(count(n), " ", noun, if (n != 1) "s")
 
+# As `as.character()`, but a code such as 100000 stays in full.
+label_text <- function(x) {
+  if (rlang::is_bare_double(x)) replace(sprintf("%.15g", x), is.na(x), NA) else as.character(x)
+}
+
 listing <- function(values, most = 8) {
   shown <- utils::head(values, most)
   if (is.numeric(shown)) {
@@ -64,7 +69,7 @@ describe_rows <- function(table) {
   if (ncol(table) == 0) {
     return(rep("the cohort", nrow(table)))
   }
-  pairs <- Map(function(name, values) paste(name, "=", values), names(table), table)
+  pairs <- Map(function(name, values) paste(name, "=", label_text(values)), names(table), table)
   do.call(paste, c(unname(pairs), sep = ", "))
 }
 

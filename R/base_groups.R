@@ -54,11 +54,11 @@ totals_by <- function(code, weights, size) {
 # One label for each group: its values, with the column's name where they are not words.
 group_labels <- function(table) {
   if (ncol(table) == 0) {
-    return(rep("All", nrow(table)))
+    return(rep(say("label.total"), nrow(table)))
   }
   label <- function(name, x) {
     is_word <- (is.factor(x) || is.character(x)) && !any(grepl("^[[(0-9]", x))
-    if (is_word) as.character(x) else paste(name, "=", x)
+    if (is_word) as.character(x) else paste(name, "=", label_text(x))
   }
   make.unique(do.call(paste, c(unname(Map(label, names(table), table)), sep = ", ")), " ")
 }
@@ -122,6 +122,6 @@ as_ordered_factor <- function(x) factor(x, unique(x))
 
 # The rows of two tables with the same columns, as codes that are equal where their labels are.
 shared_codes <- function(one, other) {
-  code <- find_groups(Map(function(x, y) c(as.character(x), as.character(y)), one, other))$code
+  code <- find_groups(Map(function(x, y) c(label_text(x), label_text(y)), one, other))$code
   list(code[seq_len(nrow(one))], code[nrow(one) + seq_len(nrow(other))])
 }

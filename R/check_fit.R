@@ -121,7 +121,7 @@ checked_sources <- function(fit, average) {
       new_stpp(cohort, groups, find_cells(cohort, groups, "weights"), rules),
       "survival"
     ),
-    estimator = estimator_name(rules, FALSE, cohort)
+    estimator = estimator_name(estimator_facts(rules, FALSE, cohort))
   )
 }
 

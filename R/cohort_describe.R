@@ -30,14 +30,8 @@ describe_cohort <- function(
 }
 
 describe_standard <- function(standard) {
-  if (!is.null(standard)) paste0("Age-standardised to ", describe_standards(standard), ".")
+  if (!is.null(standard)) say("standard.sentence", standard = describe_standards(standard))
 }
 
-# `text`, in the words that suit the `cohort`: with no life table nothing is net or in excess.
-in_own_terms <- function(text, cohort) {
-  if (is.null(text) || !isTRUE(cohort[["is_observed"]])) {
-    return(text)
-  }
-  text <- gsub("\\b(net|excess|relative) ", "", text, perl = TRUE)
-  gsub("\\b(?:Net|Excess) (.)", "\\U\\1", text, perl = TRUE)
-}
+# `word` and a space, unless the `cohort` has no life table: nothing is then net or in excess.
+if_net <- function(word, cohort) if (isTRUE(cohort[["is_observed"]])) "" else paste0(word, " ")

@@ -114,17 +114,12 @@ drop_zero_times <- function(cohort) {
 }
 
 describe_dropped <- function(dropped) {
-  reasons <- c(
-    subset = "outside `subset`",
-    missing = "with missing values",
-    no_follow_up = "with zero follow-up",
-    outside_window = "with no follow-up within `period` or `max_time`",
-    zero_weight = "with zero weight"
-  )
+  if (any(dropped > 0)) say("dropped.sentence", rows = list_dropped(dropped))
+}
+
+list_dropped <- function(dropped) {
   dropped <- dropped[dropped > 0]
-  if (length(dropped) > 0) {
-    paste0("Dropped: ", paste(count(dropped), reasons[names(dropped)], collapse = ", "), ".")
-  }
+  toString(say(paste0("dropped.", names(dropped)), n = count(dropped)))
 }
 
 drop_rows <- function(cohort, reason, is_dropped) {

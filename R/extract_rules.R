@@ -51,18 +51,9 @@ print.netsurv_cohort_rules <- function(x, ...) {
 }
 
 describe_cohort_rules <- function(rules) {
-  words <- c(
-    first_in_site = "A person's first tumour in each site counts.",
-    first = "A person's first tumour counts.",
-    all = "Every tumour counts.",
-    half_day = "Follow-up of zero days counts as half a day.",
-    exclude = "Follow-up of zero days is excluded.",
-    active = "The living are followed to their last contact.",
-    presumed_alive = "The living are presumed alive to the end."
-  )
   c(
-    paste0("Ages ", rules$ages[[1]], " to ", rules$ages[[2]], "."),
-    unname(words[unlist(rules[-1])])
+    say("cohort.ages", first = rules$ages[[1]], last = rules$ages[[2]]),
+    say(paste0("cohort.", unlist(rules[c("multiple", "zero_days", "follow_up")])))
   )
 }
 

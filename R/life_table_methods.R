@@ -29,30 +29,6 @@ print.netsurv_life_table <- function(x, ...) {
   invisible(x)
 }
 
-describe_life_table <- function(table) {
-  years <- if (has_years(table)) {
-    paste0(
-      paste(unique(year_of(range(table$period_edges) - 0:1)), collapse = " to "),
-      ' (extend = "',
-      table$extend,
-      '")',
-      if (isTRUE(table$year_turns_on_birthday)) ", each from a patient's birthday"
-    )
-  }
-  strata <- vapply(table$strata, function(values) listing(unique(values), 6), "")
-  c(
-    paste("Life table from", table$source),
-    paste0("  Ages:   ", paste(unique(signif(range(table$ages), 4)), collapse = " to "), "+"),
-    paste0("  Years:  ", years %||% "all"),
-    paste0(
-      "  Strata: ",
-      if (length(strata) > 0) paste0(names(strata), " (", strata, ")", collapse = "; ") else "none"
-    ),
-    describe_expectancy(table),
-    if (anyNA(table$rates)) paste("  No rate in", count_of(sum(is.na(table$rates)), "cell"))
-  )
-}
-
 #' @rdname life_table_methods
 #' @export
 as.data.frame.netsurv_life_table <- function(x, row.names = NULL, optional = FALSE, ...) {
@@ -75,28 +51,6 @@ summary.netsurv_life_table <- function(object, ...) {
     result[[name]] <- life_expectancy(object$rates[, period, ], object$ages)
   }
   result
-}
-
-describe_expectancy <- function(table) {
-  last <- dim(table$rates)[[2]]
-  years <- life_expectancy(table$rates[, last, ], table$ages)
-  shown <- function(years) formatC(years, 4, format = "g", flag = "#")
-  paste0(
-    "  Life expectancy at ",
-    if (table$ages[[1]] == 0) "birth" else paste("age", signif(table$ages[[1]], 4)),
-    if (has_years(table)) {
-      paste0(" in ", paste(unique(year_of(table$period_edges[last + 0:1] - 0:1)), collapse = "-"))
-    },
-    ": ",
-    if (length(years) > 4) {
-      paste(shown(stats::quantile(years, 0:1, na.rm = TRUE)), collapse = " to ")
-    } else {
-      toString(paste0(
-        shown(years),
-        if (ncol(table$strata) > 0) paste0(" (", group_labels(table$strata), ")")
-      ))
-    }
-  )
 }
 
 #' @rdname life_table_methods

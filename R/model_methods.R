@@ -58,20 +58,31 @@ describe_causes <- function(fit) {
   )
 }
 
+describe_effects <- function(fit) {
+  switch(
+    fit$form$scale,
+    log_odds = paste0("Odds ratios of ", if_net("net", fit$cohort), "death"),
+    probit = paste0("Effects on the probit of ", if_net("net", fit$cohort), "death"),
+    sentence_case(paste0(if_net("excess", fit$cohort), "hazard ratios"))
+  )
+}
+
 describe_model <- function(fit) {
   kind <- if (inherits(fit, "netsurv_conditional")) {
-    "Conditional excess hazard model"
+    paste0("Conditional ", if_net("excess", fit$cohort), "hazard model")
   } else {
     paste0(
-      "Marginal relative survival model, ",
+      "Marginal ",
+      if_net("relative", fit$cohort),
+      "survival model, ",
       if (is.null(fit$cell_groups) || !is.null(fit$breaks)) "split" else "exact"
     )
   }
   varying <- unique(fit$design$term_labels[fit$design$varying_columns])
-  scale <- model_scales[[fit$form$scale]]$name
+  scale <- model_scales[[fit$form$scale]]
   c(
     paste0(
-      in_own_terms(kind, fit$cohort),
+      kind,
       if (fit$form$cure) ", with cure",
       if (!is.null(scale)) paste0(", ", scale, " scale"),
       ", df = ",
@@ -140,7 +151,7 @@ summarise_model <- function(object, times = NULL, conf_level = 0.95, with_curves
           predict(object, times, "hazard", contrast = "ratio", conf_level = conf_level)
         },
         unlisted = unique(parameters$term[parameters$column > 0 & !is_ratio & !has_varying]),
-        effects = in_own_terms(model_scales[[object$form$scale]]$effects, object$cohort)
+        effects = describe_effects(object)
       ),
       class = "netsurv_model_summary"
     )

@@ -8,9 +8,9 @@ warn_unconverged <- function(fit) {
       "convergence",
       unconverged_note,
       c(
-        in_own_terms(
-          "The usual cause is little or no excess mortality, in the cohort or in part of it.",
-          fit$cohort
+        sprintf(
+          "The usual cause is little or no %smortality, in the cohort or in part of it.",
+          if_net("excess", fit$cohort)
         ),
         "Lower `df` or `df_tvc`, merge small groups, or use `stpp()`."
       )
@@ -25,8 +25,8 @@ negative_hazard_note <- function(fit) {
   } else {
     paste("at times from", times[[1]], "to", times[[2]])
   }
-  note <- paste("The fitted excess hazard is negative for some patients,", when, "years.")
-  in_own_terms(note, fit$cohort)
+  hazard <- paste0(if_net("excess", fit$cohort), "hazard")
+  paste("The fitted", hazard, "is negative for some patients,", when, "years.")
 }
 
 # `fit$doubts` holds what makes a fit implausible. Every use repeats it.

@@ -22,7 +22,9 @@ rising_curve <- function(fit, x) {
   rise <- max(survival - cummin(survival))
   if (isTRUE(rise > 0.05)) {
     paste0(
-      "The fit is implausible: its mean net survival rises by ",
+      "The fit is implausible: its mean ",
+      if_net("net", fit$cohort),
+      "survival rises by ",
       signif(rise, 2),
       " during follow-up."
     )
@@ -58,12 +60,11 @@ outliving_patients <- function(cohort) {
 # What makes a converged fit doubtful, named by the class of its warning.
 find_doubts <- function(fit, x) {
   can_rise <- fit$converged && !is.null(fit$negative_hazard)
-  doubts <- c(
+  c(
     implausible = if (can_rise) rising_curve(fit, x),
     implausible = outliving_patients(fit$cohort),
     plateau = if (fit$converged && fit$form$cure) missing_plateau(fit, x)
   )
-  in_own_terms(doubts, fit$cohort)
 }
 
 # A cure model always ends flat, so the judge is a model without cure.
@@ -78,10 +79,9 @@ missing_plateau <- function(fit, x) {
   late <- diff(cumhaz) / (0.2 * end)
   if (!isTRUE(late < min(0.04, cumhaz[[2]] / end / 4))) {
     paste0(
-      paste(
-        "The cohort shows no plateau to support a cure model:",
-        "late in follow-up its excess hazard is still "
-      ),
+      "The cohort shows no plateau to support a cure model: late in follow-up its ",
+      if_net("excess", fit$cohort),
+      "hazard is still ",
       signif(late, 2),
       " a year."
     )

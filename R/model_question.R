@@ -14,7 +14,7 @@ model_question <- function(fit, type, reference, at_other) {
   }
   check_others(measure, is_competing, reference, at_other)
   if (is_competing) {
-    measure[c("label", "ratio_of")] <- lapply(measure[c("label", "ratio_of")], as_cause_specific)
+    measure$variant <- "competing"
     return(list(measure = measure, is_reference = FALSE, is_competing = TRUE, at_other = at_other))
   }
   table <- if (!measure$is_net) reference %||% fit$cohort$life_table
@@ -50,11 +50,5 @@ check_others <- function(measure, is_competing, reference, at_other) {
         '"`, which leaves out other causes.'
       )
     )
-  }
-}
-
-as_cause_specific <- function(label) {
-  if (!is.null(label)) {
-    sub("\\b(net|excess)\\b", "cause-specific", sub("^(Net|Excess)", "Cause-specific", label))
   }
 }

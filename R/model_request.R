@@ -2,10 +2,10 @@
 
 # What a printout calls each scale, and the `exp()` of a coefficient on it.
 model_scales <- list(
-  log_cumhaz = list(name = NULL, effects = "Excess hazard ratios"),
-  log_hazard = list(name = "log-hazard", effects = "Excess hazard ratios"),
-  log_odds = list(name = "log-odds", effects = "Odds ratios of net death"),
-  probit = list(name = "probit", effects = "Effects on the probit of net death")
+  log_cumhaz = NULL,
+  log_hazard = "log-hazard",
+  log_odds = "log-odds",
+  probit = "probit"
 )
 
 check_df <- function(df, arg, size = 1) {

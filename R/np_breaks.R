@@ -1,15 +1,10 @@
 # The breaks and rules of an interval life table.
 
-interval_estimators <- c(
-  pohar_perme = "Pohar Perme",
-  ederer2 = "Ederer II",
-  ederer1 = "Ederer I",
-  hakulinen = "Hakulinen"
-)
+interval_estimators <- c("pohar_perme", "ederer2", "ederer1", "hakulinen")
 
 # With no life table they all agree, and Ederer II's is the plain table with Greenwood's variance.
 check_interval_estimator <- function(estimator, request) {
-  estimator <- check_choice(estimator, names(interval_estimators), "estimator")
+  estimator <- check_choice(estimator, interval_estimators, "estimator")
   if (has_no_table(request)) "ederer2" else estimator
 }
 
@@ -78,7 +73,7 @@ interval_method <- function(method, estimator, has_late_entry) {
   if (has_late_entry && estimator %in% c("ederer1", "hakulinen")) {
     stop_netsurv(
       "argument",
-      paste(interval_estimators[[estimator]], "is not defined under delayed entry."),
+      paste(estimator_name(list(name = estimator)), "is not defined under delayed entry."),
       'Use `estimator = "pohar_perme"` or `"ederer2"`.'
     )
   }

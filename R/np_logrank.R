@@ -83,7 +83,7 @@ net_logrank <- function(
       p.value = stats::pchisq(test$statistic, test$df, lower.tail = FALSE),
       method = paste(
         if (any(is_stratum)) "Stratified log-rank-type" else "Log-rank-type",
-        in_own_terms("test for net survival", cohort)
+        paste0("test for ", if_net("net", cohort), "survival")
       ),
       data.name = paste(c(deparse1(formula), describe_cohort(cohort)), collapse = "\n       "),
       scores = stats::setNames(test$scores, group_labels(groups$table))

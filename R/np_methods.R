@@ -194,36 +194,8 @@ nobs.netsurv_stpp <- function(object, ...) length(object$cohort$exit)
 
 describe_np <- function(fit) {
   c(
-    describe_rules(fit$rules, !is.null(fit$breaks), fit$cohort),
+    describe_estimator(estimator_facts(fit$rules, !is.null(fit$breaks), fit$cohort)),
     describe_cohort(fit$cohort),
     describe_fault(fit)
   )
-}
-
-describe_rules <- function(rules, is_table, cohort) {
-  details <- c(
-    if (is_table) paste(rules$method %||% "actuarial or, under delayed entry, hazard", "method"),
-    if (!is_table && rules$integration == "exact") "exact integration",
-    if (identical(rules$transform, "fleming_harrington")) "Fleming-Harrington",
-    if (rules$standardize == "strata" && !is.null(cohort$standard)) "within age bands",
-    if (!is.null(cohort$reference)) "with a reference population",
-    if (!is.null(rules$min_expected)) paste("expected survival at least", rules$min_expected)
-  )
-  title <- paste(
-    estimator_name(rules, is_table, cohort),
-    if (is_table) "life table" else "estimate"
-  )
-  paste(c(title, details), collapse = ", ")
-}
-
-estimator_name <- function(rules, is_table, cohort) {
-  if (!isTRUE(cohort[["is_observed"]])) {
-    c(estimator_names, interval_estimators)[[rules$estimator]]
-  } else if (is_table) {
-    "Plain"
-  } else if (identical(rules$transform, "fleming_harrington")) {
-    "Nelson-Aalen"
-  } else {
-    "Kaplan-Meier"
-  }
 }

@@ -75,7 +75,7 @@ stpp <- function(
     rlang::enquos(agediag, datediag, rmap, weights, subset)
   )
   rules <- list(
-    estimator = check_choice(estimator, names(estimator_names), "estimator"),
+    estimator = check_choice(estimator, stpp_estimators, "estimator"),
     integration = check_choice(integration, c("event_times", "exact"), "integration"),
     transform = check_choice(transform, c("product_limit", "fleming_harrington"), "transform"),
     standardize = check_choice(standardize, c("weights", "strata"), "standardize"),
@@ -110,11 +110,7 @@ new_stpp <- function(cohort, groups, cells, rules, call = NULL) {
   )
 }
 
-estimator_names <- c(
-  pohar_perme = "Pohar Perme",
-  ederer2 = "Ederer II",
-  sasieni_brentnall = "Sasieni-Brentnall"
-)
+stpp_estimators <- c("pohar_perme", "ederer2", "sasieni_brentnall")
 
 note_small_groups <- function(groups, cells, patients) {
   sizes <- (if (is.null(groups$code)) patients else tabulate(groups$code)) / tabulate(cells$group)

@@ -143,7 +143,7 @@ stacked_plot <- function(parts) {
   if (!is.null(attr(parts[[1]], "contrast"))) {
     stop_netsurv("argument", "A stacked plot cannot show a `contrast`.")
   }
-  is_adjusted <- grepl("reference-adjusted", attr(parts[[1]], "measure"))
+  is_adjusted <- isTRUE(attr(parts[[1]], "is_reference_adjusted"))
   parts <- lapply(parts, function(part) plot_lines(structure(part, is_flat = NULL)))
   # Each part starts where those below it end, even if a crude probability dips below 0.
   tops <- rev(Reduce(`+`, rev(lapply(parts, `[[`, "estimate")), accumulate = TRUE))

@@ -45,7 +45,8 @@ autoplot.netsurv_fit <- function(
   }
   options <- source_options(rlang::enquos(...), parent.frame())
   if (identical(type, "stacked")) {
-    return(stacked_plot(once_each(lapply(stacked_types, plot_estimates, object, times, options))))
+    parts <- once_each(lapply(stacked_types, plot_estimates, object, times, options))
+    return(stacked_plot(parts))
   }
   estimates <- plot_estimates(type, object, times, options)
   can_count <- inherits(object, c("netsurv_stpp", "netsurv_interval")) &&
@@ -97,7 +98,8 @@ method_name <- function(fit) {
     return("Cause-specific models")
   }
   is_table <- inherits(fit, "netsurv_interval")
-  paste0(estimator_name(fit$rules, is_table, fit$cohort), if (is_table) " life table")
+  name <- estimator_name(estimator_facts(fit$rules, is_table, fit$cohort))
+  if (is_table) say("estimator.table", name = name) else name
 }
 
 # Legend entries that tell two fits apart.

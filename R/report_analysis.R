@@ -30,7 +30,7 @@ report_analysis <- function(arguments, chosen, request) {
     estimator = if (is_table) {
       check_interval_estimator(arguments$estimator, request)
     } else {
-      check_choice(arguments$estimator, names(estimator_names), "estimator")
+      check_choice(arguments$estimator, stpp_estimators, "estimator")
     },
     is_observed = has_no_table(request),
     standardize = check_choice(arguments$standardize, c("strata", "weights"), "standardize"),

@@ -180,7 +180,7 @@ report_method <- function(cohort, plans, end, analysis, question, rules) {
     widens = question$widens,
     given = question$core$given,
     estimator = paste0(
-      describe_rules(analysis, !is.null(analysis$breaks), cohort),
+      describe_estimator(estimator_facts(analysis, !is.null(analysis$breaks), cohort)),
       if (!is.null(cohort[["weight"]])) ", with weights"
     ),
     widths = if (!is.null(analysis$breaks)) unique(signif(diff(analysis$breaks), 3)),

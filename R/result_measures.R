@@ -1,4 +1,5 @@
-# The one table of measures. A new measure needs a row here, and its arithmetic in the core.
+# The one table of measures. A new measure needs a row here, its name in the table of words, and
+# its arithmetic in the core.
 
 # The kinds of fit, and the call that gives each.
 fit_kinds <- c(
@@ -12,13 +13,13 @@ fit_kinds <- c(
 # * `range`: its values at diagnosis and, at the most, in the end.
 # * `is_net`: whether it leaves out other causes, and so needs no life table.
 # * `complement_of`: the measure that it is one minus.
-# * `unit`: shown after the label, except in a ratio, where `ratio_of` may replace the label.
+# * `unit`: shown after the name, except in a ratio.
+# * `ratio_of`: the code of its name in a ratio, if that differs.
 # * `survivors`: what `given` divides it by. `NA` is nothing.
 # * `area_of`: the crude probability that it is the area under.
 # * `is_lifelong`: whether it is meant to be read far beyond the data.
 # * `has_score`: whether a non-parametric estimate of it has a score interval.
 new_measure <- function(
-  label,
   range,
   np = NULL,
   model = NULL,
@@ -34,7 +35,6 @@ new_measure <- function(
   survivors = if (is_net) "survival" else "allcause"
 ) {
   list(
-    label = label,
     range = range,
     scales = c(stpp = np, interval = interval, marginal = if (is_net) model, conditional = model),
     is_net = is_net,
@@ -50,17 +50,8 @@ new_measure <- function(
 }
 
 measures <- list(
-  survival = new_measure(
-    "Net survival",
-    c(1, 0),
-    "log",
-    "log-log",
-    "log-log",
-    is_net = TRUE,
-    has_score = TRUE
-  ),
+  survival = new_measure(c(1, 0), "log", "log-log", "log-log", is_net = TRUE, has_score = TRUE),
   failure = new_measure(
-    "Net probability of death",
     c(0, 1),
     "log",
     "log-log",
@@ -69,32 +60,16 @@ measures <- list(
     complement_of = "survival",
     has_score = TRUE
   ),
-  cumhaz = new_measure(
-    "Cumulative excess hazard",
-    c(0, Inf),
-    "plain",
-    "log",
-    is_net = TRUE,
-    survivors = NA
-  ),
-  rmst = new_measure(
-    "Restricted mean net survival",
-    c(0, Inf),
-    "plain",
-    "plain",
-    is_net = TRUE,
-    unit = "years"
-  ),
+  cumhaz = new_measure(c(0, Inf), "plain", "log", is_net = TRUE, survivors = NA),
+  rmst = new_measure(c(0, Inf), "plain", "plain", is_net = TRUE, unit = "years"),
   hazard = new_measure(
-    "Excess deaths per person-year",
     c(NA, Inf),
     model = "log",
     is_net = TRUE,
-    ratio_of = "excess hazards",
+    ratio_of = "hazards",
     survivors = NA
   ),
   cured = new_measure(
-    "Cured fraction",
     c(NA, 1),
     model = "log-log",
     is_net = TRUE,
@@ -102,7 +77,6 @@ measures <- list(
     needs_cure = TRUE
   ),
   uncured = new_measure(
-    "Net survival of the uncured",
     c(1, 0),
     model = "log-log",
     is_net = TRUE,
@@ -110,42 +84,13 @@ measures <- list(
     needs_cure = TRUE,
     survivors = "uncured"
   ),
-  allcause = new_measure("All-cause survival", c(1, 0), "log-log", "log-log", has_score = TRUE),
-  crude_disease = new_measure(
-    "Crude probability of death from the disease",
-    c(0, 1),
-    "plain",
-    "log-log"
-  ),
-  crude_other = new_measure(
-    "Crude probability of death from other causes",
-    c(0, 1),
-    "log-log",
-    "log-log"
-  ),
-  life_expectancy = new_measure(
-    "Life expectancy",
-    c(0, Inf),
-    model = "plain",
-    unit = "years",
-    is_lifelong = TRUE
-  ),
-  expected_life = new_measure(
-    "Expected life without the disease",
-    c(0, Inf),
-    model = "plain",
-    unit = "years",
-    is_lifelong = TRUE
-  ),
-  life_lost = new_measure(
-    "Life lost",
-    c(0, Inf),
-    model = "plain",
-    unit = "years",
-    is_lifelong = TRUE
-  ),
+  allcause = new_measure(c(1, 0), "log-log", "log-log", has_score = TRUE),
+  crude_disease = new_measure(c(0, 1), "plain", "log-log"),
+  crude_other = new_measure(c(0, 1), "log-log", "log-log"),
+  life_expectancy = new_measure(c(0, Inf), model = "plain", unit = "years", is_lifelong = TRUE),
+  expected_life = new_measure(c(0, Inf), model = "plain", unit = "years", is_lifelong = TRUE),
+  life_lost = new_measure(c(0, Inf), model = "plain", unit = "years", is_lifelong = TRUE),
   years_lost_disease = new_measure(
-    "Life lost to the disease",
     c(0, Inf),
     "plain",
     "plain",
@@ -153,7 +98,6 @@ measures <- list(
     area_of = "crude_disease"
   ),
   years_lost_other = new_measure(
-    "Life lost to other causes",
     c(0, Inf),
     "plain",
     "plain",
@@ -192,8 +136,18 @@ cohort_measure <- function(type, kind, cohort) {
       )
     )
   }
-  measure[c("label", "ratio_of")] <- lapply(measure[c("label", "ratio_of")], in_own_terms, cohort)
-  measure
+  c(measure, if (isTRUE(cohort[["is_observed"]])) list(variant = "observed"))
+}
+
+# The name of a measure within a sentence. With no life table its `variant` is "observed", and with
+# competing risks "competing": nothing is then net or in excess.
+measure_name <- function(measure, is_ratio = FALSE) {
+  if (!is.null(measure[["quantile_of"]])) {
+    return(say("label.quantile", measure = measure_name(measure$quantile_of)))
+  }
+  name <- paste0("measure.", (if (is_ratio) measure[["ratio_of"]]) %||% measure$type)
+  codes <- c(sprintf("%s.%s", name, measure[["variant"]]), name)
+  say(codes[has_words(codes)][[1]])
 }
 
 is_death_probability <- function(measure) identical(measure$range, c(0, 1))

@@ -14,11 +14,7 @@ quantile_table <- function(source, probs, interpolate = FALSE, ...) {
     presentation,
     c(list(source), list(...)[intersect(...names(), c("conf_level", "conf_type"))])
   )
-  source$measure <- list(
-    label = paste("Quantile of", tolower(source$measure$label)),
-    unit = "years",
-    scale = "log"
-  )
+  source$measure <- list(quantile_of = source$measure, unit = "years", scale = "log")
   how <- do.call(presentation, c(list(source), list(...)[...names() != "conf_type"]))
   points <- pooled_points(source, how, function(source) {
     found <- if (is.null(source$whole)) {

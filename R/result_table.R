@@ -7,24 +7,33 @@ result_table <- function(points, leading, how) {
     bind_groups(how$groups, points$group, c(leading, estimate_columns(points, how))),
     class = c("netsurv_estimates", "data.frame"),
     measure = how$label,
-    contrast = how$contrast
+    contrast = how$contrast,
+    is_reference_adjusted = if (isTRUE(how$is_reference_adjusted)) TRUE
   )
 }
 
-measure_label <- function(source, contrast, baseline) {
-  measure <- source$measure
-  is_ratio <- identical(contrast, "ratio")
-  label <- paste0(
-    if (is_ratio) measure$ratio_of %||% measure$label else measure$label,
-    if (!is.null(measure$unit) && !is_ratio) paste0(" (", measure$unit, ")"),
-    if (source$is_reference_adjusted) ", reference-adjusted",
-    if (source$given > 0) paste(", given survival to", count_of(signif(source$given, 4), "year"))
-  )
-  if (is.null(contrast)) {
-    return(label)
+# The name of what `source` estimates, within a sentence.
+measure_phrase <- function(source, is_ratio = FALSE) {
+  name <- measure_name(source$measure, is_ratio)
+  if (!is.null(source$measure$unit) && !is_ratio) {
+    name <- say("label.years", measure = name)
   }
-  lower <- paste0(tolower(substring(label, 1, 1)), substring(label, 2))
-  paste0(if (is_ratio) "Ratio of " else "Difference in ", lower, ", against ", baseline)
+  if (source$is_reference_adjusted) {
+    name <- say("label.reference", measure = name)
+  }
+  if (source$given > 0) {
+    say("label.given", measure = name, years = say_years(source$given))
+  } else {
+    name
+  }
+}
+
+measure_label <- function(source, contrast, baseline) {
+  name <- measure_phrase(source, identical(contrast, "ratio"))
+  if (!is.null(contrast)) {
+    name <- say(paste0("label.", contrast), measure = name, baseline = baseline)
+  }
+  sentence_case(name)
 }
 
 # The `group`, `estimate` and `variance` of each row that the user sees.
@@ -106,6 +115,7 @@ presentation <- function(
   list(
     measure = source$measure,
     label = measure_label(source, contrast, group_labels(compared)[[baseline]]),
+    is_reference_adjusted = source$is_reference_adjusted,
     groups = groups,
     contrast = contrast,
     baselines = (seq_len(nrow(groups)) - 1) %/% nrow(compared) * nrow(compared) + baseline,

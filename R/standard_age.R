@@ -79,17 +79,18 @@ nordcan_standard <- function(name = "most sites") {
   known_standard(rep(nordcan, lengths(sites))[choices == name])
 }
 
-standard_name <- function(standard) {
+# `NA` unless it is a published standard.
+published_name <- function(standard) {
   is_it <- function(known) {
     identical(known[[1]], standard$breaks) && max(abs(known[[2]] / 100 - standard$weights)) < 1e-9
   }
-  names(Filter(is_it, known_standards))[1] %|%
-    paste0(
-      "shares of ",
-      paste(signif(100 * standard$weights, 3), collapse = "/"),
-      "% cut at ",
-      paste(standard$breaks, collapse = "/")
-    )
+  names(Filter(is_it, known_standards))[1]
+}
+
+standard_name <- function(standard) {
+  shares <- paste(signif(100 * standard$weights, 3), collapse = "/")
+  published_name(standard) %|%
+    say("standard.own", shares = shares, cuts = paste(standard$breaks, collapse = "/"))
 }
 
 #' @export
@@ -101,13 +102,12 @@ print.netsurv_standard <- function(x, ...) {
 
 age_band <- function(age, breaks) findInterval(age, breaks) + 1L
 
-band_labels <- function(breaks) {
-  last <- length(breaks)
-  c(
-    paste("under", breaks[[1]]),
-    if (last > 1) paste(breaks[-last], "to under", breaks[-1]),
-    paste(breaks[[last]], "and over")
-  )
+band_labels <- function(breaks) say_ages(c(NA, breaks), c(breaks, NA))
+
+# "45 to under 65". An end that is `NA` is open.
+say_ages <- function(from, to) {
+  kind <- c("between", "under", "over", "all")[1 + is.na(from) + 2 * is.na(to)]
+  say(sprintf("band.%s", kind), from = from, to = to)
 }
 
 stop_empty_band <- function(band, where) {

@@ -55,12 +55,10 @@ describe_standards <- function(standard) {
     return(standard_name(standard))
   }
   names <- vapply(standard$standards, standard_name, "")
-  levels <- split(sub("^\\.default$", "the rest", names(names)), as_ordered_factor(names))
-  paste0(
-    paste(names(levels), "for", vapply(levels, listing, ""), collapse = "; "),
-    ", by ",
-    standard$column
-  )
+  levels <- replace(names(names), names(names) == ".default", say("standard.rest"))
+  levels <- split(levels, as_ordered_factor(names))
+  each <- say("standard.for", standard = names(levels), levels = vapply(levels, listing, ""))
+  say("standard.by", standards = paste(each, collapse = "; "), column = standard$column)
 }
 
 # For each of the `rows` of `data`, its place among the standards; `NULL` if there is only one.
@@ -77,8 +75,8 @@ standard_places <- function(standard, data, rows = NULL) {
   column <- data[[standard$column]]
   values <- find_groups(as_columns(column, standard$column))
   listed <- setdiff(names(standard$standards), ".default")
-  labels <- as.character(values$table[[1]])
-  place <- match(labels, listed) %|% match(as.character(plain_column(column)[values$first]), listed)
+  labels <- label_text(values$table[[1]])
+  place <- match(labels, listed) %|% match(label_text(plain_column(column)[values$first]), listed)
   is_other <- is.na(place) & !is.na(labels)
   unused <- setdiff(listed, c(listed[place], levels(column)))
   code <- take(values$code, rows)
@@ -150,10 +148,8 @@ standard_bands <- function(standard, age, place) {
 
 # `place` is as from `standard_places()`.
 warn_children <- function(standard, age, place) {
-  is_icss <- startsWith(
-    vapply(if (is_by_level(standard)) standard$standards else list(standard), standard_name, ""),
-    "ICSS"
-  )
+  standards <- if (is_by_level(standard)) standard$standards else list(standard)
+  is_icss <- grepl("^ICSS", vapply(standards, published_name, ""))
   children <- if (any(is_icss) && min(age) < 15) sum(age < 15 & is_icss[place %||% 1])
   if (isTRUE(children > 0)) {
     warn_netsurv(

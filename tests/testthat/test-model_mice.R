@@ -69,5 +69,5 @@ test_that("mice and mitml still call the methods as R/model_mice.R assumes", {
   expect_equal(seen$tested, 0)
   test <- mice::D1(fits(Surv(time, dead) ~ age + sex), fits(Surv(time, dead) ~ age))
   expect_equal(seen, list(tested = 2, pooled = 3))
-  expect_gt(test$result[[3]], 1)
+  expect_true(is.finite(test$dfcom) && test$dfcom > 100)
 })

@@ -75,7 +75,11 @@ capture_report <- function(name, code) {
   for (format in names(shows)) {
     for (public in c(FALSE, TRUE)) {
       file <- tempfile(fileext = paste0(".", format))
-      part(paste0(format, "-", public), write_report(report, file, public = public), shows[[format]])
+      part(
+        paste0(format, "-", public),
+        write_report(report, file, public = public),
+        shows[[format]]
+      )
     }
   }
   invisible(report)
