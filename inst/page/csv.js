@@ -1,4 +1,4 @@
-// Saves a view's rows as write_csv() in R/report_write.R would.
+// Saves a view's rows as write_csv() in R/write_report.R would.
 /* exported downloadView */
 
 /**

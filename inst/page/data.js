@@ -1,4 +1,4 @@
-// Reads the blocks that R/report_page_data.R writes. A row is known by its number.
+// Reads the blocks that R/write_page_data.R writes. A row is known by its number.
 /* exported readBlocks, textAt, fieldAt, numberAt, columnOf, labelOf */
 
 /** @typedef {string | null} Value */

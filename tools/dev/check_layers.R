@@ -31,8 +31,11 @@ layers <- c(
   np = 7,
   model = 7,
   check = 8,
+  words = 8,
   report = 8,
-  plot = 9
+  release = 9,
+  write = 10,
+  plot = 10
 )
 
 # For each file in `folder`, its top-level names and the outside names that it uses.
