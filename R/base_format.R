@@ -1,6 +1,6 @@
 # What keeps a saved object readable by later releases.
 
-format_version <- 3L
+format_version <- 4L
 
 # A fit of any released format, in today's. Each use of one whose stored results are wrong warns.
 open_fit <- function(fit) {

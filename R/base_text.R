@@ -72,3 +72,5 @@ clean_text <- function(text) {
   )]
   text
 }
+
+valid_text <- function(texts) iconv(enc2utf8(texts), "UTF-8", "UTF-8", sub = "byte")

@@ -22,7 +22,7 @@ say <- function(.code, ...) {
   places <- list(...)
   sizes <- c(length(.code), lengths(places))
   size <- if (all(sizes > 0)) max(sizes) else 0
-  if (length(.code) == 1) {
+  if (length(.code) == 1 && !is.na(.code)) {
     pieces <- as.list(get(.code, templates()))
     is_place <- seq_along(pieces) %% 2 == 0
     pieces[is_place] <- places[unlist(pieces[is_place])]

@@ -1,64 +1,59 @@
 # Chooses the cells of a report that one plot shows, and their panels.
 
-cell_kinds <- paste0(rep(c("Cohort", "Period", "Hybrid"), each = 2), c("", ", merged bands"))
+cell_kinds <- paste0(rep(c("cohort", "period", "hybrid"), each = 2), c("", ".merged"))
+
+kind_labels <- function() make.unique(say(paste0("plot.", cell_kinds)))
 
 # The rows to draw, with each one's `unit` along the compared column, its `panel` and its `kind`.
 plotted_cells <- function(report, type, time, period, along) {
+  cells <- report$cells
   time <- check_number(
-    time %||% if (5 %in% report$time) 5 else max(report$time),
+    time %||% if (5 %in% cells$time) 5 else max(cells$time),
     "time",
-    paste("one of the report's times:", listing(unique(report$time))),
-    function(x) x %in% report$time
+    paste("one of the report's times:", listing(unique(cells$time))),
+    function(x) x %in% cells$time
   )
-  periods <- report_periods(report)
-  if (all(grepl("^[0-9]{4}", periods))) {
-    periods <- sort(periods)
-  }
+  periods <- ordered_periods(cells, cells$first, cells$last)
   if (type != "trend") {
     periods <- check_choice(period %||% periods[[length(periods)]], periods, "period")
   }
-  groups <- setdiff(group_columns(report), method_columns(report))
-  cells <- plain_frame(report)[c(groups, report_fields)]
-  cells$flags <- report_flags(report)
-  cells$.part <- method_of_rows(report)
-  rows <- which(report$time == time & report$period %in% periods)
-  cells <- take(cells, rows)
-  sizes <- vapply(cells[c(groups, ".part")], function(x) length(unique(x)), 1)
+  report <- take_cells(report, which(cells$time == time & cells$period %in% periods))
+  groups <- names(cells$keys)
+  cells <- report$cells
+  cells$keys$.part <- as_ordered_factor(make.unique(part_labels(report)))[cells$part]
+  sizes <- vapply(cells$keys, vctrs::vec_unique_count, 1)
   sizes <- sizes[sizes > 1]
   along <- if (is.null(along)) {
-    usual_along(report, cells, sizes[names(sizes) != ".part"], type)
+    usual_along(report, sizes[names(sizes) != ".part"], type)
   } else {
     check_choice(along, groups, "along")
   }
-  total <- if (length(along) > 0) total_levels(report, along)
+  has_total <- length(total_levels(cells, along)) > 0
   units <- max(sizes[along], 1, na.rm = TRUE)
-  features_total <- type == "trend" &&
-    length(total) > 0 &&
-    (units > 8 || is_index(report) && units > 4)
+  features_total <- type == "trend" && has_total && (units > 8 || is_index(report) && units > 4)
+  is_filled <- any(cells$filled > 0 & !is.na(cells$estimate), na.rm = TRUE)
   if (type == "difference") {
-    cells <- against_whole(report, cells, rows, total)
+    cells <- against_whole(report, cells, total_levels(cells, along))
     lacking <- is.na(cells$estimate)
     cells <- if (all(lacking)) cells else take(cells, which(!lacking))
   }
   cells <- keep_panels(cells, sizes[setdiff(names(sizes), along)], type, units)
-  named <- replace(cells, ".part", list(as_ordered_factor(part_labels(report))[cells$.part]))
   label <- function(names) {
-    groups <- find_groups(named[names])
+    groups <- find_groups(cells$keys[names])
     as_ordered_factor(group_labels(groups$table)[groups$code %||% rep(1, nrow(cells))])
   }
+  kind <- match(paste0(cells$design, ifelse(cells$status == "merged", ".merged", "")), cell_kinds)
   shown <- data.frame(
-    cells[c("time", "patients", "estimate", "std.error", "conf.low", "conf.high", "flags")],
-    part = cells$.part,
+    cells[c("time", "patients", estimate_fields)],
+    flags = flag_texts(cells$flags),
+    part = cells$part,
     period = factor(cells$period, periods),
     unit = label(along),
-    is_total = if (length(total) > 0) cells[[along]] %in% total else FALSE,
+    is_total = if (has_total) cells$is_total[[along]] else FALSE,
     panel = label(attr(cells, "faceted")),
-    kind = factor(
-      cell_kinds[
-        2 * match(cells$design, c("cohort", "period", "hybrid")) - (cells$status != "merged")
-      ],
-      cell_kinds
-    )
+    kind = factor(kind, seq_along(cell_kinds), kind_labels()),
+    flag_set = cells$flags,
+    cells[c("linear", "quadratic")]
   )
   if (type == "funnel") {
     warn_mixed_standards(
@@ -71,21 +66,15 @@ plotted_cells <- function(report, type, time, period, along) {
   }
   caption <- c(
     attr(cells, "caption"),
-    if (type == "difference" && any(lacking)) "Cells with no estimate are left out.",
-    if (features_total) paste0("Blue: the total. Grey: each ", along, "."),
-    if (is_index(report) && any(report[["filled"]][rows] > 0 & !is.na(report$estimate[rows]))) {
-      paste(
-        "Suppressed cells, up to",
-        percent(most_filled),
-        "of the weight, take the total's estimate."
-      )
-    }
+    if (type == "difference" && any(lacking)) say("plot.left_out"),
+    if (features_total) say("plot.colours", column = along),
+    if (is_filled) say("plot.filled", share = percent(most_filled))
   )
   structure(shown, caption = caption, features_total = features_total)
 }
 
-# The `cells` of the report's `rows` but the `total`, as their differences from it.
-against_whole <- function(report, cells, rows, total) {
+# The `cells` of the `report` but the `total`, as their differences from it.
+against_whole <- function(report, cells, total) {
   if (length(total) == 0) {
     stop_netsurv(
       "argument",
@@ -93,16 +82,13 @@ against_whole <- function(report, cells, rows, total) {
       "Make the report with `totals`, and name that column in `along`."
     )
   }
-  keys <- c(group_columns(report), "period", "time")
-  differences <- diff(report[rows, ], names(total), total[[1]])
-  codes <- shared_codes(differences[seq_along(keys)], take(plain_frame(report)[keys], rows))
-  cells <- take(cells, match(codes[[1]], codes[[2]]))
-  columns <- c("estimate", "std.error", "conf.low", "conf.high", "flags")
-  replace(cells, columns, differences[columns])
+  pairs <- compare_cells(report, names(total), total[[1]])
+  cells$flags[pairs$own] <- bitwOr(cells$flags[pairs$own], cells$flags[pairs$base])
+  replace(take(cells, pairs$own), estimate_fields, pairs$table[estimate_fields])
 }
 
 warn_mixed_standards <- function(standard, panel) {
-  standards <- tapply(base_standard(standard), panel, function(x) length(unique(x)))
+  standards <- tapply(standard, panel, function(x) length(unique(x)))
   if (any(standards > 1, na.rm = TRUE)) {
     warn_netsurv(
       "standard",
@@ -114,21 +100,17 @@ warn_mixed_standards <- function(standard, panel) {
 
 # What a panel or a title says of each of the report's methods.
 part_labels <- function(report) {
-  labels <- vapply(report_methods(report), `[[`, "", "label")
-  analysis <- method_columns(report)["analysis"]
-  if (is.na(analysis)) labels else join_flags(labels, attr(report, "method")$keys[[analysis]])
+  join_texts(vapply(report$methods, method_label, ""), method_columns(report)$analysis %||% "")
 }
 
 # The column to compare, of those with these `sizes`. A forest or a funnel is for units that could
 # be alike, as regions could and sites could not.
-usual_along <- function(report, cells, sizes, type) {
-  if (type == "difference" || (type == "trend" && is_index(report))) {
-    with_total <- names(total_levels(report, names(sizes)))
-    along <- place_column(report, with_total) %||%
-      if (type == "difference") utils::head(with_total, 1)
-    if (type == "difference" || !is.null(along)) {
-      return(along)
-    }
+usual_along <- function(report, sizes, type) {
+  cells <- report$cells
+  place <- intersect(report$roles$place, names(sizes))
+  with_total <- names(total_levels(cells, union(place, names(sizes))))
+  if (type == "difference" || (type == "trend" && is_index(report) && any(place %in% with_total))) {
+    return(utils::head(with_total, 1))
   }
   if (type == "trend") {
     return(names(which.min(rev(sizes[sizes <= 8]))))
@@ -136,16 +118,13 @@ usual_along <- function(report, cells, sizes, type) {
   if (length(sizes) < 2) {
     return(names(sizes))
   }
-  units <- function(name) {
-    parts <- take(cells, which(cells[[name]] != total_label & !is.na(cells$estimate)))
-    tapply(parts$estimate, as.character(parts[[name]]), mean)
-  }
-  means <- lapply(stats::setNames(nm = names(sizes)), units)
-  places <- sizes[grepl(place_words, canonical(names(sizes)))]
-  many <- means[lengths(means) >= 3]
+  means <- lapply(stats::setNames(nm = names(sizes)), function(name) {
+    parts <- which(!cells$is_total[[name]] & !is.na(cells$estimate))
+    tapply(cells$estimate[parts], line_codes(cells$keys[name])[parts], mean)
+  })
   along <- c(
-    names(which.max(places)),
-    names(which.min(vapply(many, stats::sd, 1))),
+    place,
+    names(which.min(vapply(means[lengths(means) >= 3], stats::sd, 1))),
     names(which.max(sizes))
   )[[1]]
   inform_netsurv(
@@ -176,24 +155,24 @@ keep_panels <- function(cells, sizes, type, units) {
   }
   narrowed <- character()
   for (name in names(sort(sizes, decreasing = TRUE))) {
-    if (prod(sizes[!names(sizes) %in% narrowed]) > comfortable && total_label %in% cells[[name]]) {
-      cells <- take(cells, which(cells[[name]] == total_label))
+    if (prod(sizes[!names(sizes) %in% narrowed]) > comfortable && any(cells$is_total[[name]])) {
+      cells <- take(cells, which(cells$is_total[[name]]))
       narrowed <- c(narrowed, name)
     }
   }
   faceted <- setdiff(names(sizes), narrowed)
-  caption <- if (length(narrowed) > 0) paste0("Totals over ", toString(narrowed), ".")
-  panels <- find_groups(cells[faceted])
+  caption <- if (length(narrowed) > 0) say("plot.totals", columns = toString(narrowed))
+  panels <- find_groups(cells$keys[faceted])
   if (nrow(panels$table) > most) {
     patients <- totals_by(panels$code, cells$patients, nrow(panels$table))
     largest <- order(-patients)[seq_len(most)]
     cells <- take(cells, which(panels$code %in% largest))
-    which <- if (most == 1) {
-      describe_rows(take(panels$table, largest))
-    } else {
-      paste("the largest", most)
-    }
-    note <- paste0("Of ", count(length(patients)), " facets, this shows ", which, ".")
+    note <- say(
+      if (most == 1) "plot.one_facet" else "plot.largest_facets",
+      all = count(length(patients)),
+      facet = describe_rows(take(panels$table, largest[[1]])),
+      n = most
+    )
     inform_netsurv("facets", paste(note, "Subset the report to see others."))
     caption <- c(caption, note)
   }
@@ -202,9 +181,9 @@ keep_panels <- function(cells, sizes, type, units) {
 
 # Marks the flagged cells. The others keep their place, so that dodged marks meet their points.
 flag_layer <- function(cells, ...) {
-  if (any(nzchar(cells$flags))) {
+  if (any(cells$flag_set > 0)) {
     ggplot2::geom_text(
-      ggplot2::aes(label = flag_marks(.data$flags)),
+      ggplot2::aes(label = flag_marks(.data$flag_set)),
       size = 2.2,
       hjust = -0.25,
       vjust = -0.4,

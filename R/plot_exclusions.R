@@ -9,15 +9,21 @@ autoplot.netsurv_exclusions <- function(object, ...) {
   steps <- object[object$records > 0 & object$reason != "included", ]
   total <- sum(object$records)
   left <- total - sum(steps$records)
+  share <- function(records) sprintf("%.1f", 100 * records / total)
   last <- nrow(steps) + 1
   boxes <- data.frame(
     x = rep(c(0, 0.45), c(2, nrow(steps))),
     y = -c(0, last, seq_len(nrow(steps))),
     hjust = rep(c(0.5, 0), c(2, nrow(steps))),
     label = c(
-      paste("Extract:", count_of(total, "record")),
-      sprintf("Included: %s (%.1f%%)", count(left), 100 * left / total),
-      sprintf("%s: %s (%.1f%%)", steps$reason, count(steps$records), 100 * steps$records / total)
+      say_count("plot.extract", total),
+      say("plot.included", n = count(left), share = share(left)),
+      say(
+        "plot.excluded",
+        reason = exclusion_texts(steps$reason),
+        n = count(steps$records),
+        share = share(steps$records)
+      )
     )
   )
   arrows <- data.frame(

@@ -58,7 +58,7 @@ difference_plot <- function(cells, axis, is_share) {
   cells$verdict <- factor(
     ifelse(cells$conf.low > 0, 1, ifelse(cells$conf.high < 0, 3, 2)) %|% 2,
     1:3,
-    c("Higher", "Interval includes 0", "Lower")
+    make.unique(say(c("plot.higher", "plot.unclear", "plot.lower")))
   )
   verdicts <- function(values) stats::setNames(values, levels(cells$verdict))
   axis$labels <- if (is_share) {
@@ -72,5 +72,5 @@ difference_plot <- function(cells, axis, is_share) {
       values = verdicts(c(house_colours[[1]], "grey55", house_colours[[2]]))
     ) +
     ggplot2::scale_linewidth_manual(NULL, values = verdicts(c(0.9, 0.35, 0.9))) +
-    ggplot2::labs(x = paste0("Difference from the whole", if (is_share) ", in percentage points"))
+    ggplot2::labs(x = say(if (is_share) "plot.difference.points" else "plot.difference"))
 }

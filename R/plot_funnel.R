@@ -64,7 +64,11 @@ funnel_plot <- function(cells, axis, methods) {
     ggplot2::geom_line(
       ggplot2::aes(
         y = .data[[side]],
-        linetype = factor(.data$level, c(0.95, 0.998), c("95% limits", "99.8% limits"))
+        linetype = factor(
+          .data$level,
+          c(0.95, 0.998),
+          say("plot.limits", level = c("95%", "99.8%"))
+        )
       ),
       limits,
       colour = "grey45",
@@ -94,7 +98,7 @@ funnel_plot <- function(cells, axis, methods) {
       ggplot2::scale_linetype_manual(NULL, values = c("22", "solid")),
       ggplot2::scale_y_continuous(NULL, labels = axis$labels, n.breaks = 4),
       ggplot2::scale_x_continuous(
-        "Precision (1 / variance at the pooled value)",
+        say("plot.precision"),
         guide = ggplot2::guide_axis(check.overlap = TRUE)
       )
     ) +

@@ -48,14 +48,18 @@ autoplot.netsurv_report <- function(
 ) {
   check_no_dots(...)
   type <- check_choice(type, c("trend", "forest", "funnel", "difference"), "type")
-  cells <- plotted_cells(check_report(object), type, time, period, along)
-  methods <- report_methods(object)
+  report <- open_report(object)
+  cells <- plotted_cells(report, type, time, period, along)
+  methods <- report$methods
   parts <- unique(cells$part)
-  title <- paste0(
-    if (length(parts) == 1) paste(part_labels(object)[[parts]], "at ") else "At ",
-    count_of(signif(cells$time[[1]], 4), "year"),
-    if (type != "trend") paste0(", ", cells$period[[1]])
+  title <- say(
+    if (length(parts) == 1) "plot.title" else "plot.title.several",
+    measure = part_labels(report)[[parts[[1]]]],
+    years = say_years(cells$time[[1]])
   )
+  if (type != "trend") {
+    title <- say("plot.title.period", title = title, period = as.character(cells$period[[1]]))
+  }
   is_share <- vapply(methods[parts], is_per_cent, TRUE)
   axis <- list(
     labels = if (all(is_share)) function(x) paste0(100 * x, "%") else ggplot2::waiver(),
@@ -68,11 +72,13 @@ autoplot.netsurv_report <- function(
     funnel = funnel_plot(cells, axis, methods),
     difference = difference_plot(cells, axis, all(is_share))
   )
-  caption <- c(attr(cells, "caption"), flag_legend(plot$data$flags))
+  caption <- c(attr(cells, "caption"), flag_legend(flag_kinds(plot$data$flag_set)))
   plot +
     ggplot2::scale_shape_manual(
       NULL,
-      values = stats::setNames(c(16, 1, 17, 2, 15, 0), cell_kinds)[cell_kinds %in% plot$data$kind]
+      values = stats::setNames(c(16, 1, 17, 2, 15, 0), kind_labels())[
+        kind_labels() %in% plot$data$kind
+      ]
     ) +
     ggplot2::labs(
       subtitle = title,

@@ -1,71 +1,125 @@
-# What a public file may hold. Every figure in one comes through here.
+# What may go out of a report's rows. Every figure in a file comes through here.
 
-# The fewest patients in a public row, by these `rules`.
-fewest_public <- function(rules) max(count_unit, rules$hide_counts_under, rules$min_patients)
-
-public_rows <- function(report) {
-  methods <- report_methods(report)
-  part <- method_of_rows(report)
-  fewest <- vapply(methods, function(method) fewest_public(method$rules), 1)[part]
-  is_few <- !(report$patients >= fewest) %in% TRUE
-  is_shown <- !is_few & report$status != "suppressed" & !is.na(report$estimate)
-  rows <- plain_frame(report)[public_columns(report)]
-  rows$patients <- rounded_count(rows$patients)
-  is_revealing <- is_revealing_total(report, is_shown, fewest)
-  rows$patients[is_revealing] <- NA
-  is_withheld <- is_shown & is_revealing & shows_its_count(report)
-  is_shown <- is_shown & !is_withheld
-  # Further digits could give back the exact number of patients.
-  digits <- ifelse(vapply(methods, is_per_cent, TRUE), 3, 2)[part]
-  limits <- c("estimate", "conf.low", "conf.high")
-  rows[limits] <- lapply(rows[limits], round, digits)
-  rows$std.error <- signif(rows$std.error, 2)
-  if (is_index(report) && !is.null(rows$filled)) {
-    rows$filled <- round(20 * rows$filled) / 20
-  }
-  numbers <- intersect(
-    c("patients", limits, "std.error", if (is_index(report)) "filled"),
-    names(rows)
+# Reports that were made apart have each protected only their own sums.
+protect_joined <- function(report) {
+  is_mixed <- vapply(
+    report$cells$is_given,
+    function(is_given) any(is_given) && !all(is_given),
+    TRUE
   )
-  rows[numbers] <- lapply(rows[numbers], replace, !is_shown, NA)
-  rows$standard <- base_standard(rows$standard)
-  rows$status <- replace(as.character(rows$status), !is_shown, "suppressed")
-  rows$reason <- replace(sub(":.*", "", rows$reason), is_few, "too few patients")
-  rows$reason[is_withheld] <- "would give a small count away"
-  if (has_flags(report)) {
-    rows$flags <- replace(report_flags(report), !is_shown, "")
+  if (any(is_mixed) && any(of_methods(report, function(method) method$has_small_cells))) {
+    stop_edit(
+      c(
+        paste0(
+          "These reports were joined, but not all of them are grouped by ",
+          listing(code(names(which(is_mixed)))),
+          "."
+        ),
+        "In a public file, the totals of one could give away a small count of another."
+      ),
+      paste0(
+        "Make one report that has both the parts and their total, with `totals = ",
+        deparse1(names(which(is_mixed))),
+        "`."
+      )
+    )
   }
-  for (name in method_columns(report)[names(method_columns(report)) == "analysis"]) {
-    rows[[name]] <- public_analyses(rows[[name]])
-  }
-  rows
+  with_withheld(report, is_joined = TRUE)
 }
 
-# A column that the user added may hold anything.
-public_columns <- function(report) {
-  own <- c(report_fields, if (has_flags(report)) "flags", if (is_index(report)) index_fields)
-  added <- setdiff(names(report), c(group_columns(report), own))
-  if (length(added) > 0) {
+# `report` without the counts that the rules hide, or that the user has blanked.
+internal_report <- function(report) {
+  fewest <- of_methods(report, function(method) method$rules$hide_counts_under)
+  for (name in count_fields) {
+    report$cells[[name]][report$cells[[name]] < fewest | is.na(report$table[[name]])] <- NA
+  }
+  report
+}
+
+public_report <- function(report) {
+  if (report$is_joined) {
+    report <- protect_joined(report)
+  }
+  cells <- report$cells
+  is_few <- cells$patients < fewest_in_rows(report)
+  is_shown <- !is_few & cells$status != "suppressed"
+  is_revealing <- is_shown & cells$is_withheld & shows_its_count(report)
+  is_shown <- is_shown & !is_revealing
+  cells$patients <- replace(
+    rounded_count(cells$patients),
+    cells$is_withheld | is.na(report$table$patients),
+    NA
+  )
+  # Further digits could give back the exact number of patients.
+  limits <- c("estimate", "conf.low", "conf.high")
+  cells[limits] <- lapply(cells[limits], round, 2 + of_methods(report, is_per_cent))
+  cells$std.error <- signif(cells$std.error, 2)
+  cells$filled <- round(20 * cells$filled) / 20
+  numbers <- c("patients", estimate_fields, "filled")
+  cells[numbers] <- lapply(cells[numbers], replace, !is_shown, NA)
+  cells$status[!is_shown] <- "suppressed"
+  cells$reason[is_few] <- "few_patients"
+  cells$reason[is_revealing] <- "revealing"
+  cells$flags[!is_shown] <- 0L
+  replace(report, "cells", list(cells))
+}
+
+never_public <- c("deaths", "at_risk", "share")
+
+# The columns after the groups.
+release_fields <- function(report, is_public) {
+  without_columns(shown_fields(report, is_public), if (is_public) never_public)
+}
+
+# The rows of a CSV file, with their columns in the user's order.
+release_rows <- function(report, fields, is_public) {
+  rows <- report$table
+  known <- c(names(report$cells$keys), names(fields))
+  # A column that the user added may hold anything.
+  added <- setdiff(names(rows), c(known, count_fields, if (is_index(report)) index_fields))
+  if (is_public && length(added) > 0) {
     inform_netsurv(
       "public_columns",
       paste0("A public file leaves out the columns that you added: ", listing(code(added)), ".")
     )
   }
-  setdiff(names(report), c(added, "deaths", "at_risk", if (is_index(report)) "share"))
-}
-
-public_analyses <- function(labels) {
-  distinct <- unique(as.character(labels))
-  make.unique(without_days(distinct), ", number ")[match(labels, distinct)]
-}
-
-# The last day of follow-up or of diagnosis may be one person's.
-without_days <- function(texts) {
-  days <- gregexpr("[0-9]{4}-[0-9]{2}-[0-9]{2}", texts)
-  regmatches(texts, days) <- lapply(regmatches(texts, days), function(day) {
-    paste(month.name[as.integer(substr(day, 6, 7))], substr(day, 1, 4))
+  own <- intersect(names(fields), names(rows))
+  rows[own] <- fields[own]
+  rows <- rows[names(rows) %in% known | !is_public]
+  methods <- take(method_columns(report, is_public), report$cells$part)
+  rows <- before_period(
+    rows,
+    stats::setNames(methods, new_names(as.character(names(methods)), names(rows)))
+  )
+  # A CSV file has no other place to say what was dropped.
+  dropped <- of_methods(report, function(method) {
+    paste(dropped_in_words(method, if (is_public) "public" else "user"), collapse = " ")
   })
-  texts
+  if (any(nzchar(dropped))) {
+    rows[[new_names("dropped", names(rows))]] <- dropped
+  }
+  rows
 }
 
-without_counts <- function(texts) gsub("[0-9][0-9,.e+]*", "some", texts)
+# Files spell these columns from the record, so an edit of them must not pass in silence.
+note_edited_texts <- function(report) {
+  fields <- shown_fields(report, is_public = FALSE)
+  is_kept <- !report$cells$reason %in% "blanked"
+  is_edited <- function(name) {
+    any(((as.character(report$table[[name]]) %|% "") != (fields[[name]] %|% ""))[is_kept])
+  }
+  edited <- Filter(
+    is_edited,
+    intersect(c("design", "standard", "status", "reason", "flags"), names(report$table))
+  )
+  if (length(edited) > 0) {
+    inform_netsurv(
+      "edited",
+      paste0(
+        "The file has the report's own wording, and not your changes to ",
+        listing(code(edited)),
+        "."
+      )
+    )
+  }
+}

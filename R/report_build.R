@@ -95,7 +95,8 @@ survival_report <- function(
   conf_type = NULL,
   method = NULL,
   transform = c("product_limit", "fleming_harrington"),
-  min_expected = NULL
+  min_expected = NULL,
+  place = NULL
 ) {
   request <- cohort_request(
     request_values(
@@ -127,21 +128,23 @@ survival_report <- function(
   diagnosed <- range(cohort$day)
   periods <- periods %||% check_periods(seq(year_of(diagnosed)[[1]], year_of(diagnosed)[[2]]))
   layout <- report_layout(cohort, analysis, totals, by_age, nrow(periods))
-  account <- report_account(request$data, cohort$dropped)
+  check_place(place, names(layout$groups$table))
+  account <- report_account(request$data, cohort)
   methods <- lapply(analysis$questions, function(question) {
     plans <- plan_designs(periods, question$times, design, end, diagnosed[[2]])
-    c(report_method(cohort, plans, end, analysis, question, rules), list(extract = account))
+    report_method(cohort, plans, end, analysis, question, rules, account)
   })
   designs <- unlist(lapply(methods, function(method) lapply(method$plans, `[[`, "design")))
   is_coarse <- check_designs(layout, analysis, any(designs != "cohort"))
-  report <- report_rows(layout, analysis, methods)
-  note_status(report)
+  cells <- report_cells(layout, analysis, methods)
+  roles <- group_roles(cells$keys, cells$is_total, place, if (by_age) "age", cohort$standard$column)
+  note_status(cells, if (is.null(place)) roles$place)
   note_pooled_sites(totals)
   # Finer breaks are no remedy for whole years.
   if (!(is_coarse && cohort$coarse$unit == "year")) {
-    warn_wide_cells(report)
+    warn_wide_cells(cells)
   }
-  report
+  new_report(cells, methods, roles)
 }
 
 report_cohort <- function(request, end, analysis) {
@@ -169,43 +172,35 @@ check_designs <- function(layout, analysis, has_window) {
   !is.null(method) && warn_coarse_times(cohort, analysis$breaks, method, has_late_entry)
 }
 
-# What `write_report()` and the plots need to say how the report was made.
-report_method <- function(cohort, plans, end, analysis, question, rules) {
+# How the report was made, as facts that `words_method.R` can put into sentences.
+report_method <- function(cohort, plans, end, analysis, question, rules, account) {
+  estimator <- estimator_facts(analysis, !is.null(analysis$breaks), cohort)
+  estimator$options <- c(estimator$options, if (!is.null(cohort[["weight"]])) "weights")
+  sources <- vapply(cohort$sources$strata, rlang::as_label, "")
+  standard <- cohort$standard
   list(
-    format_version = format_version,
-    measure = question$how$measure,
-    label = question$how$label,
-    conf_level = question$how$conf_level,
+    measure = measure_facts(question$how$measure, cohort$is_observed),
+    given = question$core$given,
     scale = question$how$scale,
     widens = question$widens,
-    given = question$core$given,
-    estimator = paste0(
-      describe_estimator(estimator_facts(analysis, !is.null(analysis$breaks), cohort)),
-      if (!is.null(cohort[["weight"]])) ", with weights"
-    ),
+    conf_level = question$how$conf_level,
+    estimator = estimator,
     widths = if (!is.null(analysis$breaks)) unique(signif(diff(analysis$breaks), 3)),
-    matching = describe_matching(cohort$sources$strata),
+    # The life table's strata that are not read from the column of their name.
+    matching = sources[canonical(sources) != canonical(names(sources))],
     is_weighted = !is.null(cohort[["weight"]]),
     plans = plans,
     end = end,
-    standards = if (!is.null(cohort$standard)) {
-      cohort$standard$standards %||% list(.default = cohort$standard)
+    standards = if (!is.null(standard)) {
+      structure(standard$standards %||% list(.default = standard), column = standard$column)
     },
-    standard_column = cohort$standard$column,
-    standard_names = if (!is.null(cohort$standard)) describe_standards(cohort$standard),
     rules = rules,
-    is_observed = cohort$is_observed,
-    life_table = if (cohort$is_observed) "None" else describe_life_table(cohort$life_table),
-    reference = if (!is.null(analysis$reference)) {
-      describe_life_table(life_table(analysis$reference))
-    },
-    dropped = describe_dropped(cohort$dropped[names(cohort$dropped) != "subset"]),
-    version = format(utils::packageVersion("netsurv"))
+    life_table = if (!cohort$is_observed) table_facts(cohort$life_table),
+    reference = if (!is.null(analysis$reference)) table_facts(life_table(analysis$reference)),
+    dropped = list(without_columns(cohort$dropped, "subset")),
+    is_joined = FALSE,
+    version = getNamespaceVersion("netsurv")[[1]],
+    extract = account,
+    index = NULL
   )
-}
-
-# The life table's strata that are not read from the column of their name.
-describe_matching <- function(strata) {
-  labels <- vapply(strata, rlang::as_label, "")
-  paste(names(strata), "from", labels)[canonical(labels) != canonical(names(strata))]
 }

@@ -29,11 +29,12 @@
 #' @export
 compare_reports <- function(new, old) {
   reports <- list(
-    old = check_report(if (!missing(old)) old),
-    new = check_report(if (!missing(new)) new)
+    old = open_report(if (!missing(old)) old),
+    new = open_report(if (!missing(new)) new)
   )
   keys <- comparable_keys(reports)
-  code <- shared_codes(keys$old, keys$new)
+  code <- shared_codes(keys$old$codes, keys$new$codes)
+  keys <- lapply(keys, `[[`, "labels")
   if (!any(code[[2]] %in% code[[1]])) {
     stop_netsurv(
       "argument",
@@ -51,7 +52,7 @@ compare_reports <- function(new, old) {
   rows <- list(old = match(cells, code[[1]]), new = match(cells, code[[2]]))
   columns <- compared_columns(reports, rows)
   order <- order(-abs(columns$change), match(columns$kind, comparison_kinds))
-  first <- ifelse(is.na(rows$new), nrow(new) + rows$old, rows$new)
+  first <- ifelse(is.na(rows$new), nrow(keys$new) + rows$old, rows$new)
   if (length(unique(row_keys(rbind(keys$new, keys$old)[measure_keys]))) == 1) {
     keys <- lapply(keys, function(own) own[!names(own) %in% measure_keys])
   }
@@ -71,43 +72,43 @@ with_plain_names <- function(keys) {
   stats::setNames(keys, make.unique(sub("^[.]netsurv_", "", names(keys))))
 }
 
-# The same columns for both reports, which tell the cells of each apart.
+# The same columns for both reports, which tell the cells of each apart: as `labels`, and as `codes`
+# that are equal for a total or a period under any name.
 comparable_keys <- function(reports) {
-  groups <- unique(unlist(lapply(rev(reports), own_groups)))
+  groups <- unique(unlist(lapply(rev(reports), function(report) names(report$cells$keys))))
   keys <- Map(reports, rev(reports), f = function(report, other) {
-    label <- function(name) {
-      own <- if (name %in% own_groups(report)) report[[name]] else total_level(other, name)
-      rep_len(as.character(own), nrow(report))
-    }
-    of_method <- function(field) {
-      unlist(lapply(report_methods(report), field))[method_of_rows(report)]
-    }
-    analysis <- method_columns(report)["analysis"]
-    new_data_frame(c(
+    cells <- report$cells
+    totals <- c(
+      total_levels(other$cells),
+      stats::setNames(rep(total_label, length(groups)), groups)
+    )
+    label <- function(name) rep_len(label_text(cells$keys[[name]] %||% totals[[name]]), nrow(cells))
+    labels <- new_data_frame(c(
       lapply(stats::setNames(nm = groups), label),
       list(
-        .netsurv_measure = of_method(function(method) {
-          paste0(method$measure$type, if (!is.null(method[["index"]])) " index")
+        .netsurv_measure = of_methods(report, function(method) {
+          paste0(method$measure$type, if (!is.null(method$index)) " index")
         }),
-        .netsurv_given = of_method(function(method) method$given),
-        .netsurv_analysis = if (is.na(analysis)) {
-          character(nrow(report))
-        } else {
-          as.character(report[[analysis]])
-        },
-        period = as.character(report$period),
-        time = report$time
-      )
+        .netsurv_given = of_methods(report, function(method) method$given),
+        .netsurv_analysis = method_columns(report)$analysis[cells$part] %||% character(nrow(cells))
+      ),
+      cells[c("period", "time")]
     ))
+    codes <- labels
+    codes[groups] <- lapply(groups, function(name) {
+      replace(labels[[name]], cells$is_total[[name]] %||% TRUE, "\r")
+    })
+    years <- paste(cells$first, cells$last)
+    codes$period <- if (is_relabelling(cells$period, years)) years else cells$period
+    list(labels = labels, codes = codes)
   })
   # One analysis may have replaced another, so they count only where a cell has several.
-  across <- lapply(keys, function(own) own[names(own) != ".netsurv_analysis"])
-  is_clear <- vapply(across, function(own) !anyDuplicated(find_groups(own)$code), TRUE)
-  if (all(is_clear)) across else keys
+  across <- lapply(keys, lapply, without_columns, ".netsurv_analysis")
+  if (any(vapply(across, function(own) vctrs::vec_duplicate_any(own$codes), TRUE))) keys else across
 }
 
 compared_columns <- function(reports, rows) {
-  both <- function(name) Map(function(x, rows) as.vector(x[[name]])[rows], reports, rows)
+  both <- function(name) Map(function(x, rows) x$cells[[name]][rows], reports, rows)
   named <- function(name) stats::setNames(both(name), paste0(name, "_", names(reports)))
   estimate <- both("estimate")
   status <- both("status")
@@ -127,11 +128,11 @@ compared_columns <- function(reports, rows) {
 
 # What differs between the methods behind the shared cells.
 method_changes <- function(reports, rows) {
-  parts <- Map(function(report, rows) method_of_rows(report)[rows], reports, rows)
+  parts <- Map(function(report, rows) report$cells$part[rows], reports, rows)
   pairs <- stats::na.omit(find_groups(parts)$table)
   blocks <- lapply(reports, report_blocks)
   items <- function(side, part) {
-    place <- match(part, sort(unique(method_of_rows(reports[[side]]))))
+    place <- match(part, sort(unique(reports[[side]]$cells$part)))
     method_items(blocks[[side]][[place]])
   }
   changes <- Map(pairs$old, pairs$new, f = function(old, new) {
@@ -143,7 +144,8 @@ method_changes <- function(reports, rows) {
     data.frame(item = names(new), old = only(old, new), new = only(new, old), row.names = NULL)
   })
   changes <- unique(do.call(rbind, changes))
-  take(changes, which(changes$old != changes$new & changes$item != "Meaning"))
+  changes <- take(changes, which(changes$old != changes$new & changes$item != "meaning"))
+  replace(changes, "item", list(say(sprintf("item.%s", changes$item))))
 }
 
 #' @rdname compare_reports

@@ -84,7 +84,8 @@ plan_designs <- function(periods, times, design, end, last_diagnosis) {
     }
     lapply(unique(chosen), function(design) {
       c(
-        list(period = period$label, design = design, times = times[chosen == design]),
+        list(period = period$label, first = period$first, last = period$last),
+        list(design = design, times = times[chosen == design]),
         design_window(design, period, end)
       )
     })

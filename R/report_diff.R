@@ -9,106 +9,123 @@ diff.netsurv_report <- function(
   ...
 ) {
   check_no_dots(...)
-  method <- report_methods(check_report(x))[[method_of_rows(x)[[1]]]]
-  keys <- plain_frame(x)[c(group_columns(x), "period", "time")]
-  over <- check_choice(over, setdiff(names(keys), c("time", method_columns(x))), "over")
-  level <- as.character(keys[[over]])
-  first <- if (over == "period") report_periods(x)[[1]] else level[[1]]
+  compare_cells(open_report(x), over, baseline, contrast, conf_level)$table
+}
+
+# The `table` of contrasts, and the rows that are each one's `own` and `base`.
+compare_cells <- function(report, over, baseline, contrast = "difference", conf_level = NULL) {
+  cells <- report$cells
+  over <- check_choice(over, c(names(cells$keys), "period"), "over")
+  keys <- cell_keys(report)
+  level <- label_text(keys[[over]])
+  first <- if (over == "period") report_periods(report)[[1]] else level[[1]]
   baseline <- check_choice(
-    if (is.atomic(baseline) || is.null(baseline)) as.character(baseline %||% first),
+    if (is.atomic(baseline) || is.null(baseline)) label_text(baseline %||% first),
     unique(level),
     "baseline"
   )
-  others <- paired_cells(keys, over, method_columns(x)["analysis"])
-  own <- which(level != baseline & others %in% others[level == baseline])
-  base <- which(level == baseline)[match(others[own], others[level == baseline])]
+  others <- paired_cells(report, over)
+  own <- which(level != baseline & others %in% others[level %in% baseline])
+  base <- which(level == baseline)[match(others[own], others[level %in% baseline])]
   if (length(own) == 0) {
     stop_netsurv(
       "argument",
       paste0("The report has no two cells that differ in ", code(over), " alone.")
     )
   }
-  total <- if (over != "period") total_level(x, over)
-  is_part <- identical(baseline, total) & is_part_of(x, own, base)
+  is_total <- cells$is_total[[over]] %||% logical(nrow(cells))
+  is_part <- is_total[base] & is_part_of(cells, own, base)
   is_shared <- if (over == "period") {
-    shares_periods(x, own, base)
+    shares_periods(report, own, base)
   } else {
-    (level[own] == total | baseline == total) & !is_part
+    (is_total[own] | is_total[base]) & !is_part
   }
   refuse_shared(is_shared, over)
   how <- list(
     contrast = check_choice(contrast, c("difference", "ratio"), "contrast"),
-    conf_level = check_share(conf_level %||% method$conf_level, "conf_level")
+    conf_level = check_share(
+      conf_level %||% report$methods[[cells$part[[1]]]]$conf_level,
+      "conf_level"
+    )
   )
   how$scale <- if (how$contrast == "ratio") "log" else "plain"
-  is_all <- is_part & x$patients[own] == x$patients[base] & x$patients[own] > 0
-  columns <- lapply(contrast_cells(x, own, base, how, is_part), replace, is_shared | is_all, NA)
-  reason <- rep(NA_character_, length(own))
-  reason[is_part] <- if (any(is_part)) part_doubts(x, own, base)[is_part] else NA
-  reason[x$standard[own] != x$standard[base]] <- "the cells have different standards"
-  reason[warn_two_methods(x, own, base, columns$estimate)] <- "the cells are made by two methods"
-  reason[is.na(columns$estimate)] <- "a cell is suppressed"
-  reason[is_all] <- "the part is the whole"
-  reason[is_shared] <- "the cells share follow-up"
-  flags <- join_flags(report_flags(x)[own], report_flags(x)[base])
-  flags <- vapply(
-    strsplit(flags, "; ", fixed = TRUE),
-    function(x) paste(unique(x), collapse = "; "),
-    ""
+  part <- if (any(is_part)) part_in_whole(report, own, base, over)
+  is_all <- is_part & cells$patients[own] == cells$patients[base] & cells$patients[own] > 0
+  columns <- lapply(contrast_cells(report, own, base, how, part), replace, is_shared | is_all, NA)
+  reason <- replace(rep(NA_character_, length(own)), is_part, part$doubt[is_part])
+  reason[
+    paste(cells$standard, cells$cuts)[own] != paste(cells$standard, cells$cuts)[base]
+  ] <- "standards"
+  reason[warn_two_methods(report, own, base, columns$estimate)] <- "methods"
+  reason[is.na(columns$estimate)] <- "suppressed"
+  reason[is_all] <- "whole"
+  reason[is_shared] <- "shared"
+  notes <- list(
+    reason = say(replace(paste0("pair.", reason), is.na(reason), NA)),
+    flags = flag_texts(bitwOr(cells$flags[own], cells$flags[base]))
   )
-  bind_groups(
-    keys,
-    own,
-    c(list(baseline = rep(baseline, length(own))), columns, list(reason = reason, flags = flags))
+  list(
+    table = bind_groups(keys, own, c(list(baseline = rep(baseline, length(own))), columns, notes)),
+    own = own,
+    base = base
   )
 }
 
 # One code for the cells that differ in `over` alone. Those of two analyses pair up, unless a cell
 # would then have several partners.
-paired_cells <- function(keys, over, analysis) {
-  across <- keys[!names(keys) %in% analysis]
-  if (!anyDuplicated(find_groups(across)$code)) {
-    keys <- across
-  }
-  find_groups(keys[names(keys) != over])$code
+paired_cells <- function(report, over) {
+  cells <- report$cells
+  keys <- cbind(cells$keys, cells[c("period", "time")])
+  measure <- of_methods(report, function(method) paste(method$measure$type, method$given))
+  line_codes(
+    without_columns(keys, over),
+    if (anyDuplicated(line_codes(keys, measure))) cells$part else measure
+  )
 }
 
 # An interval that is not the estimate's own error on some scale gives the contrast its limits.
-contrast_cells <- function(report, own, base, how, is_part) {
-  cells <- by_block(report, function(block, method) {
+# `part` is as from `part_in_whole()`, or `NULL` if the cells are independent.
+contrast_cells <- function(report, own, base, how, part) {
+  cells <- report$cells
+  limits <- by_block(report, function(cells, method) {
     c(
-      limits_at(block, method, how$conf_level),
-      list(is_combined = method$scale == "score" | is_widened(block, method))
+      limits_at(cells, method, how$conf_level),
+      list(is_combined = method$scale == "score" | is_widened(cells, method))
     )
   })
-  slope <- if (how$contrast == "ratio") report$estimate[own] / report$estimate[base] else 1
-  factor <- if (any(is_part)) overlap_factors(report, own, base, slope) else 1
-  estimate <- report$estimate[c(own, base)]
+  slope <- if (how$contrast == "ratio") cells$estimate[own] / cells$estimate[base] else 1
+  factor <- if (is.null(part)) 1 else overlap_factors(cells, own, base, part, slope)
+  estimate <- cells$estimate[c(own, base)]
   shrunk <- function(limit) {
     limit <- limit[c(own, base)]
-    if (any(is_part)) estimate + (limit - estimate) * sqrt(factor) else limit
+    if (is.null(part)) limit else estimate + (limit - estimate) * sqrt(factor)
   }
   curves <- list(
     estimate = estimate,
-    variance = report$std.error[c(own, base)]^2 * factor,
-    limits = lapply(cells[1:2], shrunk)
+    variance = cells$std.error[c(own, base)]^2 * factor,
+    limits = lapply(limits[1:2], shrunk)
   )
   pair <- seq_along(own)
   points <- contrast_curves(curves, pair, length(own) + pair, how$contrast, combines_limits = TRUE)
-  is_combined <- cells$is_combined[own] | cells$is_combined[base]
+  is_combined <- limits$is_combined[own] | limits$is_combined[base]
   points$limits <- Map(ifelse, list(is_combined), points$limits, own_limits(points, how))
   estimate_columns(points, how)
 }
 
 # Says which pairs were not made in the same way, since the difference may then be the methods' own.
 warn_two_methods <- function(report, own, base, estimate) {
-  made_by <- by_block(report, function(block, method) {
-    is_hazard <- grepl("actuarial or", method$estimator) & block$design != "cohort"
-    estimator <- sub(", within age bands", "", method$estimator)
-    weights <- method[["index"]]$weights$weight
-    index <- toString(c(signif(weights / sum(weights), 10), method[["index"]]$left_out))
-    list(paste(estimator, toString(method$reference), is_hazard, index))
-  })[[1]]
+  ways <- vctrs::vec_group_id(lapply(report$methods, function(method) {
+    method$estimator$options <- setdiff(method$estimator$options, "strata")
+    weights <- method$index$weights$weight
+    list(
+      method$estimator,
+      method$reference,
+      signif(weights / sum(weights), 10),
+      method$index$left_out
+    )
+  }))
+  has_two <- of_methods(report, function(method) "either" %in% method$estimator$options)
+  made_by <- line_codes(ways[report$cells$part], has_two & report$cells$design != "cohort")
   is_mixed <- made_by[own] != made_by[base] & !is.na(estimate)
   if (any(is_mixed)) {
     warn_netsurv(
@@ -132,25 +149,23 @@ warn_two_methods <- function(report, own, base, estimate) {
 }
 
 shares_periods <- function(report, own, base) {
-  methods <- report_methods(report)
-  plans <- lapply(methods, `[[`, "plans")
-  part <- rep(seq_along(plans), lengths(plans))
-  plans <- unlist(plans, recursive = FALSE)
-  plan <- match(
-    paste(method_of_rows(report), report$period, report$design),
-    paste(part, vapply(plans, function(plan) paste(plan$period, plan$design), ""))
-  )
-  if (anyNA(plan)) {
-    stop_netsurv(
-      "argument",
-      "These periods are not the report's own, so their follow-up is unknown."
+  cells <- report$cells
+  if (anyNA(cells$first)) {
+    stop_edit(
+      "The periods of this saved report were renamed, so their years are unknown.",
+      "Make the report again."
     )
   }
-  pairs <- find_groups(list(own = plan[own], base = plan[base], time = report$time[own]))
-  shares <- function(own, base, time) {
-    share_follow_up(plans[[own]], plans[[base]], methods[[part[[own]]]]$given, time)
+  plan <- line_codes(cells[c("part", "first", "last", "design")])
+  method <- function(row) report$methods[[cells$part[[row]]]]
+  window <- function(row) {
+    design_window(cells$design[[row]], take(cells[c("first", "last")], row), method(row)$end)
   }
-  unlist(do.call(Map, c(shares, pairs$table)))[pairs$code]
+  pair <- line_codes(plan[own], plan[base], cells$time[own])
+  shares <- function(own, base) {
+    share_follow_up(window(own), window(base), method(own)$given, cells$time[[own]])
+  }
+  mapply(shares, own[!duplicated(pair)], base[!duplicated(pair)])[pair]
 }
 
 refuse_shared <- function(is_shared, over) {

@@ -1,83 +1,123 @@
-# Rounded counts can still fix a hidden one, where two sums leave it ranges that only just meet.
-# This finds the totals that would, by narrowing every count's range as a reader could.
+# Decides which counts a public file withholds. Rounded counts can still fix a hidden one, where two
+# sums leave it ranges that only just meet. So this narrows every count's range as a reader could.
 
-# For each row, whether its rounded count must stay out of a public file. `fewest` is the number of
-# patients under which each row is known to be suppressed.
-is_revealing_total <- function(report, is_shown, fewest) {
-  patients <- report$patients
-  is_small <- patients %in% seq_len(count_unit - 1)
-  sums <- if (any(is_small)) sums_in(report)
-  if (length(sums$total) == 0) {
-    return(logical(nrow(report)))
-  }
-  # One set of patients has a row for each time and measure.
-  cell <- find_groups(plain_frame(report)[c(own_groups(report), "period", "patients")])
-  first <- cell$first
-  sums[c("total", "part")] <- lapply(sums[c("total", "part")], function(row) cell$code[row])
-  was_stated <- is_stated <- seq_along(first) %in% cell$code[is_shown]
-  is_exact <- seq_along(first) %in% cell$code[is_shown & shows_its_count(report)]
-  repeat {
-    range <- stated_ranges(patients[first], is_stated, fewest[first])
-    range <- lapply(range, replace, is_exact & is_stated, patients[first][is_exact & is_stated])
-    range <- narrowed_ranges(range, sums)
-    near <- nearest_stated(is_small[first] & range$low == range$high, is_stated, sums)
-    if (length(near) == 0) {
-      return((was_stated & !is_stated)[cell$code])
+is_small_count <- function(patients) patients > 0 & patients < count_unit
+
+# `report` with `is_withheld` in its cells, and `withheld` in the account of its extract: for each
+# site, and then for their total. This is decided when a report is made, and again for joined ones,
+# whose sums may reach from one to another. What was withheld stays so.
+with_withheld <- function(report, is_joined = FALSE) {
+  cells <- report$cells
+  account <- shared_account(report$methods)
+  has_small_cells <- any(is_small_count(cells$patients))
+  withheld <- logical(NROW(account$quality$groups) + 1)
+  if (has_small_cells || is_joined) {
+    counts <- table_counts(report, is_joined)
+    was_stated <- counts$is_stated
+    repeat {
+      near <- nearest_stated(is_pinned(counts), counts$is_stated, counts$sums)
+      if (length(near) == 0) {
+        break
+      }
+      counts$is_stated[near] <- FALSE
     }
-    is_stated[near] <- FALSE
+    cells$is_withheld <- cells$is_withheld | (was_stated & !counts$is_stated)[counts$of_row]
+    if (!is.null(account)) {
+      withheld <- withheld_in_account(cells, counts, account_sums(cells, account))
+    }
   }
+  report$cells <- cells
+  report$methods <- lapply(report$methods, function(method) {
+    method$has_small_cells <- any(method$has_small_cells, has_small_cells)
+    if (!is.null(account)) {
+      method$extract$withheld <- withheld | account$withheld %||% FALSE
+    }
+    method
+  })
+  report
 }
+
+fewest_in_rows <- function(report) of_methods(report, function(method) fewest_public(method$rules))
 
 # Whether a row's limits, or its estimate as a plain share, could be solved for its patients.
 # Standardised rows have too many unknowns, and in large ones the digits run out.
 shows_its_count <- function(report) {
-  is_plain <- vapply(
-    report_methods(report),
-    function(x) x$measure$type == "allcause" || isTRUE(x[["is_observed"]]),
-    TRUE
+  is_plain <- of_methods(report, function(method) {
+    method$measure$type == "allcause" || is.null(method$life_table)
+  })
+  !nzchar(report$cells$standard) & report$cells$patients < ifelse(is_plain, 1000, 100)
+}
+
+# One count for each set of patients, whatever its times and measures. `fewest` is the number under
+# which it is known to be suppressed, and `of_row` is each row's count.
+table_counts <- function(report, is_joined) {
+  cells <- report$cells
+  fewest <- fewest_in_rows(report)
+  is_shown <- cells$patients >= fewest & !is.na(cells$estimate) & !cells$is_withheld
+  distinct <- which(!duplicated(line_codes(cells$keys, cells$period)))
+  sums <- join_sums(list(
+    table_sums(cells, seq_len(nrow(cells)), line_codes(cells$time, cells$part), is_joined),
+    if (is_joined) table_sums(cells, distinct, 1, is_joined)
+  ))
+  of_row <- line_codes(cells$keys, cells$period, cells$patients)
+  first <- which(!duplicated(of_row))
+  # The rest of a sum is one more hidden count.
+  rests <- which(sums$rest > 0)
+  counts <- seq_len(length(first) + length(rests))
+  list(
+    of_row = of_row,
+    patients = c(cells$patients[first], sums$rest[rests]),
+    fewest = fewest[c(first, sums$total[rests])],
+    is_stated = counts %in% of_row[is_shown],
+    is_exact = counts %in% of_row[is_shown & shows_its_count(report)],
+    sums = list(
+      total = of_row[sums$total],
+      sum = c(sums$sum, rests),
+      part = c(of_row[sums$part], length(first) + seq_along(rests))
+    )
   )
-  report$standard == "none" & report$patients < ifelse(is_plain[method_of_rows(report)], 1000, 100)
 }
 
-# Each row in `total` has as many patients as those in `part` whose `sum` is its place.
-sums_in <- function(report) {
-  keys <- plain_frame(report)[c(group_columns(report), "period", "time")]
-  totals <- total_levels(report)
-  tilings <- period_tilings(report_periods(report))
-  columns <- c(names(totals), rep("period", length(tilings)))
-  wholes <- c(totals, names(tilings))
-  sums <- list()
-  for (k in seq_along(columns)) {
-    level <- as.character(keys[[columns[[k]]]])
-    line <- find_groups(keys[names(keys) != columns[[k]]])$code
-    is_total <- level %in% wholes[[k]]
-    part <- which(if (k > length(totals)) level %in% tilings[[wholes[[k]]]] else !is_total)
-    added <- totals_by(line[part], report$patients[part], max(line))
-    total <- which(is_total & report$patients == added[line] & line %in% line[part])
-    part <- part[line[part] %in% line[total]]
-    sums$sum <- c(sums$sum, length(sums$total) + match(line[part], line[total]))
-    sums$total <- c(sums$total, total)
-    sums$part <- c(sums$part, part)
+# Which counts are small, and have only one value left to them.
+is_pinned <- function(counts) {
+  is_exact <- counts$is_exact & counts$is_stated
+  range <- stated_ranges(counts$patients, counts$is_stated, counts$fewest)
+  range <- lapply(range, replace, is_exact, counts$patients[is_exact])
+  if (length(counts$sums$total) > 0) {
+    range <- narrowed_ranges(range, counts$sums)
   }
-  sums
+  is_small_count(counts$patients) & range$low == range$high
 }
 
-# For each period that shorter ones fill exactly, those ones.
-period_tilings <- function(periods) {
-  years <- period_years(periods)
-  tiles <- function(whole, from = years$first[[whole]]) {
-    if (isTRUE(from > years$last[[whole]])) {
-      return(character())
-    }
-    fitting <- setdiff(which(years$first == from & years$last <= years$last[[whole]]), whole)
-    for (tile in fitting[order(years$last[fitting])]) {
-      rest <- tiles(whole, years$last[[tile]] + 1)
-      if (!is.null(rest)) {
-        return(c(periods[[tile]], rest))
-      }
-    }
+# The account gives way to the table. It must neither print a total that the table withholds, nor
+# pin a count. `stated` is from `account_sums()`.
+withheld_in_account <- function(cells, counts, stated) {
+  own <- length(counts$patients) + seq_along(stated$patients)
+  sums <- stated$sums
+  repeats_total <- function(rows) {
+    all(rows <= nrow(cells)) &&
+      any(cells$is_withheld[rows]) &&
+      max(line_codes(take(cells$keys, rows))) == 1
   }
-  Filter(length, stats::setNames(lapply(seq_along(periods), tiles), periods))
+  is_hidden <- seq_along(own) %in%
+    (sums$total[vapply(split(sums$part, sums$sum), repeats_total, TRUE)] - nrow(cells))
+  sums[c("total", "part")] <- lapply(sums[c("total", "part")], function(row) {
+    c(counts$of_row, own)[row]
+  })
+  counts$sums <- join_sums(list(counts$sums, sums))
+  counts$patients[own] <- stated$patients
+  counts$fewest[own] <- 2 * count_unit
+  counts$is_exact[own] <- FALSE
+  pinned <- function() {
+    counts$is_stated[own] <- !is_hidden & stated$patients >= 2 * count_unit
+    is_pinned(counts)
+  }
+  is_total <- seq_along(own) > length(stated$sites)
+  of_pinned <- c(stated$sites %in% cells$site[pinned()[counts$of_row]], FALSE, FALSE)
+  for (more in list(of_pinned, is_total, TRUE)) {
+    is_hidden <- is_hidden | (more & any(pinned()))
+  }
+  c(is_hidden[!is_total], any(is_hidden[is_total]))
 }
 
 stated_ranges <- function(patients, is_stated, fewest) {

@@ -1,12 +1,4 @@
-# Says in words why a published estimate is fragile.
-
-flag_texts <- c(
-  dominated = "one patient dominates the weights",
-  above_one = "survival is above 1 beyond chance",
-  merged_weight = "much of the standard's weight fell on bands that were merged away",
-  wide_interval = "many die within one interval, so the hazard method needs finer breaks",
-  no_width = "with no deaths this kind of interval has no width"
-)
+# Finds why a published estimate is fragile.
 
 # Survival often falls by 10 points from one age band to the next, so this is about a point of bias.
 most_moved_weight <- 0.1
@@ -23,12 +15,7 @@ row_flags <- function(rows, columns, method, standards) {
     wide_interval = rows$has_wide_interval > 0,
     no_width = columns$conf.low == columns$conf.high & columns$time > method$given + time_tolerance
   )
-  flags <- character(length(columns$time))
-  for (kind in names(is_raised)) {
-    raised <- which(is_raised[[kind]] & columns$status != "suppressed")
-    flags[raised] <- join_flags(flags[raised], flag_texts[[kind]])
-  }
-  flags
+  flag_set(is_raised) * (columns$status != "suppressed")
 }
 
 has_large_failure <- function(rows, standards) {
@@ -51,30 +38,4 @@ is_above_one <- function(rows, columns, method) {
   } else {
     limits$conf.high < 0
   }
-}
-
-join_flags <- function(one, other) paste0(one, ifelse(nzchar(one) & nzchar(other), "; ", ""), other)
-
-# A report from before there were flags has none, though it may have a group of that name.
-has_flags <- function(report) isTRUE(match("flags", names(report)) > match("reason", names(report)))
-
-report_flags <- function(report) {
-  if (has_flags(report)) as.character(report$flags) %|% "" else character(nrow(report))
-}
-
-# The kinds of flag among `flags`, in the order of their first use.
-flag_kinds <- function(flags) unique(unlist(strsplit(unique(flags), "; ", fixed = TRUE)))
-
-# "[1,3]" for each row, by the places of its flags among the `kinds`.
-flag_marks <- function(flags, kinds = flag_kinds(flags)) {
-  distinct <- unique(flags)
-  mark <- function(own) {
-    if (length(own) > 0) paste0("[", paste(sort(match(own, kinds)), collapse = ","), "]") else ""
-  }
-  vapply(strsplit(distinct, "; ", fixed = TRUE), mark, "")[match(flags, distinct)]
-}
-
-flag_legend <- function(flags) {
-  kinds <- flag_kinds(flags)
-  sprintf("[%d]: %s.", seq_along(kinds), kinds)
 }

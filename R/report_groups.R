@@ -1,7 +1,5 @@
 # The groups of a report: every combination of the levels, with the totals.
 
-total_label <- "All"
-
 # The `table` of the report's groups. Each is made of some of the groups that have patients, the
 # `parts`: `part[k]` belongs to `owner[k]`. `copies` is the number of cells for each group.
 report_groups <- function(frame, parts, totals, keeps_levels, copies) {
@@ -38,6 +36,10 @@ report_groups <- function(frame, parts, totals, keeps_levels, copies) {
   )
   list(
     table = new_data_frame(table, prod(sizes)),
+    is_total = new_data_frame(
+      Map(function(x, name) name %in% totals & x %in% total_label, table, names(table)),
+      prod(sizes)
+    ),
     owner = as.integer(owner),
     part = rep_len(seq_len(nrow(parts$table)), length(owner))
   )
@@ -65,7 +67,7 @@ with_total <- function(levels, name) {
       "Rename it, or take the column out of `totals`."
     )
   }
-  as_ordered_factor(c(make.unique(as.character(levels)), total_label))
+  as_ordered_factor(c(make.unique(label_text(levels)), total_label))
 }
 
 check_report_size <- function(sizes, has_total, copies, patients) {
@@ -89,7 +91,7 @@ report_standards <- function(cohort, parts, groups) {
   }
   default <- match(".default", names(standard$standards))
   # A group with no patients needs only a name for its standard.
-  own <- match(as.character(groups$table[[standard$column]]), names(standard$standards))[seq_len(
+  own <- match(label_text(groups$table[[standard$column]]), names(standard$standards))[seq_len(
     size
   )] %|%
     (default %|% 1L)

@@ -42,20 +42,26 @@
 #' diff(index)
 #' @export
 survival_index <- function(report, over = c("site", "sex"), weights = NULL) {
-  report <- without_age_bands(check_report(if (!missing(report)) report))
-  over <- check_over(if (missing(over)) usual_over(report, over) else over, report)
+  report <- without_age_bands(open_report(if (!missing(report)) report))
+  over <- check_over(if (missing(over)) report$roles$over else over, report)
   cells <- index_cells(report, over)
   weighting <- index_weighting(report, cells, weights)
-  place <- place_column(report, setdiff(names(total_levels(report)), over))
+  roles <- lapply(report$roles, setdiff, over)
+  if (any(report$roles$place %in% over)) {
+    roles$place <- guess_place(
+      without_columns(report$cells$keys, over),
+      without_columns(report$cells$is_total, over),
+      roles
+    )
+  }
   parts <- lapply(report_blocks(report), function(block) {
-    index_block(block, cells$code[attr(block, "rows")], weighting, place)
+    index_block(block, cells$code[block$rows], weighting, roles)
   })
   methods <- lapply(parts, `[[`, "method")
-  rows <- lapply(parts, `[[`, "rows")
-  part <- rep(seq_along(rows), vapply(rows, nrow, 1L))
-  index <- stack_rows(do.call(rbind, rows), methods, part, names_measures(report))
-  note_index(index, methods)
-  index
+  cells <- vctrs::vec_rbind(!!!lapply(parts, `[[`, "cells"))
+  cells$part <- match(cells$part, unique(cells$part))
+  note_index(cells, methods)
+  new_report(cells, methods, roles, report$names_measures)
 }
 
 #' @rdname survival_index
@@ -64,7 +70,7 @@ survival_index <- function(report, over = c("site", "sex"), weights = NULL) {
 #' @param ... Not used.
 #' @export
 weights.netsurv_report <- function(object, ...) {
-  tables <- unique(lapply(report_methods(check_report(object)), function(x) x[["index"]]$weights))
+  tables <- unique(lapply(open_report(object)$methods, function(method) method$index$weights))
   if (length(tables) != 1 || is.null(tables[[1]])) {
     stop_netsurv("argument", "Only a `survival_index()` with one set of weights has `weights()`.")
   }
@@ -72,23 +78,21 @@ weights.netsurv_report <- function(object, ...) {
 }
 
 without_age_bands <- function(report) {
-  is_band <- report[["age"]] != total_label
-  is_standardised <- report$standard != "none"
-  if (!any(is_band, na.rm = TRUE) || !any(is_standardised) || any(is_band & is_standardised)) {
+  age <- report$roles$age
+  is_total <- if (length(age) > 0) report$cells$is_total[[age]] else TRUE
+  if (all(is_total) || !any(is_total)) {
     return(report)
   }
-  report[!is_band, names(report) != "age"]
-}
-
-usual_over <- function(report, over) {
-  if (any(over %in% names(report))) intersect(over, names(report))
+  report <- take_cells(report, which(is_total))
+  report$cells <- without_groups(report$cells, age)
+  replace(report, "roles", list(lapply(report$roles, setdiff, age)))
 }
 
 check_over <- function(over, report) {
   if (is_index(report)) {
     stop_netsurv("argument", "This is an index already.", "Give the report that it was made from.")
   }
-  groups <- own_groups(report)
+  groups <- names(report$cells$keys)
   if (!is.character(over) || length(over) == 0 || !all(over %in% groups)) {
     stop_netsurv(
       "argument",
@@ -99,59 +103,60 @@ check_over <- function(over, report) {
   unique(over)
 }
 
-# The index's `rows` for one block, and their `method`. `cell` is each row's place in the weighting.
-index_block <- function(block, cell, weighting, place) {
-  method <- attr(block, "method")
-  groups <- setdiff(attr(block, "groups"), weighting$over)
-  own <- take(plain_frame(block), which(!is.na(cell)))
-  lines <- find_groups(own[c(groups, "period", "time")])
-  # The index has the order of the report.
-  line <- match(lines$code, unique(lines$code))
-  keys <- take(lines$table, unique(lines$code))
-  grid <- matrix(NA_integer_, nrow(keys), nrow(weighting$table))
+# The index's `cells` for one block, and their `method`. `cell` is each row's place in the weighting.
+index_block <- function(block, cell, weighting, roles) {
+  own <- take_cells(block, which(!is.na(cell)))
+  cells <- without_groups(own$cells, weighting$over)
+  line <- line_codes(cells$keys, cells[c("period", "time")])
+  lines <- take(
+    cells[c("keys", "is_total", "part", "period", "first", "last", "design", "time")],
+    which(!duplicated(line))
+  )
+  grid <- matrix(NA_integer_, nrow(lines), nrow(weighting$table))
   grid[cbind(line, cell[!is.na(cell)])] <- seq_along(line)
-  whole <- whole_lines(keys, if (!is.null(place)) total_levels(block, place))
-  terms <- index_terms(grid, own, keys, whole, weighting$table$weight)
+  whole <- whole_rows(lines, c(roles$place, "")[[1]])
+  terms <- index_terms(
+    grid,
+    cells,
+    lines$keys[roles$sex],
+    lines$time,
+    whole,
+    weighting$table$weight
+  )
   method <- index_method(block, weighting, terms$left_out)
   columns <- c(
-    list(period = keys$period, design = own$design[match(seq_len(nrow(keys)), line)]),
-    keys["time"],
-    lapply(own[c("patients", "deaths", "at_risk")], function(x) c(rowsum(x, line))),
-    index_columns(terms, own, report_flags(block)[!is.na(cell)], method),
-    list(share = share_in_whole(terms, block[!is.na(cell), ], whole))
+    lines,
+    lapply(cells[count_fields], function(x) c(rowsum(x, line))),
+    index_columns(terms, cells, method),
+    list(share = share_in_whole(terms, own, whole, roles$place))
   )
-  list(rows = bind_groups(keys[groups], seq_len(nrow(keys)), columns), method = method)
+  list(cells = new_cells(columns), method = method)
 }
 
 index_method <- function(block, weighting, left_out) {
-  method <- attr(block, "method")
-  used <- standards_in_use(block)
-  method[c("standards", "standard_names")] <- used[c("standards", "names")]
-  method$label <- paste0(
-    "Index of ",
-    tolower(substr(method$label, 1, 1)),
-    substring(method$label, 2)
-  )
+  method <- block$method
+  method["standards"] <- list(standards_in_use(block))
   method$widens <- FALSE
   labels <- group_labels(weighting$table[seq_along(weighting$over)])
   times <- split(left_out$time, factor(labels[left_out$cell], labels), drop = TRUE)
-  years <- vapply(times, function(own) toString(signif(sort(unique(own)), 4)), "")
   method$index <- list(
     over = weighting$over,
     weights = weighting$table,
     period = weighting$period,
-    left_out = stats::setNames(sprintf("%s (year %s)", names(times), years), names(times))
+    left_out = lapply(times, function(own) signif(sort(unique(own)), 4))
   )
   method
 }
 
-note_index <- function(index, methods) {
-  left_out <- unique(unlist(lapply(methods, function(method) method$index$left_out)))
-  suppressed <- sum(index$status == "suppressed")
+note_index <- function(cells, methods) {
+  left_out <- unique(unlist(lapply(methods, function(method) {
+    left_out_cells(method$index$left_out)
+  })))
+  suppressed <- sum(cells$status == "suppressed")
   notes <- c(
     if (length(left_out) > 0) {
       paste0(
-        "The index leaves out cells that lack an estimate even for the whole in some period: ",
+        "The index leaves out these cells, because in some period even all regions together have no estimate: ",
         paste(utils::head(left_out, 8), collapse = "; "),
         if (length(left_out) > 8) "; ..." else "."
       )
@@ -161,8 +166,8 @@ note_index <- function(index, methods) {
         "The index is suppressed in ",
         count(suppressed),
         " of ",
-        count_of(nrow(index), "row"),
-        ", which lack too many cells. Longer periods or broader groups would help."
+        count_of(nrow(cells), "row"),
+        ", because too many of their cells have no estimate. Longer periods or broader groups would help."
       )
     }
   )

@@ -1,25 +1,14 @@
 # The arithmetic of an index. A line is one of its rows, and matrices have a row for each line and
 # a column for each cell.
 
-# For each line, the one with the `total` of its place: `NA` if there is none.
-whole_lines <- function(keys, total) {
-  if (length(total) == 0) {
-    return(rep(NA_integer_, nrow(keys)))
-  }
-  is_whole <- keys[[names(total)]] %in% total
-  others <- find_groups(keys[names(keys) != names(total)])$code
-  which(is_whole)[match(others, others[is_whole])]
-}
-
 # Which of the `rows` is the `source` of each term, and its `share` of the line. `grid` has the
-# line's own rows.
-index_terms <- function(grid, rows, keys, whole, weight) {
+# line's own rows, and `sex` and `time` are its keys.
+index_terms <- function(grid, rows, sex, time, whole, weight) {
   is_own <- array(!is.na(rows$estimate[grid] + rows$std.error[grid]), dim(grid))
   is_filled <- !is_own & is_own[whole, , drop = FALSE] %in% TRUE
   source <- ifelse(is_own, grid, ifelse(is_filled, grid[whole, , drop = FALSE], NA_integer_))
-  sex <- keys[is_sex_name(names(keys))]
   anywhere <- function(is_so, by) {
-    by <- find_groups(by)$code %||% rep(1L, nrow(keys))
+    by <- find_groups(by)$code %||% rep(1L, nrow(grid))
     unname(rowsum(is_so + 0, by) > 0)[by, , drop = FALSE]
   }
   share <- array(rep(weight, each = nrow(grid)), dim(grid))
@@ -30,7 +19,7 @@ index_terms <- function(grid, rows, keys, whole, weight) {
     rowSums(share * is_lacking) <= (most_filled + 1e-12) * rowSums(share) & rowSums(share) > 0
   }
   # A line that lacks too much of its own takes no cell from the others.
-  is_left_out <- anywhere(is.na(source) & share > 0 & is_within(!is_own), c(sex, keys["time"]))
+  is_left_out <- anywhere(is.na(source) & share > 0 & is_within(!is_own), c(sex, list(time)))
   is_shown <- is_within(!is_own | is_left_out)
   share <- share * !is_left_out
   left_out <- which(is_left_out, arr.ind = TRUE)
@@ -40,12 +29,12 @@ index_terms <- function(grid, rows, keys, whole, weight) {
     share = share / rowSums(share),
     is_filled = is_filled,
     is_shown = is_shown,
-    left_out = list(cell = left_out[, 2], time = keys$time[left_out[, 1]])
+    left_out = list(cell = left_out[, 2], time = time[left_out[, 1]])
   )
 }
 
-# The report's columns from `estimate` on. `flags` are those of the `rows`.
-index_columns <- function(terms, rows, flags, method) {
+# The cells' columns from `estimate` on.
+index_columns <- function(terms, rows, method) {
   at <- function(values) array(values[terms$source], dim(terms$source))
   added <- function(x) replace(rowSums(x, na.rm = TRUE), !terms$is_shown, NA)
   spread <- terms$share^2 * at(rows$std.error^2)
@@ -61,28 +50,20 @@ index_columns <- function(terms, rows, flags, method) {
     has_weight <- added(terms$share * is_so) > most_filled
     (has_weight | added(spread * is_so) > most_filled * points$variance) %in% TRUE
   }
-  own_flags <- character(length(terms$is_shown))
-  for (kind in flag_kinds(flags)) {
-    raised <- matters(grepl(kind, flags, fixed = TRUE))
-    own_flags[raised] <- join_flags(own_flags[raised], kind)
-  }
+  is_raised <- lapply(stats::setNames(nm = flag_codes), function(code) {
+    matters(has_flag(rows$flags, code))
+  })
   status <- ifelse(matters(rows$status == "merged"), "merged", "ok")
   status[!terms$is_shown] <- "suppressed"
-  reasons <- c(
-    ok = NA,
-    merged = "age bands merged: in cells that carry much of the index",
-    suppressed = paste("too many cells suppressed: over", percent(most_filled), "of the weight")
-  )
-  standards <- array(base_standard(rows$standard)[terms$source %|% terms$own], dim(terms$own))
+  standards <- array(rows$standard[terms$source %|% terms$own], dim(terms$own))
   c(
     estimate_columns(points, method),
+    points[-(1:2)],
     list(
-      standard = apply(standards, 1, function(x) {
-        if (all(is.na(x))) "none" else toString(sort(unique(x)))
-      }),
+      standard = apply(standards, 1, join_standards),
       status = status,
-      reason = unname(reasons[status]),
-      flags = own_flags,
+      reason = replace(paste0("index_", status), status == "ok", NA),
+      flags = flag_set(is_raised),
       filled = rowSums(terms$share * terms$is_filled) %|% 0
     )
   )
@@ -92,29 +73,31 @@ index_columns <- function(terms, rows, flags, method) {
 # `added(x, power)` sums `x` over each line's cells, times that power of their shares.
 index_curve <- function(rows, method, added) {
   survival <- as_survival(rows$estimate, method)
-  curve <- score_curve(rows, method)
   # A cell's curve, read at its own estimate, falls short of its variance by this factor.
-  shortfall <- pmax(1 - curve$quadratic, 0.5)
-  quadratic <- survival^2 * curve$quadratic
-  linear <- pmax(survival * curve$linear, quadratic)
+  shortfall <- pmax(1 - rows$quadratic, 0.5)
+  quadratic <- survival^2 * rows$quadratic
+  linear <- pmax(survival * rows$linear, quadratic)
   index <- added(survival, 1)
   list(
-    linear = ifelse(index > 0, added(linear / shortfall, 2) / index, added(curve$linear, 2)),
+    linear = ifelse(index > 0, added(linear / shortfall, 2) / index, added(rows$linear, 2)),
     quadratic = ifelse(
       index > 0,
       added(quadratic / shortfall, 2) / index^2,
-      added(curve$quadratic, 2)
+      added(rows$quadratic, 2)
     )
   )
 }
 
 # Each line's covariance with its `whole`, over its own variance. A region can hold most of one site
 # and little of another, so its share of all the patients will not do.
-share_in_whole <- function(terms, rows, whole) {
+share_in_whole <- function(terms, report, whole, place) {
+  rows <- report$cells
   base <- terms$source[whole, , drop = FALSE]
   is_part <- !is.na(terms$own + base) & terms$own != base
   pull <- array(0, dim(base))
-  pull[is_part] <- part_in_whole(rows, terms$own[is_part], base[is_part])$pull
+  if (any(is_part)) {
+    pull[is_part] <- part_in_whole(report, terms$own[is_part], base[is_part], place)$pull
+  }
   pull[which(terms$source == base)] <- 1
   spread <- terms$share^2 * rows$std.error[terms$source]^2
   share <- rowSums(pull * spread, na.rm = TRUE) / rowSums(spread, na.rm = TRUE)

@@ -2,9 +2,9 @@
 
 # The `table` of cells, and each row's `code` in it: `NA` for a total of other cells.
 index_cells <- function(report, over) {
-  cells <- find_groups(plain_frame(report)[over])
+  cells <- find_groups(report$cells$keys[over])
   labels <- lapply(cells$table, as.character)
-  is_total <- Map(function(x, name) x %in% total_level(report, name), labels, over)
+  is_total <- take(report$cells$is_total[over], cells$first)
   holds_others <- function(cell) {
     is_inside <- Map(function(x, is_total) is_total[[cell]] | x %in% x[[cell]], labels, is_total)
     sum(Reduce(`&`, is_inside)) > 1
@@ -12,12 +12,10 @@ index_cells <- function(report, over) {
   totals <- Filter(holds_others, which(Reduce(`|`, is_total)))
   kept <- setdiff(seq_len(nrow(cells$table)), totals)
   code <- match(cells$code, kept)
-  if (
-    length(unique(lapply(split(code, method_of_rows(report)), function(x) sort(unique(x))))) > 1
-  ) {
+  if (length(unique(lapply(split(code, report$cells$part), function(x) sort(unique(x))))) > 1) {
     stop_netsurv(
       "argument",
-      "The analyses in this stack have different cells, so no one index is theirs.",
+      "The joined reports were made by different methods and have different cells, so they cannot share an index.",
       "Make one report of them all. `standards_by()` gives each site its own standard."
     )
   }
@@ -30,8 +28,8 @@ index_weighting <- function(report, cells, weights) {
   if ("weight" %in% over) {
     stop_netsurv("argument", "An `over` column cannot be named `weight`.", "Rename it.")
   }
-  period <- if (is.null(weights)) utils::tail(periods_in_time(report), 1)
-  has_patients <- seq_len(nrow(cells$table)) %in% cells$code[report$patients > 0]
+  period <- if (is.null(weights)) utils::tail(periods_in_time(report$cells), 1)
+  has_patients <- seq_len(nrow(cells$table)) %in% cells$code[report$cells$patients > 0]
   weight <- if (is.null(weights)) {
     latest_patients(report, cells, period)
   } else {
@@ -62,19 +60,14 @@ name_cells <- function(table, rows) {
 
 # Each patient counts once: in one row of each group, and in a column's total if it has one.
 latest_patients <- function(report, cells, period) {
-  given <- vapply(report_methods(report), `[[`, 1, "given")[method_of_rows(report)]
-  rows <- which(report$period == period & !is.na(cells$code))
-  rows <- rows[order(given[rows], report$time[rows])]
-  others <- setdiff(own_groups(report), names(cells$table))
-  if (length(rows) > 0) {
-    rows <- rows[!duplicated(find_groups(take(plain_frame(report)[own_groups(report)], rows))$code)]
+  own <- report$cells
+  rows <- which(own$period == period & !is.na(cells$code))
+  rows <- rows[order(of_methods(report, function(method) method$given)[rows], own$time[rows])]
+  rows <- rows[!duplicated(line_codes(own$keys)[rows])]
+  for (is_total in without_columns(own$is_total, names(cells$table))) {
+    rows <- rows[is_total[rows] | !cells$code[rows] %in% cells$code[rows][is_total[rows]]]
   }
-  totals <- total_levels(report, others)
-  for (name in names(totals)) {
-    is_total <- report[[name]][rows] %in% totals[[name]]
-    rows <- rows[is_total | !cells$code[rows] %in% cells$code[rows][is_total]]
-  }
-  totals_by(cells$code[rows], report$patients[rows], nrow(cells$table))
+  totals_by(cells$code[rows], own$patients[rows], nrow(cells$table))
 }
 
 given_weights <- function(weights, cells, has_patients) {

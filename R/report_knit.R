@@ -2,10 +2,11 @@
 
 #' @exportS3Method knitr::knit_print
 knit_print.netsurv_report <- function(x, ...) {
-  if (!is_whole_report(x)) {
-    return(knitr::knit_print(plain_frame(x), ...))
+  report <- try_report(x)
+  if (is.null(report)) {
+    return(knitr::knit_print(tidy(x), ...))
   }
-  lines <- unlist(lapply(report_blocks(check_report(x)), markdown_block))
+  lines <- unlist(lapply(report_blocks(report), markdown_block))
   knitr::asis_output(paste0(c("", lines), "\n", collapse = ""))
 }
 
@@ -18,10 +19,10 @@ markdown_block <- function(block) {
       cells,
       "pipe",
       col.names = markdown_text(names(wide)),
-      caption = markdown_text(report_title(block))
+      caption = markdown_text(report_title(block$method))
     ),
     "",
-    markdown_text(paste(c(block_method(block), report_legend(block)), collapse = " ")),
+    markdown_text(paste(c(block_method(block), report_legend(block$cells)), collapse = " ")),
     ""
   )
 }

@@ -25,18 +25,9 @@ is_widened <- function(rows, method) {
 # The survival that a measure with a score interval is, or is one minus.
 as_survival <- function(x, method) if (is.null(method$measure$complement_of)) x else 1 - x
 
-# The variance curve behind the score intervals of some `rows`.
-score_curve <- function(rows, method) {
-  limits <- lapply(rows[c("conf.low", "conf.high")], as_survival, method)
-  curve_of_limits(as_survival(rows$estimate, method), limits, method$conf_level, rows$patients)
-}
-
 # The limits that some `rows` would have at another `conf_level`.
 limits_at <- function(rows, method, conf_level) {
-  points <- list(estimate = rows$estimate, variance = rows$std.error^2)
-  if (method$scale == "score") {
-    points <- c(points, score_curve(rows, method))
-  }
+  points <- c(rows[c("estimate", "linear", "quadratic")], list(variance = rows$std.error^2))
   how <- c(method[c("measure", "scale")], conf_level = conf_level)
   rows[c("conf.low", "conf.high")] <- own_limits(points, how)
   widen_without_deaths(rows, method, conf_level)[c("conf.low", "conf.high")]
@@ -50,10 +41,9 @@ precision_at <- function(pooled, rows, method) {
     usual <- stats::weighted.mean(own * rows$patients, rows$patients) / rows$patients
     return(list(precision = 1 / pmax(usual, own), skew = 0))
   }
-  curve <- score_curve(rows, method)
   survival <- as_survival(pooled, method)
   # Near the most that a cell could reach, one death still moves it by that patient's share.
-  variance <- pmax(survival * (curve$linear - survival * curve$quadratic), curve$quadratic^2)
-  skew <- stats::median((curve$linear - 2 * survival * curve$quadratic) / variance, na.rm = TRUE)
+  variance <- pmax(survival * (rows$linear - survival * rows$quadratic), rows$quadratic^2)
+  skew <- stats::median((rows$linear - 2 * survival * rows$quadratic) / variance, na.rm = TRUE)
   list(precision = 1 / variance, skew = if (is.null(method$measure$complement_of)) skew else -skew)
 }

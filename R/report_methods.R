@@ -50,131 +50,80 @@
 #' @name report_methods
 NULL
 
-cell_texts <- function(report, is_share) {
+cell_texts <- function(cells, is_share) {
   shown <- function(x) if (is_share) sprintf("%.1f", 100 * x) else sprintf("%.2f", x)
-  marks <- paste0(
-    ifelse(report$status == "merged", "m", ""),
-    c(cohort = "", period = "p", hybrid = "h")[report$design],
-    flag_marks(report_flags(report))
-  )
-  texts <- paste0(
-    shown(report$estimate),
+  limits <- say("span", first = shown(cells$conf.low), last = shown(cells$conf.high))
+  texts <- trimws(paste0(
+    shown(cells$estimate),
     " (",
-    shown(report$conf.low),
-    " to ",
-    shown(report$conf.high),
-    ")",
-    ifelse(nzchar(marks), " ", ""),
-    marks
-  )
-  replace(texts, is.na(report$estimate), "-")
+    limits,
+    ") ",
+    row_marks(cells, flag_kinds(cells$flags))
+  ))
+  replace(texts, is.na(cells$estimate), "-")
 }
 
 # A row for each group and time of a `block`, and a column for each period.
 wide_rows <- function(block) {
-  rows <- find_groups(plain_frame(block)[c(attr(block, "groups"), "time")])
-  row <- match(rows$code, unique(rows$code))
-  periods <- factor(block$period, report_periods(block))
-  cells <- matrix("", max(row), nlevels(periods), dimnames = list(NULL, levels(periods)))
-  cells[cbind(row, as.integer(periods))] <- cell_texts(block, is_per_cent(attr(block, "method")))
-  new_data_frame(c(take(rows$table, unique(rows$code)), lapply(asplit(cells, 2), as.vector)))
+  cells <- block$cells
+  keys <- new_data_frame(c(
+    lapply(cells$keys, function(x) if (rlang::is_bare_double(x)) format(x, scientific = 15) else x),
+    cells["time"]
+  ))
+  row <- line_codes(cells$keys, cells$time)
+  periods <- report_periods(block)
+  texts <- matrix("", max(row), length(periods), dimnames = list(NULL, periods))
+  texts[cbind(row, match(cells$period, periods))] <- cell_texts(cells, is_per_cent(block$method))
+  new_data_frame(c(take(keys, which(!duplicated(row))), lapply(asplit(texts, 2), as.vector)))
 }
 
-report_title <- function(report, standard = NULL) {
-  method <- attr(report, "method")
-  paste0(
-    method$label,
-    if (is_per_cent(method)) " (%)",
-    if (!is.null(standard)) paste0(", ", standard),
-    ", with ",
-    percent(method$conf_level),
-    " intervals"
-  )
-}
-
-report_legend <- function(report) {
-  legend <- c(
-    "m: age bands merged.",
-    "p: period estimate.",
-    "h: hybrid estimate.",
-    "-: suppressed."
-  )
-  is_used <- c("merged", "period", "hybrid", "suppressed") %in% c(report$status, report$design)
+report_legend <- function(cells) {
+  letters <- names(Filter(any, row_letters(cells)))
+  letters <- letters[order(letters == "s")]
   c(
-    paste(c("Time is in years.", legend[is_used]), collapse = " "),
-    flag_legend(report_flags(report))
+    paste(
+      c(say("legend.time"), letter_legend(letters, replace(letters, letters == "s", "-"))),
+      collapse = " "
+    ),
+    flag_legend(flag_kinds(cells$flags))
   )
-}
-
-# The standards of a block, and their `names`, without those of levels that it does not have.
-standards_in_use <- function(block) {
-  method <- attr(block, "method")
-  column <- method[["standard_column"]]
-  levels <- if (!is.null(column)) as.character(unique(block[[column]]))
-  is_used <- names(method$standards) %in% levels
-  if (!any(is_used)) {
-    return(list(standards = method$standards, names = method$standard_names))
-  }
-  is_used <- is_used | (names(method$standards) == ".default" & sum(is_used) < length(levels))
-  own <- structure(
-    list(column = column, standards = method$standards[is_used]),
-    class = "netsurv_standards"
-  )
-  list(standards = own$standards, names = describe_standards(own))
-}
-
-# What sets a block apart from the others in its report.
-block_analysis <- function(block) {
-  if (isTRUE(nzchar(attr(block, "analysis")))) paste0("Analysis: ", attr(block, "analysis"), ".")
 }
 
 #' @rdname report_methods
 #' @export
 print.netsurv_report <- function(x, n = 40, ...) {
-  if (!is_whole_report(x)) {
-    print(plain_frame(x), ...)
-    return(invisible(x))
+  report <- try_report(x)
+  if (is.null(report)) {
+    print(tidy(x), ...)
   }
-  blocks <- report_blocks(check_report(x))
-  for (k in seq_along(blocks)) {
-    writeLines(if (k > 1) "" else character())
-    print_block(blocks[[k]], n)
+  for (block in if (!is.null(report)) report_blocks(report)) {
+    wide <- wide_rows(block)
+    writeLines(c(if (block$part > 1) "", report_title(block$method), block_method(block), ""))
+    print(utils::head(wide, n), row.names = FALSE, right = FALSE)
+    more <- if (nrow(wide) > n) paste("... and", count_of(nrow(wide) - n, "more row"))
+    writeLines(c(more, "", report_legend(block$cells)))
   }
   invisible(x)
 }
 
 # How a block was made, in sentences.
 block_method <- function(block) {
-  method <- attr(block, "method")
   c(
-    paste0(method$estimator, "."),
-    sprintf("Age-standardised to %s.", standards_in_use(block)$names),
-    block_analysis(block),
-    method$dropped
+    paste0(describe_estimator(block$method$estimator), "."),
+    say("standard.sentence", standard = standards_in_words(standards_in_use(block))),
+    say("analysis.sentence", analysis = block_analysis(block)),
+    say("legend.place", column = doubtful_place(block)),
+    dropped_in_words(block$method, "user")
   )
-}
-
-print_block <- function(block, n) {
-  wide <- wide_rows(block)
-  writeLines(c(report_title(block), block_method(block), ""))
-  print(utils::head(wide, n), row.names = FALSE, right = FALSE)
-  writeLines(c(
-    if (nrow(wide) > n) paste("... and", count_of(nrow(wide) - n, "more row")),
-    "",
-    report_legend(block)
-  ))
 }
 
 #' @rdname report_methods
 #' @export
 summary.netsurv_report <- function(object, ...) {
-  if (is_whole_report(object)) {
-    count_status(object$status, object$reason)
-  } else {
-    summary(plain_frame(object), ...)
-  }
+  report <- try_report(object)
+  if (is.null(report)) summary(tidy(object), ...) else count_status(report$cells)
 }
 
 #' @rdname report_methods
 #' @export
-tidy.netsurv_report <- function(x, ...) plain_frame(x)
+tidy.netsurv_report <- function(x, ...) plain_frame(x)[!seq_along(x) %in% id_column(x)]

@@ -28,33 +28,29 @@ report_layout <- function(cohort, analysis, totals, by_age, periods) {
 }
 
 # `methods` has one for each of the analysis's questions.
-report_rows <- function(layout, analysis, methods) {
+report_cells <- function(layout, analysis, methods) {
   answers <- Map(answer_question, list(layout), list(analysis), analysis$questions, methods)
-  question <- rep(seq_along(answers), vapply(answers, function(rows) length(rows$time), 1L))
   rows <- do.call(Map, c(c, answers))
-  order <- order(
-    rows$group,
-    replace(rows$band, rows$band == 0, NA),
-    question,
-    match(rows$period, unique(vapply(methods[[1]]$plans, `[[`, "", "period"))),
-    rows$time
-  )
-  columns <- rows[c(report_fields, "flags")]
-  if (layout$by_age) {
-    columns <- c(list(age = age_labels(rows, layout$standards)), columns)
-  }
-  table <- bind_groups(layout$groups$table, rows$group[order], take(columns, order))
-  if (length(methods) == 1) {
-    new_report(table, methods[[1]])
-  } else {
-    stack_rows(table, methods, question[order])
-  }
+  rows$failures <- I(rows$failures)
+  rows$part <- rep(seq_along(answers), vapply(answers, function(rows) length(rows$time), 1L))
+  periods <- unique(vapply(methods[[1]]$plans, `[[`, "", "period"))
+  band <- replace(rows$band, rows$band == 0, NA)
+  rows <- take(rows, order(rows$group, band, rows$part, match(rows$period, periods), rows$time))
+  cells <- new_cells(without_columns(rows, c("group", "band")))
+  age <- if (layout$by_age) list(age = age_labels(rows, layout$standards))
+  cells$keys <- bind_groups(layout$groups$table, rows$group, age)
+  cells$is_total <- bind_groups(layout$groups$is_total, rows$group, lapply(age, `==`, total_label))
+  cells
 }
 
 age_labels <- function(rows, standards) {
-  of <- standards$of_group[rows$group]
-  bands <- run_labels(rows$band + (rows$band == 0), rows$band, standards$standards, of)
-  age <- ifelse(rows$band > 0, bands, total_label)
+  ages <- run_ages(
+    pmax(rows$band, 1),
+    rows$band,
+    standards$standards,
+    standards$of_group[rows$group]
+  )
+  age <- ifelse(rows$band > 0, say_ages(ages$from, ages$to), total_label)
   factor(age, c(setdiff(age, total_label), total_label))
 }
 
@@ -105,11 +101,14 @@ report_columns <- function(rows, plans, plan, status, how) {
   c(
     list(
       period = vapply(plans, `[[`, "", "period")[plan],
+      first = vapply(plans, `[[`, 1, "first")[plan],
+      last = vapply(plans, `[[`, 1, "last")[plan],
       design = vapply(plans, `[[`, "", "design")[plan],
       time = unlist(times)[cumsum(c(0, lengths(times)))[plan] + rows$time]
     ),
     rows[c("patients", "deaths", "at_risk")],
     estimate_columns(shown_points(points, how), how),
+    points[c("linear", "quadratic")],
     status
   )
 }

@@ -73,18 +73,8 @@ public_counts <- function(counts, fewest) {
   replace(rounded_count(counts), counts < max(2 * count_unit, fewest), NA)
 }
 
+# The fewest patients in a public row, by these `rules`.
+fewest_public <- function(rules) max(count_unit, rules$hide_counts_under, rules$min_patients)
+
 # An index's row may take this much of its weight from the whole.
 most_filled <- 0.2
-
-# The rows of a report, without the counts that their rules hide.
-published_rows <- function(report) {
-  rows <- plain_frame(report)
-  counts <- c("patients", "deaths", "at_risk")
-  fewest <- vapply(report_methods(report), function(method) method$rules$hide_counts_under, 1)
-  fewest <- fewest[method_of_rows(report)]
-  rows[counts] <- lapply(rows[counts], function(x) replace(x, x < fewest, NA))
-  rows
-}
-
-# A row's `standard`, whether or not its bands were merged.
-base_standard <- function(labels) sub(", merged to .*", "", labels)

@@ -14,18 +14,6 @@ score_limits <- function(survival, curve, conf_level) {
   list(pmin(pmax(limit(-1), 0), survival), pmax(limit(1), survival))
 }
 
-# The curve behind such `limits`, from their product and their sum. At an estimate of 0 they fix
-# only one coefficient, and the other is taken as that of a proportion among `patients`.
-curve_of_limits <- function(survival, limits, conf_level, patients) {
-  z2 <- stats::qnorm((1 + conf_level) / 2)^2
-  product <- limits[[1]] * limits[[2]]
-  quadratic <- ifelse(product > 0, pmax(survival^2 / product - 1, 0) / z2, 1 / patients)
-  list(
-    linear = ((limits[[1]] + limits[[2]]) * (1 + z2 * quadratic) - 2 * survival) / z2,
-    quadratic = quadratic
-  )
-}
-
 # The limits of a contrast of independent estimates, each with its `limits`, by the method of
 # variance estimates recovery (MOVER; Zou and Donner 2008, Donner and Zou 2012).
 mover_limits <- function(estimate, limits, own, base, contrast) {

@@ -1,103 +1,142 @@
-# What a measure, a mark or a column means, for a reader who is no statistician.
+# Spells out the codes in a report's cells.
 
-measure_meanings <- c(
-  survival = paste(
-    "Net survival is the share of patients who would be alive if the cancer were the only possible",
-    "cause of death. It serves to compare groups and years, and is not one patient's chance."
-  ),
-  failure = paste(
-    "The net probability of death is the share of patients who would have died if the cancer were",
-    "the only possible cause of death."
-  ),
-  cumhaz = "The cumulative excess hazard adds up the extra death rate that comes with the cancer.",
-  rmst = paste(
-    "Restricted mean net survival is the average time that patients would live within the years",
-    "shown, if the cancer were the only possible cause of death."
-  ),
-  allcause = "All-cause survival is the share of patients who have not died, of any cause.",
-  crude_disease = paste(
-    "The crude probability is the share of patients who have died of the cancer, given that other",
-    "causes of death can come first."
-  ),
-  crude_other = paste(
-    "The crude probability is the share of patients who have died of other causes, given that the",
-    "cancer can come first."
-  ),
-  years_lost_disease = "It is the average time that patients lose to the cancer within the time.",
-  years_lost_other = "It is the average time that patients lose to other causes within the time."
-)
+# The columns that a user sees after the groups. In a public file, no text has a figure from the data.
+shown_fields <- function(report, is_public) {
+  cells <- report$cells
+  cells$standard <- standard_texts(report, with_cuts = !is_public)
+  cells$reason <- reason_texts(report, is_public)
+  cells$flags <- flag_texts(cells$flags)
+  as.list(cells[c(report_fields, "flags", if (is_index(report)) index_fields)])
+}
 
-# With no life table the report cannot know which deaths were counted.
-observed_meanings <- c(
-  survival = "Survival is the share of patients who have not died of the causes that are counted.",
-  failure = "It is the share of patients who have died of the causes that are counted.",
-  cumhaz = "The cumulative hazard adds up the death rate from the causes that are counted.",
-  rmst = "Restricted mean survival is the average time that patients live within the years shown."
-)
+join_texts <- function(one, other) paste0(one, ifelse(nzchar(one) & nzchar(other), "; ", ""), other)
 
-measure_meaning <- function(method) {
-  paste(
-    c(
-      (if (isTRUE(method[["is_observed"]])) observed_meanings else measure_meanings)[[
-        method$measure$type
-      ]],
-      if (method$given > 0) {
-        paste0(
-          "It is for those alive ",
-          count_of(signif(method$given, 4), "year"),
-          " after diagnosis."
-        )
-      },
-      if (!is.null(method[["index"]])) {
-        "The index gives each cancer a fixed weight, so a change in their mix does not move it."
-      },
-      if (!is.null(method$standards)) {
-        "Age standardisation gives every group the same mix of ages."
-      }
+# Joins the `texts` of each row, which has `counts` of them.
+join_by_row <- function(texts, counts, separator) {
+  joined <- character(length(counts))
+  starts <- cumsum(counts) - counts
+  for (k in seq_len(max(counts, 0))) {
+    rows <- which(counts >= k)
+    joined[rows] <- paste0(joined[rows], if (k > 1) separator, texts[starts[rows] + k])
+  }
+  joined
+}
+
+standard_texts <- function(report, with_cuts) {
+  standards <- unlist(lapply(report$methods, function(method) unname(method$standards)), FALSE)
+  names <- stats::setNames(
+    vapply(standards, standard_name, ""),
+    vapply(standards, standard_code, "")
+  )
+  distinct <- unique(report$cells$standard)
+  texts <- vapply(split_standards(distinct), function(codes) toString(sort(names[codes])), "")
+  texts <- replace(texts, !nzchar(distinct), say("standard.none"))[match(
+    report$cells$standard,
+    distinct
+  )]
+  merged <- which(with_cuts & !is.na(report$cells$cuts))
+  replace(
+    texts,
+    merged,
+    say("standard.merged", standard = texts[merged], cuts = report$cells$cuts[merged])
+  )
+}
+
+# No reason gives a count, since small ones may have to be hidden. A short one gives no figure.
+reason_texts <- function(report, is_short) {
+  if (is_short) {
+    return(say(replace(paste0("reason.", report$cells$reason), is.na(report$cells$reason), NA)))
+  }
+  rows <- which(!is.na(report$cells$reason) & is.na(report$cells$note))
+  own <- list(
+    cells = take(report$cells[c("part", "reason", "failures", "gap")], rows),
+    methods = report$methods
+  )
+  rule <- function(name) of_methods(own, function(method) label_text(method$rules[[name]]))
+  texts <- say(
+    sprintf("reason.%s.full", own$cells$reason),
+    min_patients = rule("min_patients"),
+    min_deaths = rule("min_deaths"),
+    min_at_risk = rule("min_at_risk"),
+    max_se = rule("max_se"),
+    most_filled = percent(most_filled),
+    failures = failure_texts(
+      own$cells$failures,
+      of_methods(own, function(method) method$rules$min_per_band)
     ),
-    collapse = " "
+    gap = signif(own$cells$gap, 3)
+  )
+  replace(report$cells$note, rows, texts)
+}
+
+# Each of a row's `failures` is three numbers: the ages at which the band starts and ends, and the
+# time to which it is followed, or `NA` if it has fewer than the `fewest` patients.
+failure_texts <- function(failures, fewest) {
+  counts <- lengths(failures) %/% 3
+  each <- matrix(as.double(unlist(failures)), 3)
+  fewest <- rep(fewest, counts)
+  subject <- ifelse(is.na(each[1, ]) & is.na(each[2, ]), "cell", "band")
+  fault <- ifelse(is.na(each[3, ]), ifelse(fewest > 1, "few", "empty"), "short")
+  texts <- say(
+    sprintf("failure.%s.%s", subject, fault),
+    band = say_ages(each[1, ], each[2, ]),
+    n = fewest,
+    years = signif(each[3, ], 3)
+  )
+  join_by_row(texts, counts, "; ")
+}
+
+flag_texts <- function(flags) {
+  each_flag_set(flags, function(codes) paste(say(sprintf("flag.%s", codes)), collapse = "; "))
+}
+
+each_flag_set <- function(flags, describe) {
+  distinct <- unique(flags)
+  vapply(distinct, function(own) describe(flag_kinds(own)), "")[match(flags, distinct)]
+}
+
+# "[1,3]" for each row, by the places of its flags among the `kinds`.
+flag_marks <- function(flags, kinds = flag_kinds(flags), separator = ",") {
+  each_flag_set(flags, function(own) {
+    if (length(own) > 0) {
+      paste0("[", paste(sort(match(own, kinds)), collapse = separator), "]")
+    } else {
+      ""
+    }
+  })
+}
+
+flag_legend <- function(kinds) {
+  say(
+    "legend.entry",
+    mark = sprintf("[%d]", seq_along(kinds)),
+    meaning = say(sprintf("flag.%s", kinds))
   )
 }
 
-# A sentence for each kind of flag among `flags`, named by the flag.
-flag_meanings <- function(flags) {
-  meanings <- c(
-    dominated = "One patient, usually very old, has much influence. The estimate is unstable.",
-    above_one = "Patients outlived the general population. Some deaths may be unrecorded.",
-    merged_weight = "Some ages had too few patients, so the estimate is less comparable.",
-    wide_interval = "The steps in time are coarse for so many deaths. It may be some points off.",
-    no_width = "Nobody died, and the interval does not show how uncertain the estimate is."
+# Which of the marks m, p and h each row has, and s if it is suppressed.
+row_letters <- function(cells) {
+  list(
+    s = is.na(cells$estimate),
+    m = cells$status == "merged",
+    p = cells$design == "period",
+    h = cells$design == "hybrid"
   )
-  kinds <- as.character(flag_kinds(flags))
-  stats::setNames(meanings[names(flag_texts)[match(kinds, flag_texts)]] %|% "", kinds)
 }
 
-marks_explained <- c(
-  m = "Age bands were merged, because some had too few patients or too short a follow-up.",
-  p = paste(
-    "Period estimate. It is based on what happened during these years to all patients, including",
-    "those diagnosed earlier, so it need not wait for recent patients to be followed in full."
-  ),
-  h = paste(
-    "Hybrid estimate. It follows the patients of these years from diagnosis, and uses patients",
-    "diagnosed earlier for the later years of follow-up."
-  ),
-  f = "Filled. This share of the index's weight had no estimate, and took that of the whole.",
-  s = "Suppressed. The data are too few or too uncertain for an estimate to be given."
-)
+# Short enough for any table. A dash for "suppressed" would read as a minus sign.
+row_marks <- function(cells, kinds) {
+  has <- row_letters(cells)
+  letters <- lapply(names(has)[-1], function(letter) ifelse(has[[letter]], letter, ""))
+  replace(do.call(paste0, c(letters, list(flag_marks(cells$flags, kinds)))), has$s, "s")
+}
 
-account_headings <- c(
-  reason = "Reason",
-  site = "Site",
-  records = "Records",
-  percent = "Share of records (%)",
-  included = "Included",
-  invalid_dates = "Invalid dates (%)",
-  certificate_only = "Death certificate only (%)",
-  autopsy = "Found at autopsy (%)",
-  unknown_status = "Vital status unknown (%)",
-  later_tumour = "Later tumour (%)",
-  imputed = "Date imputed (%)",
-  lost = "Lost within five years (%)",
-  dead_30_days = "Dead within 30 days (%)"
-)
+letter_legend <- function(letters, marks = letters) {
+  say("legend.entry", mark = marks, meaning = say(sprintf("mark.%s", letters)))
+}
+
+# A reason of the user's own stays as they wrote it.
+exclusion_texts <- function(reasons) {
+  codes <- paste0("exclusion.", chartr(" ", "_", reasons))
+  replace(reasons, has_words(codes), say(codes[has_words(codes)]))
+}

@@ -1,58 +1,133 @@
-# Says in words how a report was made. Each function takes one of `report_blocks()`.
+# Says in words how a report was made. A `block` is one of `report_blocks()`.
+
+method_label <- function(method) {
+  is_reference_adjusted <- !method$measure$is_net && !is.null(method$reference)
+  name <- measure_phrase(c(
+    method[c("measure", "given")],
+    is_reference_adjusted = is_reference_adjusted
+  ))
+  sentence_case(if (is.null(method$index)) name else say("label.index", measure = name))
+}
+
+report_title <- function(method, code = "title.plain", ...) {
+  label <- method_label(method)
+  label <- if (is_per_cent(method)) say("label.per_cent", measure = label) else label
+  say(code, measure = label, level = percent(method$conf_level), ...)
+}
 
 release_title <- function(block) {
-  method <- attr(block, "method")
-  names <- sort(unique(vapply(standards_in_use(block)$standards, standard_name, "")))
-  standard <- if (length(names) == 0) {
-    "not age-standardised"
-  } else if (length(names) == 1) {
-    paste("age-standardised to", names)
-  } else {
-    paste0("age-standardised by ", method$standard_column, " (", toString(names), ")")
+  standards <- standards_in_use(block)
+  names <- sort(vapply(unique(standards), standard_name, ""))
+  code <- c("title.unstandardised", "title.standardised", "title.standardised_by")[[
+    min(length(names), 2) + 1
+  ]]
+  report_title(
+    block$method,
+    code,
+    standard = toString(names),
+    column = attr(standards, "column") %||% ""
+  )
+}
+
+# The standards of the levels that a block has, under the user's names for those.
+standards_in_use <- function(block) {
+  standards <- block$method$standards
+  entry <- block$cells$entry
+  is_listed <- !is.na(entry)
+  if (!any(is_listed)) {
+    return(standards)
   }
-  report_title(block, standard)
+  column <- block$roles$standard
+  is_used <- seq_along(standards) %in% entry | (names(standards) == ".default" & !all(is_listed))
+  if (length(column) > 0) {
+    names(standards)[entry[is_listed]] <- label_text(block$cells$keys[[column]][is_listed])
+  }
+  structure(standards[is_used], column = c(column, attr(standards, "column"))[[1]])
 }
 
-method_table <- function(block, is_public = FALSE) {
+block_analysis <- function(block, is_public = FALSE) {
+  Filter(nzchar, method_columns(block, is_public)$analysis[block$part])
+}
+
+measure_meaning <- function(method) {
+  codes <- c(
+    paste(c("meaning", method$measure$type, method$measure[["variant"]]), collapse = "."),
+    if (method$given > 0) "meaning.given",
+    if (!is.null(method$index)) "meaning.index",
+    if (!is.null(method$standards)) "meaning.standard"
+  )
+  paste(say(codes, years = say_years(method$given)), collapse = " ")
+}
+
+method_table <- function(block, is_public) {
   items <- method_items(block, is_public)
-  values <- unlist(items, use.names = FALSE)
+  headings <- rep(say(paste0("item.", names(items))), lengths(items))
   data.frame(
-    Item = ifelse(sequence(lengths(items)) == 1, rep(names(items), lengths(items)), NA),
-    Value = if (is_public) without_days(values) else values
+    Item = replace(headings, sequence(lengths(items)) > 1, NA),
+    Value = unlist(items, use.names = FALSE)
   )
 }
 
-# Sentences, by their subject.
+# Sentences, by the code of their subject.
 method_items <- function(block, is_public = FALSE) {
-  method <- attr(block, "method")
-  used <- standards_in_use(block)
+  method <- block$method
+  standards <- standards_in_use(block)
   list(
-    Measure = paste(report_title(block), interval_kind(method)),
-    Meaning = measure_meaning(method),
-    Analysis = Filter(nzchar, attr(block, "analysis")),
-    Index = describe_index(method[["index"]], is_public),
-    Patients = if (!is.null(method[["extract"]])) describe_cohort_rules(method$extract$rules),
-    Estimator = c(
-      method$estimator,
-      if (!is.null(method[["widths"]])) {
-        paste("Widths of the intervals, in years:", listing(method$widths))
-      }
+    measure = say(
+      if (method$scale == "score") "method.score" else "method.scale",
+      title = report_title(method),
+      scale = method$scale
     ),
-    "End of follow-up" = format_day(method$end),
-    Designs = vapply(method$plans, describe_plan, ""),
-    Standards = c(used$names %||% "None", unique(vapply(used$standards, describe_shares, ""))),
-    Rules = rules_in_words(method$rules, is_public, !is.null(method$standards)),
-    "Hidden counts" = describe_hiding(method$rules, is_public),
-    Dropped = sub("^Dropped: ", "", dropped_in_words(method, is_public) %||% "No rows."),
-    "Life table" = c(table_in_words(method$life_table), sprintf("Takes %s", method[["matching"]])),
-    "Reference table" = table_in_words(method$reference),
-    Software = paste("netsurv", method$version)
+    meaning = measure_meaning(method),
+    analysis = block_analysis(block, is_public),
+    index = describe_index(method$index, is_public),
+    patients = describe_selection(method$extract),
+    estimator = c(
+      describe_estimator(method$estimator),
+      if (!is.null(method$widths)) say("method.widths", widths = listing(method$widths))
+    ),
+    end = say_day(method$end, is_public),
+    designs = vapply(method$plans, describe_plan, "", is_public),
+    standards = c(
+      standards_in_words(standards) %||% say("method.none"),
+      vapply(unique(standards), describe_shares, "")
+    ),
+    rules = rules_in_words(method$rules, is_public, !is.null(standards)),
+    hidden = say(
+      paste0("hidden.", if (is_public) c("rounded", "suppressed", "revealing") else "small"),
+      n = method$rules$hide_counts_under
+    ),
+    dropped = dropped_in_words(method, if (is_public) "public" else "item") %||%
+      say("dropped.none"),
+    life_table = c(
+      if (is.null(method$life_table)) say("method.none") else table_sentences(method$life_table),
+      say("table.matching", stratum = names(method$matching), source = method$matching)
+    ),
+    reference = if (!is.null(method$reference)) table_sentences(method$reference),
+    software = say("method.software", version = method$version)
   )
+}
+
+describe_selection <- function(account) {
+  if (!is.null(account)) {
+    c(
+      describe_cohort_rules(account$rules),
+      if (isTRUE(account[["is_selection"]])) say("cohort.selected")
+    )
+  }
 }
 
 describe_shares <- function(standard) {
-  shares <- paste0(band_labels(standard$breaks), ", ", signif(100 * standard$weights, 4), "%")
-  paste0(standard_name(standard), ": ", paste(shares, collapse = "; "))
+  shares <- say(
+    "standard.share",
+    band = band_labels(standard$breaks),
+    share = signif(100 * standard$weights, 4)
+  )
+  say(
+    "standard.shares",
+    standard = standard_name(standard),
+    shares = paste(shares, collapse = "; ")
+  )
 }
 
 describe_index <- function(index, is_public) {
@@ -69,124 +144,83 @@ describe_index <- function(index, is_public) {
     weights <- public_counts(weights, 0) %|% 0
     left_out <- left_out[names(left_out) %in% labels[weights > 0]]
   }
-  shares <- sprintf(
-    "%s, %.1f%%",
-    labels,
-    100 * weights / sum(weights)
-  )
-  shares <- shares[weights > 0]
+  shares <- sprintf("%s, %.1f%%", labels, 100 * weights / sum(weights))[weights > 0]
   c(
-    paste0(
-      "The mean over ",
-      paste(index$over, collapse = " and "),
-      if (is_counted) {
-        paste(", weighted by the patients of", index$period)
-      } else {
-        ", with given weights"
-      },
-      "."
+    say(
+      if (is_counted) "index.counted" else "index.given",
+      columns = say_list("list.and", index$over),
+      period = index$period %||% ""
     ),
-    paste("Weights:", paste(shares, collapse = "; ")),
-    if (is_rounded) "Cells with under ten patients are not listed.",
-    paste(
-      "A suppressed cell takes the estimate of the whole. A row is suppressed if over",
-      percent(most_filled),
-      "of its weight is so filled or left out."
-    ),
+    say("index.weights", weights = paste(shares, collapse = "; ")),
+    if (is_rounded) say("index.rounded"),
+    say("index.filling", share = percent(most_filled)),
     if (length(left_out) > 0) {
-      paste(
-        "Left out, for want of an estimate of the whole:",
-        paste(left_out, collapse = "; ")
-      )
+      say("index.left_out", cells = paste(left_out_cells(left_out), collapse = "; "))
     }
   )
+}
+
+# `left_out` has the times at which each cell was.
+left_out_cells <- function(left_out) {
+  say("index.cell", cell = names(left_out), years = vapply(left_out, toString, ""))
 }
 
 rules_in_words <- function(rules, is_public, has_bands) {
   fewest <- if (is_public) fewest_public(rules) else rules$min_patients
   causes <- c(
-    if (fewest > 1) paste("fewer than", fewest, "patients"),
-    if (rules$min_deaths > 0) paste("fewer than", count_of(rules$min_deaths, "death")),
-    if (rules$min_at_risk > 0) paste("fewer than", rules$min_at_risk, "patients still at risk"),
-    if (is.finite(rules$max_se)) paste("a standard error above", rules$max_se),
-    "too short a follow-up"
+    if (fewest > 1) say("rule.patients", n = fewest),
+    if (rules$min_deaths > 0) say_count("rule.deaths", rules$min_deaths),
+    if (rules$min_at_risk > 0) say("rule.at_risk", n = rules$min_at_risk),
+    if (is.finite(rules$max_se)) say("rule.error", most = rules$max_se),
+    say("rule.follow_up")
   )
   c(
-    paste0("An estimate is suppressed with ", paste(causes, collapse = ", or "), "."),
+    say("rule.suppressed", causes = say_list("list.or", causes)),
     if (has_bands) {
-      paste0(
-        "An age band with fewer than ",
-        count_of(max(rules$min_per_band, 1), "patient"),
-        ", or too short a follow-up, ",
-        if (rules$merge) "is merged with its neighbour." else "suppresses the estimate."
-      )
+      say_count(if (rules$merge) "rule.merge" else "rule.no_merge", max(rules$min_per_band, 1))
     }
   )
 }
 
-describe_hiding <- function(rules, is_public) {
-  if (!is_public) {
-    return(paste("Counts under", rules$hide_counts_under, "are left blank."))
+# The `form` is for the "user", a "reader", an "item" under its own heading, or the "public".
+dropped_in_words <- function(method, form) {
+  dropped <- Filter(function(counts) any(counts > 0), method$dropped)
+  if (length(dropped) == 0) {
+    return(NULL)
   }
-  c(
-    "Counts are rounded to the nearest five, so they need not add up.",
-    "They are blank where the estimate is suppressed.",
-    "A count or an estimate is also withheld where it would give a small count away."
+  if (form == "public") {
+    return(say(sprintf("dropped.%s.public", names(which(Reduce(`+`, dropped) > 0)))))
+  }
+  rows <- vapply(dropped, FUN.VALUE = "", function(counts) {
+    names(counts)[form != "user" & names(counts) == "outside_window"] <- "outside_years"
+    list_dropped(counts)
+  })
+  say(
+    if (method$is_joined) {
+      "dropped.stacked"
+    } else if (form == "item") {
+      "dropped.item"
+    } else {
+      "dropped.sentence"
+    },
+    rows = rows
   )
 }
 
-dropped_in_words <- function(method, is_public) {
-  if (!is.null(method$dropped)) {
-    text <- sub("`period` or `max_time`", "the years of the report", method$dropped, fixed = TRUE)
-    if (is_public) without_counts(text) else text
-  }
-}
-
-# The printout of a life table, without the names of its columns and arguments.
-table_in_words <- function(lines) {
-  extensions <- c(
-    forward = ", and the last for later years",
-    both = ", and the nearest for other years",
-    none = ""
-  )
-  lines <- gsub(" +", " ", trimws(lines))
-  for (name in names(extensions)) {
-    lines <- sub(paste0(' (extend = "', name, '")'), extensions[[name]], lines, fixed = TRUE)
-  }
-  lines[!grepl("^Life table from (.*`|a ratetable$|a data frame$)", lines)]
-}
-
-interval_kind <- function(method) {
-  if (method$scale == "score") {
-    "by netsurv's score method"
+describe_plan <- function(plan, is_public) {
+  days <- if (plan$design == "cohort") {
+    c(plan$followed_from, plan$last_diagnosis)
   } else {
-    paste("on the", method$scale, "scale")
+    c(plan$start, plan$end)
   }
-}
-
-describe_plan <- function(plan) {
-  followed <- switch(
-    plan$design,
-    cohort = paste(
-      "diagnosed from",
-      format_day(plan$followed_from),
-      "to",
-      format_day(plan$last_diagnosis)
+  say(
+    paste0("design.", plan$design),
+    period = plan$period,
+    years = say(
+      if (identical(plan$times, 1)) "years.one" else "years.other",
+      n = toString(signif(plan$times, 4))
     ),
-    period = paste("follow-up from", format_day(plan$start), "to", format_day(plan$end)),
-    hybrid = paste(
-      "the period's patients from diagnosis, and earlier ones from",
-      format_day(plan$start)
-    )
-  )
-  paste0(
-    plan$period,
-    " at ",
-    toString(signif(plan$times, 4)),
-    if (identical(plan$times, 1)) " year: " else " years: ",
-    plan$design,
-    " (",
-    followed,
-    ")"
+    from = say_day(days[[1]], is_public),
+    to = say_day(days[[2]], is_public)
   )
 }

@@ -4,6 +4,7 @@
 page_scripts <- c(
   "dom",
   "data",
+  "words",
   "address",
   "view",
   "csv",
@@ -26,30 +27,20 @@ write_page <- function(release, file) {
 page_html <- function(release) {
   script <- paste0('"use strict";\n', page_source(paste0(page_scripts, ".js")))
   style <- page_source(c("page.css", "charts.css", "print.css"))
-  lines <- c(
-    "<!DOCTYPE html>",
-    '<html lang="en-GB">',
-    "<head>",
-    '<meta charset="utf-8">',
-    paste0(
-      '<meta http-equiv="Content-Security-Policy" content="',
-      page_policy(script, style),
-      '">'
-    ),
-    '<meta name="viewport" content="width=device-width, initial-scale=1">',
-    # Without an icon of its own, a browser asks the server for one.
-    '<link rel="icon" href="data:,">',
-    html_element("title", html_text(release$title)),
-    html_element("style", style),
-    "</head>",
-    "<body>",
-    page_body(release),
-    html_element("script", page_json(release), 'type="application/json" id="blocks"'),
-    html_element("script", script),
-    "</body>",
-    "</html>\n"
+  page <- htmltools::htmlTemplate(
+    text_ = page_source("page.html"),
+    document_ = FALSE,
+    language = say("language"),
+    policy = htmltools::HTML(page_policy(script, style)),
+    title = html_lines(html_text(release$title)),
+    style = htmltools::HTML(style),
+    notes = html_paragraphs(release$notes),
+    main = page_main(release),
+    blocks = htmltools::HTML(page_json(release)),
+    words = htmltools::HTML(page_words()),
+    script = htmltools::HTML(script)
   )
-  paste(lines, collapse = "\n")
+  paste0(htmltools::doRenderTags(page, indent = FALSE), "\n")
 }
 
 page_source <- function(names) {

@@ -1,72 +1,47 @@
 # The parts of a page that need no script: its heading, the summary, the method and the account.
 
-page_body <- function(release) {
+page_main <- function(release) {
   blocks <- release$blocks
-  headings <- html_element("h3", html_text(block_names(blocks)), 'dir="auto"')
-  by_block <- function(part) unlist(Map(c, if (length(blocks) > 1) headings else "", part))
-  c(
-    "<header>",
-    html_element("h1", html_text(release$title), 'dir="auto"'),
-    html_paragraphs(release$notes),
-    "</header>",
-    "<main>",
-    if (!release$is_public) {
-      html_element(
-        "p",
-        "Not for publication. This page can give small counts away.",
-        'class="notice"'
-      )
-    },
-    html_element(
-      "noscript",
-      html_paragraphs("With JavaScript, you can choose a view and see charts.")
-    ),
-    '<div id="explorer"></div>',
-    html_details("summary", "Summary table", by_block(lapply(blocks, summary_html)), "open"),
-    html_details("method", "How the figures were made", by_block(lapply(blocks, method_html))),
-    if (!is.null(release$exclusions)) {
-      c(
-        html_details(
-          "exclusions",
-          "Records excluded",
-          account_html(
-            release$exclusions,
-            "Each record counts under the first reason that applies."
-          )
-        ),
-        html_details(
-          "quality",
-          "Quality of the data",
-          account_html(release$quality, quality_caption)
-        )
-      )
-    },
-    "</main>"
+  headings <- lapply(html_elements("h3", block_names(blocks), ' dir="auto"'), html_lines)
+  each <- function(part) {
+    Map(list, if (length(blocks) > 1) headings else list(NULL), lapply(blocks, part))
+  }
+  account <- function(id) {
+    caption <- c(say(sprintf("html.%s.note", id)), release$account_note)
+    if (!is.null(release[[id]])) html_details(id, account_html(release[[id]], caption))
+  }
+  htmltools::tagList(
+    if (!release$is_public) html_tag("p", class = "notice", say("html.internal")),
+    html_tag("noscript", html_paragraphs(say("html.no_script"))),
+    html_tag("div", id = "explorer"),
+    html_details("summary", open = NA, each(summary_html)),
+    html_details("method", each(method_html)),
+    account("exclusions"),
+    account("quality")
   )
 }
 
 # The totals, with a column for each period. Sites stay apart, even if they have a total.
 summary_html <- function(block) {
   parts <- is_part(block)
-  parts <- Reduce(`+`, parts[!is_site_name(names(parts))], numeric(nrow(block$rows)))
+  parts <- Reduce(`+`, parts[!names(parts) %in% block$sites], numeric(nrow(block$rows)))
   block$rows <- rows <- take(block$rows, which(parts == min(parts)))
   texts <- row_texts(block)
   interval <- ifelse(nzchar(texts$interval), paste0("(", texts$interval, ")"), "")
-  lines <- find_groups(rows[c(block$groups, "time")])
-  line <- match(lines$code, unique(lines$code))
-  labels <- take(lines$table, unique(lines$code))
-  labels$time <- time_labels(labels$time)
+  line <- line_codes(rows[c(block$groups, "time")])
+  labels <- take(rows[c(block$groups, "time")], which(!duplicated(line)))
+  labels$time <- say_years(labels$time)
   cells <- matrix("", max(line), length(block$periods))
   cells[cbind(line, match(rows$period, block$periods))] <- trimws(
     paste(texts$estimate, interval, texts$marks)
   )
   key <- mark_key(block)
   key <- key[key$mark %in% unlist(strsplit(unique(texts$marks), " ")), ]
-  c(
+  list(
     html_paragraphs(c(block$meaning, block$remarks)),
     html_table(
       block$title,
-      c(names(labels), page_labels(block$periods)),
+      c(block$groups, say("html.time"), page_labels(block$periods)),
       lapply(labels, page_labels),
       asplit(cells, 2)
     ),
@@ -76,11 +51,6 @@ summary_html <- function(block) {
 
 method_html <- function(block) html_terms(block$method$Item, block$method$Value, "method")
 
-quality_caption <- paste(
-  "Reasons for exclusion are in per cent of the records. Imputed dates, losses and early deaths",
-  "are in per cent of those included."
-)
-
 # A `table` of labels, then counts and percentages.
 account_html <- function(table, caption) {
   shown <- function(x, name) {
@@ -88,8 +58,8 @@ account_html <- function(table, caption) {
     replace(texts, is.na(x), "")
   }
   html_table(
-    paste(caption, if (anyNA(table[-1])) "A blank stands for a small count, or none."),
-    unname(account_headings[names(table)]),
+    paste(c(caption, if (anyNA(table[-1])) say("html.blanks")), collapse = " "),
+    say(paste0("heading.", names(table))),
     lapply(table[1], page_labels),
     Map(shown, table[-1], names(table)[-1])
   )

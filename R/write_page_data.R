@@ -2,14 +2,22 @@
 # Whatever a user can name is a value here, never a key.
 
 page_json <- function(release) {
-  blocks <- unname(Map(block_data, release$blocks, block_names(release$blocks)))
-  json <- jsonlite::toJSON(blocks, auto_unbox = TRUE, na = "null", null = "null")
+  as_json(unname(Map(block_data, release$blocks, block_names(release$blocks), release$is_public)))
+}
+
+# The script's own sentences, in pieces as `as_templates()` has them.
+page_words <- function() {
+  as_json(lapply(mget(ls(templates(), pattern = "^page[.]"), templates()), I))
+}
+
+as_json <- function(x) {
+  json <- jsonlite::toJSON(x, auto_unbox = TRUE, na = "null", null = "null")
   # Only `<` can end a script element, or open a comment in one.
   gsub("<", "\\u003c", json, fixed = TRUE)
 }
 
-block_data <- function(block, name) {
-  rows <- block$rows
+block_data <- function(block, name, is_public) {
+  rows <- without_columns(block$rows, ".codes")
   first <- first_row(block)
   times <- sort(unique(rows$time))
   about <- c(measure = name, remarks = paste(page_text(block$remarks), collapse = " "))
@@ -23,11 +31,11 @@ block_data <- function(block, name) {
     isPerCent = block$is_per_cent,
     coverage = percent(block$conf_level),
     groups = lapply(block$groups, group_choice, block, first),
-    time = choice_data("time", times, rows$time[[first]], labels = time_labels(times)),
+    time = choice_data("time", times, rows$time[[first]], labels = say_years(times)),
     period = choice_data("period", block$periods, rows$period[[first]]),
     place = if (!is.null(block$place)) page_text(block$place),
     columns = unname(Map(column_data, file, make.unique(names(file)))),
-    texts = lapply(row_texts(block), packed_texts),
+    texts = lapply(row_texts(block, is_public), packed_texts),
     key = mark_key(block)
   )
 }
@@ -42,13 +50,13 @@ first_row <- function(block) {
 
 # For each group that has a total, whether each row is less than that.
 is_part <- function(block) {
-  Map(function(x, total) !x %in% total, block$rows[names(block$totals)], block$totals)
+  Map(function(x, total) !label_text(x) %in% total, block$rows[names(block$totals)], block$totals)
 }
 
 group_choice <- function(name, block, first) {
   x <- block$rows[[name]]
   levels <- if (is.character(x)) unique(x) else sort(unique(x), na.last = TRUE)
-  is_total <- levels %in% block$totals[names(block$totals) == name]
+  is_total <- label_text(levels) %in% block$totals[names(block$totals) == name]
   choice_data(name, levels[order(!is_total)], x[first], has_total = any(is_total))
 }
 

@@ -1,55 +1,59 @@
-# Pieces of HTML. `html_element()` and `html_details()` take markup, and the others plain text.
+# Pieces of HTML, from plain text.
 
-html_text <- function(x) {
-  text <- page_text(x)
-  # A parser would read a bare carriage return as a new line.
-  entities <- c("&" = "&amp;", "<" = "&lt;", ">" = "&gt;", '"' = "&quot;", "\r" = "&#13;")
-  for (character in names(entities)) {
-    text <- gsub(character, entities[[character]], text, fixed = TRUE)
-  }
-  text
+# Also escapes a carriage return, which a parser would read as a new line.
+html_text <- function(x) htmltools::htmlEscape(page_text(x), attribute = TRUE)
+
+html_tag <- function(name, ...) htmltools::tag(name, list(...), .noWS = "inside")
+
+# One element for each of `texts`, as markup. A tag for each would be slow in a large table.
+html_elements <- function(name, texts, attributes = "") {
+  sprintf("<%s%s>%s</%s>", name, attributes, html_text(texts), name)
 }
 
-html_element <- function(name, markup, attributes = NULL) {
-  opening <- paste(c(name, attributes), collapse = " ")
-  paste0("<", opening, ">", markup, "</", name, ">", recycle0 = TRUE)
+html_lines <- function(markup) htmltools::HTML(paste(markup, collapse = "\n"))
+
+html_paragraphs <- function(texts, attributes = ' dir="auto"') {
+  html_lines(html_elements("p", texts, attributes))
 }
 
-html_details <- function(id, heading, markup, attributes = NULL) {
-  summary <- html_element("summary", html_element("h2", heading))
-  markup <- paste(c(summary, markup), collapse = "\n")
-  html_element("details", markup, c(paste0('id="', id, '"'), attributes))
+html_details <- function(id, ...) {
+  html_tag("details", id = id, html_tag("summary", html_tag("h2", say(paste0("html.", id)))), ...)
 }
-
-html_paragraphs <- function(texts) html_element("p", html_text(texts), 'dir="auto"')
 
 # A term that is `NA` continues the one before.
 html_terms <- function(terms, texts, class) {
-  terms <- ifelse(is.na(terms), "", html_element("dt", html_text(terms)))
-  items <- paste0(terms, html_element("dd", html_text(texts)), collapse = "\n")
-  html_element("dl", items, paste0('class="', class, '"'))
+  terms <- ifelse(is.na(terms), "", html_elements("dt", terms))
+  html_tag("dl", class = class, html_lines(paste0(terms, html_elements("dd", texts))))
 }
 
 # `labels` and `figures` are lists of columns. A wide table scrolls in its own box, by keyboard too.
 html_table <- function(caption, headings, labels, figures) {
-  cells <- function(columns, ...) lapply(columns, function(x) html_element(html_text(x), ...))
-  is_label <- seq_along(headings) <= length(labels)
-  headings <- c(
-    cells(headings[is_label], name = "th", attributes = 'scope="col"'),
-    cells(headings[!is_label], name = "th", attributes = 'scope="col" class="figure"')
+  kinds <- ifelse(
+    seq_along(headings) <= length(labels),
+    ' scope="col"',
+    ' scope="col" class="figure"'
   )
-  rows <- c(cells(labels, name = "th", attributes = 'scope="row"'), cells(figures, name = "td"))
-  lines <- function(columns) {
-    paste(html_element("tr", do.call(paste0, unname(columns))), collapse = "\n")
+  cells <- c(
+    lapply(labels, html_elements, name = "th", attributes = ' scope="row"'),
+    lapply(figures, html_elements, name = "td")
+  )
+  rows <- function(cells) {
+    html_lines(paste0("<tr>", do.call(paste0, unname(as.list(cells))), "</tr>"))
   }
-  table <- paste0(html_element("thead", lines(headings)), html_element("tbody", lines(rows)))
-  name <- paste0('aria-label="', html_text(caption), '"')
-  c(
-    html_element("p", html_text(caption), 'class="hint"'),
-    html_element(
+  table <- html_tag(
+    "table",
+    html_tag("thead", rows(html_elements("th", headings, kinds))),
+    html_tag("tbody", rows(cells))
+  )
+  list(
+    html_paragraphs(caption, ' class="hint"'),
+    html_tag(
       "div",
-      html_element("table", table),
-      c('class="scroll" role="region" tabindex="0"', name)
+      class = "scroll",
+      role = "region",
+      tabindex = 0,
+      `aria-label` = page_text(caption),
+      table
     )
   )
 }

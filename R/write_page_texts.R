@@ -2,71 +2,75 @@
 # JavaScript rounds a half otherwise than a printout does.
 
 # Valid UTF-8, with numbers in full.
-page_text <- function(x) {
-  if (rlang::is_bare_double(x)) {
-    replace(sprintf("%.15g", x), is.na(x), NA)
-  } else {
-    iconv(enc2utf8(as.character(x)), "UTF-8", "UTF-8", sub = "byte")
-  }
-}
+page_text <- function(x) valid_text(label_text(x))
 
 page_labels <- function(x) {
-  text <- page_text(x) %|% "(missing)"
-  replace(text, !nzchar(text), "(blank)")
+  text <- page_text(x) %|% say("label.missing")
+  replace(text, !nzchar(text), say("label.blank"))
 }
-
-time_labels <- function(times) vapply(signif(times, 4), count_of, "", "year")
 
 # A name for each block that no other has.
 block_names <- function(blocks) {
   labels <- vapply(blocks, `[[`, "", "label")
-  analysis <- function(block) c(block$remarks[startsWith(block$remarks, "Analysis: ")], "")[[1]]
-  analyses <- sub("^Analysis(.*)[.]$", "\\1", page_text(vapply(blocks, analysis, "")))
-  is_shared <- labels %in% labels[duplicated(labels)]
-  make.unique(paste0(labels, ifelse(is_shared, analyses, "")), ", number ")
+  analyses <- vapply(
+    blocks,
+    function(block) c(sprintf(": %s", page_text(block$analysis)), "")[[1]],
+    ""
+  )
+  names <- paste0(labels, ifelse(labels %in% labels[duplicated(labels)], analyses, ""))
+  repeated <- which(duplicated(names))
+  make.unique(replace(
+    names,
+    repeated,
+    say("list.numbered", name = names[repeated], number = repeated)
+  ))
 }
 
 # What a reader sees of each row of a block.
-row_texts <- function(block) {
+row_texts <- function(block, is_public = TRUE) {
   rows <- block$rows
   shown <- function(x) if (block$is_per_cent) sprintf("%.1f", 100 * x) else sprintf("%.2f", x)
   given <- function(texts, x) replace(texts, is.na(x), "")
-  interval <- paste(shown(rows$conf.low), "to", shown(rows$conf.high))
+  interval <- say("span", first = shown(rows$conf.low), last = shown(rows$conf.high))
   texts <- list(
     estimate = given(shown(rows$estimate), rows$estimate),
     interval = given(interval, rows$estimate + rows$conf.low + rows$conf.high),
     patients = given(count(rows$patients), rows$patients),
-    marks = page_marks(block)
+    marks = page_marks(block),
+    # The mark m says all that such a reason would, unless it has details.
+    reason = replace(rows$reason, is.na(rows$reason) | (is_public & rows$status == "merged"), ""),
+    standard = say(
+      ifelse(is.na(rows$.codes$standard), "html.unstandardised", "html.standard"),
+      standard = rows$.codes$standard
+    )
   )
-  if (shows_filled(block)) {
+  if (has_filled(block)) {
     texts$filled <- given(sprintf("%.3g%%", 100 * rows$filled), rows$filled)
   }
   texts
 }
 
-shows_filled <- function(block) "filled" %in% setdiff(names(block$rows), block$groups)
-
 # The marks of each row, with spaces between them.
 page_marks <- function(block) {
-  rows <- block$rows
-  distinct <- unique(rows$flags)
-  numbers <- lapply(strsplit(distinct, "; ", fixed = TRUE), match, names(block$flags))
-  flags <- vapply(numbers, function(own) paste(sprintf("[%d]", sort(own)), collapse = " "), "")
-  marks <- paste0(
-    ifelse(rows$status == "merged", "m ", ""),
-    ifelse(rows$design %in% "period", "p ", ""),
-    ifelse(rows$design %in% "hybrid", "h ", ""),
-    if (shows_filled(block)) ifelse((rows$filled > 0) %in% TRUE, "f ", ""),
-    flags[match(rows$flags, distinct)]
+  codes <- block$rows$.codes
+  has <- c(row_letters(codes), if (has_filled(block)) list(f = (block$rows$filled > 0) %in% TRUE))
+  letters <- lapply(names(has)[-1], function(letter) ifelse(has[[letter]], paste0(letter, " "), ""))
+  replace(
+    trimws(do.call(paste0, c(letters, list(flag_marks(codes$flags, block$flags, "] ["))))),
+    has$s,
+    "s"
   )
-  replace(trimws(marks), is.na(rows$estimate), "s")
 }
 
 # Each `mark` that a block's rows can have, and its `meaning`.
 mark_key <- function(block) {
-  flags <- sub("^(.)", "\\U\\1", page_text(names(block$flags)), perl = TRUE)
+  letters <- c("m", "p", "h", "f", "s")
+  flags <- sprintf("flag.%s", block$flags)
   data.frame(
-    mark = c(names(marks_explained), sprintf("[%d]", seq_along(flags))),
-    meaning = unname(c(marks_explained, trimws(sprintf("%s. %s", flags, block$flags))))
+    mark = c(letters, sprintf("[%d]", seq_along(flags))),
+    meaning = c(
+      say(sprintf("mark.%s.meaning", letters)),
+      sprintf("%s. %s", sentence_case(say(flags)), say(sprintf("%s.meaning", flags)))
+    )
   )
 }

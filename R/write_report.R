@@ -70,7 +70,7 @@ write_report <- function(
   title = NULL,
   notes = NULL
 ) {
-  check_report(if (!missing(report)) report)
+  report <- open_report(if (!missing(report)) report)
   format <- if (!missing(file) && rlang::is_string(file)) tolower(tools::file_ext(file))
   if (!isTRUE(format %in% c("csv", "xlsx", "html"))) {
     stop_netsurv("argument", "`file` must be a path that ends in .xlsx, .html or .csv.")
@@ -84,7 +84,8 @@ write_report <- function(
     stop_netsurv("file", paste0("There is no folder ", code(dirname(file)), "."))
   }
   # A file reads the same whatever this session prints.
-  rlang::local_options(OutDec = ".")
+  rlang::local_options(OutDec = ".", scipen = 0)
+  note_edited_texts(report)
   # Only a whole file takes the name.
   partial <- tempfile("partial", dirname(file), paste0(".", tools::file_ext(file)))
   on.exit(unlink(partial))
@@ -93,12 +94,8 @@ write_report <- function(
     paste0("Cannot write ", code(file), "."),
     withCallingHandlers(
       {
-        switch(
-          format,
-          csv = write_csv(release_rows(report, public), partial),
-          html = write_page(prepare_release(report, public, title, notes), partial),
-          xlsx = write_workbook(prepare_release(report, public, title, notes), partial)
-        )
+        write <- switch(format, csv = write_csv, html = write_page, xlsx = write_workbook)
+        write(prepare_release(report, public, title, notes, has_blocks = format != "csv"), partial)
         stopifnot(file.rename(partial, file))
       },
       warning = function(warning) stop(conditionMessage(warning))
@@ -117,14 +114,15 @@ check_texts <- function(title, notes, format) {
   }
 }
 
-write_csv <- function(rows, file) {
+write_csv <- function(release, file) {
   as_text <- function(x) {
     x <- sub("^([-=+@\t\r].)", "'\\1", enc2utf8(as.character(x)))
     # Unmarked, the bytes are written as they are, whatever the locale.
     Encoding(x) <- "unknown"
     x
   }
-  rows <- lapply(rows, function(x) if (is.numeric(x)) x else as_text(x))
+  is_number <- vapply(release$rows, is.numeric, TRUE)
+  rows <- lapply(release$rows, function(x) if (is.numeric(x)) number_text(x) else as_text(x))
   connection <- file(file, "wb")
   on.exit(close(connection))
   # Excel takes a file for UTF-8 only if it starts with this mark.
@@ -133,6 +131,10 @@ write_csv <- function(rows, file) {
     new_data_frame(stats::setNames(rows, as_text(names(rows)))),
     connection,
     row.names = FALSE,
+    quote = which(!is_number),
     na = ""
   )
 }
+
+# Whole numbers are written in full, since they may be codes.
+number_text <- function(x) if (is.null(dim(x)) && are_whole(x[is.finite(x)])) label_text(x) else x

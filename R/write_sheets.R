@@ -20,8 +20,6 @@ cell_run <- function(row, column, values, style = NULL, span = 1, lines = 1) {
   c(run, list(texts = as.list(texts), places = match(values, distinct) - 1L))
 }
 
-valid_text <- function(texts) iconv(enc2utf8(texts), "UTF-8", "UTF-8", sub = "byte")
-
 # Excel counts a character beyond 16 bits as two.
 cut_to_cell <- function(texts) {
   for (k in which(nchar(texts, "bytes") > sheet_limits$characters)) {
@@ -113,7 +111,7 @@ new_sheet <- function(
       is_one_page = is_one_page,
       pages_across = if (length(breaks) > 0) pages_across(widths, breaks, frozen[[2]]),
       header = paste0("&L&9 ", header_text(header)),
-      footer = "&L&9&A&R&9Page &P of &N"
+      footer = paste0("&L&9&A&R&9", say("sheet.footer", page = "&P", pages = "&N"))
     )
   )
 }

@@ -14,7 +14,7 @@ write_workbook <- function(release, file) {
     "sheets of tables, one for each measure and analysis",
     "Write a CSV file, or part of the report."
   )
-  names <- c("Table", sprintf("Table %d", seq_along(blocks)[-1]))
+  names <- paste0(say("sheet.table"), c("", sprintf(" %d", seq_along(blocks)[-1])))
   sheets <- c(
     list(summary_sheet(release, names)),
     Map(table_sheet, blocks, names, release$title),
@@ -33,7 +33,7 @@ table_sheet <- function(block, name, title) {
   pages <- ceiling(table$cells / most_cells)
   ends <- labels + length(fields) * ceiling(table$cells * seq_len(pages) / pages)
   breaks <- utils::head(ends, -1)
-  legend <- c(block$remarks, table_legend(block, table$marks))
+  legend <- c(block$remarks, table_legend(block))
   legend <- paste(valid_text(legend), collapse = " ")
   # Each page across has the title and legend. Over the repeated labels they would be cut off.
   page_heading <- function(first, last) {
@@ -67,7 +67,7 @@ data_sheet <- function(release) {
   rows <- lapply(rows, plain_column)
   # A number at the right of its cell would run into the text beside it.
   style <- function(name, x) {
-    is_estimate <- name %in% c("estimate", "std.error", "conf.low", "conf.high")
+    is_estimate <- name %in% estimate_fields
     digits <- if (release$is_public && name != "std.error") "0.000" else "0.0000"
     if (is.numeric(x)) list(align = "left", number_format = if (is_estimate) digits)
   }
@@ -77,7 +77,7 @@ data_sheet <- function(release) {
   }
   widths <- vapply(rows, function(x) if (is.numeric(x)) 8 else text_width(x), 1)
   new_sheet(
-    "Data",
+    say("sheet.data"),
     unlist(lapply(seq_along(rows), column), FALSE),
     pmin(pmax(widths + 1, vapply(names(rows), text_width, 1) + 4), 45),
     header = release$title,
@@ -91,7 +91,10 @@ data_sheet <- function(release) {
 method_sheet <- function(release, table_names) {
   widths <- c(18, 85)
   header <- sheet_styles$header
-  runs <- list(cell_run(1, 1, "Item", header), cell_run(1, 2, "Value", header))
+  runs <- list(
+    cell_run(1, 1, say("heading.item"), header),
+    cell_run(1, 2, say("heading.value"), header)
+  )
   add <- function(items, values, style) {
     row <- last_row(runs) + 1
     runs <<- c(
@@ -104,24 +107,25 @@ method_sheet <- function(release, table_names) {
   }
   for (k in seq_along(table_names)) {
     if (length(table_names) > 1) {
-      add("Sheet", table_names[[k]], header)
+      add(say("heading.sheet"), table_names[[k]], header)
     }
     block <- release$blocks[[k]]
     notes <- note_meanings(block)
-    items <- c(block$method$Item, ifelse(seq_along(notes) == 1, "Notes", NA))
+    items <- c(block$method$Item, ifelse(seq_along(notes) == 1, say("heading.notes"), NA))
     # A row can show only so many lines.
     values <- lapply(valid_text(c(block$method$Value, notes)), text_pieces, 20 * widths[[2]])
     items <- ifelse(sequence(lengths(values)) == 1, rep(items, lengths(values)), NA)
     add(items, unlist(values), wrapping(list()))
   }
-  new_sheet("Method", runs, widths, header = release$title, frozen = c(1, 0))
+  new_sheet(say("sheet.method"), runs, widths, header = release$title, frozen = c(1, 0))
 }
 
 note_meanings <- function(block) {
-  legend <- mark_legend(row_marks(block$rows, names(block$flags)), names(block$flags))
-  marks <- gsub("[][]", "", sub(":.*", "", legend))
-  flags <- trimws(paste(legend, block$flags[match(marks, seq_along(block$flags))]))
-  ifelse(marks %in% names(marks_explained), paste0(marks, ": ", marks_explained[marks]), flags)
+  used <- marks_in_use(block)
+  c(
+    sprintf("%s: %s", used$letters, say(sprintf("mark.%s.meaning", used$letters))),
+    paste(flag_legend(block$flags), say(sprintf("flag.%s.meaning", block$flags)))[used$flags]
+  )
 }
 
 quality_sheet <- function(release) {
@@ -136,29 +140,17 @@ quality_sheet <- function(release) {
     runs <<- c(runs, paragraph_runs(last_row(runs) + 1, text, widths, sheet_styles$aside))
     runs <<- c(runs, account_runs(table, last_row(runs) + 1))
   }
-  blanks <- if (release$is_public) {
-    "Counts are rounded to the nearest five. Small ones, zero too, are blank, as are their shares."
-  } else {
-    "Counts that the rules hide are blank, as are their shares."
-  }
   exclusions <- release$exclusions
-  exclusions$reason <- sub("^([a-z])", "\\U\\1", valid_text(exclusions$reason), perl = TRUE)
+  exclusions$reason <- sentence_case(valid_text(exclusions$reason))
+  note <- say(if (release$is_public) "sheet.exclusions.public" else "sheet.exclusions.internal")
   add(
-    "Exclusions",
-    paste("Each record of the extract counts under the first reason that applies.", blanks),
+    say("sheet.exclusions"),
+    paste(c(note, release$account_note), collapse = " "),
     exclusions,
     gap = 0
   )
-  add(
-    "Quality of the data, by site",
-    paste(
-      "The first five shares are of all records, and were excluded for that reason.",
-      "The last three are of the included."
-    ),
-    release$quality,
-    gap = 1
-  )
-  new_sheet("Exclusions and quality", runs, widths, header = release$title)
+  add(say("sheet.quality"), say("sheet.quality.note"), release$quality, gap = 1)
+  new_sheet(say("sheet.account"), runs, widths, header = release$title)
 }
 
 account_runs <- function(table, top) {
@@ -168,7 +160,7 @@ account_runs <- function(table, top) {
     style <- if (k == 1) sheet_styles$label else sheet_style("number", number_format = digits)
     header <- sheet_style("header", align = if (k == 1) "left" else "right")
     list(
-      cell_run(top, k, account_headings[[name]], header),
+      cell_run(top, k, say(paste0("heading.", name)), header),
       cell_run(top + 1, k, table[[k]], style)
     )
   }

@@ -15,24 +15,24 @@ summary_sheet <- function(release, table_names) {
   }
   widths <- summary_widths(lapply(parts, table_at, 1))
   runs <- list()
-  say <- function(texts, style = list(), gap = 0) {
+  add <- function(texts, style = list(), gap = 0) {
     runs <<- c(runs, paragraph_runs(last_row(runs) + 1 + gap, texts, widths, style))
   }
-  say(if (nzchar(release$title)) release$title else " ", sheet_styles$title)
-  say(release$notes)
+  add(if (nzchar(release$title)) release$title else " ", sheet_styles$title)
+  add(release$notes)
   for (k in seq_along(parts)) {
     block <- parts[[k]]$block
-    say(block$title, sheet_styles$heading, gap = 1)
-    say(paste(c(block$remarks, summary_scope(parts[[k]], table_names[[k]])), collapse = " "))
+    add(block$title, sheet_styles$heading, gap = 1)
+    add(paste(c(block$remarks, summary_scope(parts[[k]], table_names[[k]])), collapse = " "))
     table <- table_at(parts[[k]], last_row(runs) + 1)
     runs <- c(runs, table$runs)
-    say(c(table_legend(block, table$marks), block$meaning), sheet_styles$aside)
+    add(c(table_legend(block), block$meaning), sheet_styles$aside)
   }
   if (length(parts) < length(table_names)) {
     rest <- unique(table_names[c(length(parts) + 1, length(table_names))])
-    say(paste0("Not on this page: ", paste0('"', rest, '"', collapse = " to "), "."), gap = 1)
+    add(say("sheet.elsewhere", sheets = say_span(say("sheet.quoted", sheet = rest))), gap = 1)
   }
-  new_sheet("Summary", runs, widths, is_one_page = TRUE)
+  new_sheet(say("sheet.summary"), runs, widths, is_one_page = TRUE)
 }
 
 summary_widths <- function(tables) {
@@ -57,9 +57,9 @@ summary_parts <- function(blocks) {
 # Without other groups to show, the places or ages are worth their rows.
 total_views <- function(block) {
   columns <- names(block$totals)
-  worth <- 2 * is_site_name(columns) + is_sex_name(columns)
+  worth <- 2 * columns %in% block$sites + columns %in% block$sexes
   at_total <- function(block, column) {
-    is_total <- as.character(block$rows[[column]]) %in% block$totals[[column]]
+    is_total <- label_text(block$rows[[column]]) %in% block$totals[[column]]
     line <- find_groups(block$rows[c(setdiff(block$groups, column), "period", "time")])$code
     # Rows whose total was taken out of the report must not vanish with it.
     block$rows <- take(block$rows, which(is_total | !line %in% line[is_total]))
@@ -96,9 +96,11 @@ summary_part <- function(views, easy_room, most_room) {
     across = if (length(down) > 0) shape$across else "period",
     fixed = block$groups[!is_varied],
     left_out = c(
-      if (!all(rows$time %in% shape$times)) "other times",
-      if (!all(rows$period %in% shape$periods)) "earlier periods",
-      if (length(kept_lines) < view$lines) count_of(view$lines - length(kept_lines), "more group")
+      if (!all(rows$time %in% shape$times)) say("sheet.more_times"),
+      if (!all(rows$period %in% shape$periods)) say("sheet.more_periods"),
+      if (length(kept_lines) < view$lines) {
+        say_count("sheet.more_groups", view$lines - length(kept_lines))
+      }
     )
   )
 }
@@ -133,15 +135,13 @@ summary_shape <- function(block, lines, room) {
 
 # Says whom the rows are about, and what is only in the full table.
 summary_scope <- function(part, table_name) {
-  fixed <- vapply(part$block$rows[part$fixed], function(x) as.character(label_values(x[1])), "")
+  fixed <- vapply(part$block$rows[part$fixed], function(x) label_text(label_values(x[1])), "")
   c(
-    sprintf("%s: %s.", label_names(part$fixed), valid_text(fixed)),
-    paste0(
-      'The sheet "',
-      table_name,
-      '" has the full table',
-      if (length(part$left_out) > 0) paste(", with", paste(part$left_out, collapse = " and ")),
-      "."
+    say("sheet.fixed", column = label_names(part$fixed), label = valid_text(fixed)),
+    say(
+      if (length(part$left_out) > 0) "sheet.full_with" else "sheet.full",
+      sheet = table_name,
+      more = say_list("list.and", part$left_out) %||% ""
     )
   )
 }

@@ -17,53 +17,32 @@ sheet_styles <- list(
 
 sheet_style <- function(name, ...) utils::modifyList(sheet_styles[[name]], list(...))
 
-mark_meanings <- c(
-  s = "suppressed",
-  m = "age bands merged",
-  p = "period estimate",
-  h = "hybrid estimate"
-)
-
-# Short enough for the head of every page. A dash for "suppressed" would read as a minus sign.
-row_marks <- function(rows, flag_kinds) {
-  marks <- paste0(
-    ifelse(rows$status == "merged", "m", ""),
-    c(cohort = "", period = "p", hybrid = "h")[as.character(rows$design)] %|% "",
-    flag_marks(rows$flags, flag_kinds)
+# The marks that a block's rows have: their `letters` and the places of their `flags`.
+marks_in_use <- function(block) {
+  codes <- block$rows$.codes
+  is_shown <- !is.na(codes$estimate)
+  has <- row_letters(codes)
+  list(
+    letters = names(Filter(any, c(has[1], lapply(has[-1], `&`, is_shown)))),
+    flags = which(block$flags %in% flag_kinds(codes$flags[is_shown]))
   )
-  replace(marks, is.na(rows$estimate), "s")
 }
 
-# The meanings of those `marks` that are used.
-mark_legend <- function(marks, flag_kinds) {
-  marks <- unique(marks)
-  used <- unlist(regmatches(marks, gregexpr("[a-z]|[0-9]+", marks)))
-  meanings <- c(
-    sprintf("%s: %s.", names(mark_meanings), mark_meanings),
-    sprintf("[%d]: %s.", seq_along(flag_kinds), flag_kinds)
-  )
-  meanings[c(names(mark_meanings), seq_along(flag_kinds)) %in% used]
-}
-
-# What is said of a table with these `marks`.
-table_legend <- function(block, marks) {
-  paste(
-    c(
-      "Years are since diagnosis.",
-      paste0("Lower and Upper are the limits of the ", percent(block$conf_level), " interval."),
-      if (has_filled(block)) {
-        "Filled is the share of the weight for which the estimate of the whole stands in."
-      },
-      mark_legend(marks, names(block$flags))
+table_legend <- function(block) {
+  used <- marks_in_use(block)
+  sentences <- c(
+    say(
+      c("sheet.years", "sheet.limits", if (has_filled(block)) "sheet.filled"),
+      level = percent(block$conf_level)
     ),
-    collapse = " "
+    letter_legend(used$letters),
+    flag_legend(block$flags)[used$flags]
   )
+  paste(sentences, collapse = " ")
 }
-
-has_filled <- function(block) "filled" %in% setdiff(names(block$rows), block$groups)
 
 # The columns under each heading: their `values` for each of the block's rows, `width` and `style`.
-estimate_fields <- function(block, has_counts) {
+sheet_fields <- function(block, has_counts) {
   rows <- block$rows
   field <- function(values, width, ...) {
     list(values = values, width = width, style = sheet_style("number", ...))
@@ -75,24 +54,24 @@ estimate_fields <- function(block, has_counts) {
   width <- function(x, least) max(nchar(sprintf("%.2f", range(x, 0, finite = TRUE))), least)
   limit <- function(x) field(x, width(x, 6.5), number_format = digits, colour = grey)
   estimate <- shown(rows$estimate)
-  marks <- row_marks(rows, names(block$flags))
+  marks <- row_marks(rows$.codes, block$flags)
   Filter(
     length,
     list(
-      Estimate = field(
+      estimate = field(
         estimate,
         width(estimate, 8) + 1,
         number_format = digits,
         is_bold = TRUE,
         has_left_rule = TRUE
       ),
-      Lower = limit(shown(rows$conf.low)),
-      Upper = limit(shown(rows$conf.high)),
-      Patients = if (has_counts) {
+      lower = limit(shown(rows$conf.low)),
+      upper = limit(shown(rows$conf.high)),
+      patients = if (has_counts) {
         field(rows$patients, width(rows$patients, 9), number_format = "#,##0", colour = grey)
       },
-      Filled = if (has_filled(block)) field(rows$filled, 6.5, number_format = "0%", colour = grey),
-      Note = field(marks, max(text_width(marks) + 1.5, 5.5), colour = grey, align = "centre")
+      filled = if (has_filled(block)) field(rows$filled, 6.5, number_format = "0%", colour = grey),
+      note = field(marks, max(text_width(marks) + 1.5, 5.5), colour = grey, align = "centre")
     )
   )
 }
@@ -106,7 +85,7 @@ wide_table <- function(block, down, across, top, is_full = FALSE, spare = 0) {
   keys <- list(time = rows$time, period = match(as.character(rows$period), block$periods))
   lines <- table_lines(block, down, keys)
   cells <- find_groups(keys[across])
-  fields <- estimate_fields(block, has_counts = is_full)
+  fields <- sheet_fields(block, has_counts = is_full)
   left <- length(down) + spare
   header <- top + length(across)
   check_sheet_size(header + max(lines$code), left + length(cells$first) * length(fields))
@@ -125,8 +104,7 @@ wide_table <- function(block, down, across, top, is_full = FALSE, spare = 0) {
     header = header,
     label_widths = append(unname(pmin(label_widths + 2, 45)), numeric(spare), 1),
     field_widths = vapply(unname(fields), `[[`, 1, "width"),
-    cells = length(starts),
-    marks = fields$Note$values
+    cells = length(starts)
   )
 }
 
@@ -139,12 +117,12 @@ table_lines <- function(block, down, keys) {
 
 label_values <- function(x) {
   x <- plain_column(x)
-  if (is.numeric(x) && !anyNA(x)) x else as.character(x) %|% "(missing)"
+  if (is.numeric(x) && !anyNA(x)) x else label_text(x) %|% say("label.missing")
 }
 
 label_names <- function(columns) {
-  names <- valid_text(replace(columns, columns == "time", "years"))
-  sub("^([a-z])", "\\U\\1", names, perl = TRUE)
+  is_own <- columns %in% c("time", "period")
+  sentence_case(valid_text(replace(columns, is_own, say(sprintf("heading.%s", columns[is_own])))))
 }
 
 label_runs <- function(labels, top, header, spare, header_lines) {
@@ -162,10 +140,6 @@ label_runs <- function(labels, top, header, spare, header_lines) {
   unlist(lapply(seq_along(labels), own), FALSE)
 }
 
-years_after <- function(times) {
-  paste(signif(times, 4), ifelse(times == 1, "year", "years"), "after diagnosis")
-}
-
 # Each row of headings stands over those below it.
 heading_runs <- function(cells, top, starts, span) {
   style <- sheet_style("header", align = "centre", has_left_rule = TRUE)
@@ -173,8 +147,12 @@ heading_runs <- function(cells, top, starts, span) {
     first <- which(!duplicated(cells[seq_len(k)]))
     spans <- span * diff(c(first, nrow(cells) + 1))
     values <- cells[[k]][first]
-    texts <- if (names(cells)[[k]] == "time") years_after(values) else as.character(values)
-    Map(cell_run, top + k - 1, starts[first], texts %|% "(missing)", list(style), spans)
+    texts <- if (names(cells)[[k]] == "time") {
+      say("heading.after", years = say_years(values))
+    } else {
+      as.character(values)
+    }
+    Map(cell_run, top + k - 1, starts[first], texts %|% say("label.missing"), list(style), spans)
   }
   unlist(lapply(seq_along(cells), level), FALSE)
 }
@@ -190,7 +168,7 @@ field_runs <- function(start, source, fields, header) {
       has_left_rule = k == 1
     )
     list(
-      cell_run(header, start + k - 1, names(fields)[[k]], style),
+      cell_run(header, start + k - 1, say(paste0("heading.", names(fields)[[k]])), style),
       cell_run(header + 1, start + k - 1, field$values[source], field$style)
     )
   }

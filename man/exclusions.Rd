@@ -30,8 +30,9 @@ data_quality(patients, by = NULL)
 
 \item{records}{\code{TRUE} gives the excluded rows of the extract, with their \code{row} and \code{reason}.}
 
-\item{by}{Columns to group by: bare, as strings, or as a list of expressions. A report, or a
-cohort that has lost rows, describes the whole extract, and only by \code{site}.}
+\item{by}{Columns to group by: bare, as strings, or as a list of expressions. They must be as
+they were in the extract. A report, or a cohort that has lost rows, describes the whole extract,
+and only by \code{site}.}
 }
 \value{
 \code{exclusions()} gives \code{reason}, \code{records} and \code{percent}, with a last row \code{"included"}.
@@ -47,10 +48,15 @@ diagnosis.
 from the extract to the cohort. \code{data_quality()} gives the usual indicators of a registry's data.
 }
 \details{
-A cohort keeps this account through subsetting, \code{transform()} and dplyr's ungrouped verbs, but
+A cohort keeps these counts through subsetting, \code{transform()} and dplyr's ungrouped verbs, but
 not through \code{group_by()}, \code{merge()}, \code{rbind()} or a join that adds rows. A report of it carries
 both tables. Rows that you took out are counted as \code{"removed afterwards"}, and those that the
 report could not use as \code{"left out by the report"}.
+
+\strong{The excluded records are never saved} with a cohort, or with anything made from it. They stay
+in the memory of the R process that ran \code{prepare_cohort()}. After \code{readRDS()} you have the counts
+and the quality by \code{site}, but not \code{records = TRUE} or other groups. To keep those, save their
+results.
 }
 \examples{
 patients <- prepare_cohort(raw_extract,

@@ -58,7 +58,7 @@ standardised curve is conditioned after it is averaged.}
 \value{
 A data frame with the patterns' columns, then \code{time}, \code{estimate}, \code{std.error},
 \code{conf.low} and \code{conf.high}, ordered by pattern and then time. It can be plotted, and given to
-\code{\link[=derive]{derive()}}.
+\code{\link[=derive_estimates]{derive_estimates()}}.
 }
 \description{
 Gives a measure, with delta-method intervals, for each covariate pattern. For a conditional

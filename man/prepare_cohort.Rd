@@ -72,8 +72,8 @@ for ICD-O-3.}
 \value{
 A data frame of class \code{netsurv_cohort}: the eligible rows, with your columns and \code{years},
 \code{dead}, \code{age}, \code{diagnosed}, \code{sex}, \code{site}, and \code{imputed}, which says that a date was partial. A
-column of yours with one of those names is kept as, say, \code{raw_sex}. It holds the excluded rows
-too, for \code{\link[=exclusions]{exclusions()}} and \code{\link[=data_quality]{data_quality()}}.
+column of yours with one of those names is kept as, say, \code{raw_sex}. It keeps the counts for
+\code{\link[=exclusions]{exclusions()}} and \code{\link[=data_quality]{data_quality()}}, but no excluded record is saved with it.
 }
 \description{
 Takes a row for each tumour, with the registry's own dates and codes, and gives the patients who

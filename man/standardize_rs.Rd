@@ -77,7 +77,7 @@ row, or one for each of \code{at}'s. Several add columns such as \code{other_sex
 }
 \value{
 A data frame with the columns of \code{by} and \code{at}, then \code{time}, \code{estimate}, \code{std.error},
-\code{conf.low} and \code{conf.high}. It can be plotted, and given to \code{\link[=derive]{derive()}}.
+\code{conf.low} and \code{conf.high}. It can be plotted, and given to \code{\link[=derive_estimates]{derive_estimates()}}.
 }
 \description{
 Averages a conditional model's predictions over a population of patients. With \code{at}, everyone

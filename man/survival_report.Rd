@@ -35,7 +35,8 @@ survival_report(
   conf_type = NULL,
   method = NULL,
   transform = c("product_limit", "fleming_harrington"),
-  min_expected = NULL
+  min_expected = NULL,
+  place = NULL
 )
 }
 \arguments{

@@ -1,10 +1,11 @@
 // Reads the blocks that R/write_page_data.R writes. A row is known by its number.
-/* exported readBlocks, textAt, fieldAt, numberAt, columnOf, labelOf */
+/* exported readJson, textAt, numberAt, columnOf, labelOf */
 
 /** @typedef {string | null} Value */
 /** @typedef {{values: Value[], codes: number[] | null}} Texts */
 /** @typedef {Texts & {name: string, isNumber: boolean}} Column */
-/** @typedef {"estimate" | "interval" | "patients" | "marks" | "filled"} TextName */
+/** @typedef {"estimate" | "interval" | "patients" | "filled"} FigureName */
+/** @typedef {FigureName | "marks" | "reason" | "standard"} TextName */
 
 /**
  * What a reader can choose.
@@ -35,9 +36,9 @@
  * @property {{mark: string, meaning: string}[]} key
  */
 
-/** @returns {Block[]} */
-function readBlocks() {
-  const element = document.getElementById("blocks");
+/** @param {string} id */
+function readJson(id) {
+  const element = document.getElementById(id);
   return JSON.parse((element && element.textContent) || "");
 }
 

@@ -1,6 +1,7 @@
 // The controls, and the view that follows them. The address is the only state.
 
-const blocks = readBlocks();
+/** @type {Block[]} */
+const blocks = readJson("blocks");
 const parts = {
   measure: html("div", { class: "measure" }),
   groups: html("div", { class: "groups" }),
@@ -12,7 +13,7 @@ const parts = {
   placesHeading: html("h3", { id: "places-heading" }),
   places: html("div"),
   placesSection: html("section", { id: "places" }),
-  download: html("button", { type: "button", id: "download" }, ["Download this view (CSV)"]),
+  download: html("button", { type: "button", id: "download" }, [say("download")]),
   unit: html("span", { class: "hint" }),
 };
 /** @type {Map<string, {choice: Choice, select: HTMLSelectElement}>} */
@@ -48,20 +49,21 @@ function showControls() {
   const { groups, time, period } = view.block;
   fill(parts.groups, [
     ...groups.map((group) => control(group, group.name)),
-    control(time, "Time since diagnosis"),
+    control(time, say("time")),
   ]);
-  fill(parts.period, [control(period, "Period")]);
+  fill(parts.period, [control(period, say("period"))]);
 }
 
 function fallbackNotices() {
-  return view.unknown.map(({ name, asked, shown }) =>
-    html("p", { class: "notice" }, [
-      "This page has no ",
-      isolated(name),
-      ...(asked === null ? [] : [" \u201c", isolated(asked), "\u201d"]),
-      ...(shown === null ? [". It was ignored."] : [". It shows ", isolated(shown), " instead."]),
-    ])
-  );
+  return view.unknown.map(({ name, asked: value, shown }) => {
+    const key = isolated(name);
+    const asked = value === null ? key : phrase("asked", { name: key, value: isolated(value) });
+    const notice =
+      shown === null
+        ? phrase("ignored", { asked })
+        : phrase("replaced", { asked, shown: isolated(shown) });
+    return html("p", { class: "notice" }, notice);
+  });
 }
 
 /** @param {Choice} choice */
@@ -77,15 +79,14 @@ function headline() {
   ]);
   const latest = trend.length > 0 ? [...trend[0].rows].pop() : undefined;
   const figure = latest
-    ? [
-        html("b", {}, [estimateInWords(block, latest[1])]),
-        " in ",
-        isolated(labelOf(block.period, latest[0])),
-        doubtsInWords(block, latest[1]),
-      ]
-    : ["There are no figures for this combination. It may be one that cannot occur."];
+    ? phrase("latest", {
+        estimate: html("b", {}, [estimateInWords(block, latest[1])]),
+        period: isolated(labelOf(block.period, latest[0])),
+        doubts: doubtsInWords(block, latest[1]),
+      })
+    : [say("no_figures")];
   return [
-    html("h2", {}, [`${block.label} at ${chosenLabel(block.time)}`]),
+    html("h2", {}, [say("heading", { measure: block.label, time: chosenLabel(block.time) })]),
     html("p", { class: "subject" }, joined(groups, " \u00b7 ")),
     html("p", { class: latest ? "latest" : "notice" }, figure),
   ];
@@ -105,12 +106,12 @@ function showView() {
   fill(parts.trend, trend.length > 0 ? trendSection(view) : []);
   if (place) {
     const period = isolated(chosenLabel(block.period));
-    fill(parts.placesHeading, ["By ", isolated(place.name), ", ", period]);
+    fill(parts.placesHeading, phrase("places", { place: isolated(place.name), period }));
     fill(parts.places, placesSection(view, place));
   }
   parts.download.disabled = trend.length + places.size === 0;
   parts.placesSection.hidden = !place || parts.download.disabled;
-  fill(parts.unit, [block.isPerCent ? "The file has proportions: 0.5 is 50%." : null]);
+  fill(parts.unit, [block.isPerCent ? say("proportions") : null]);
 }
 
 function followAddress() {
@@ -125,7 +126,7 @@ function start() {
   const explorer = document.getElementById("explorer");
   const summary = document.getElementById("summary");
   if (!explorer || !summary) throw new Error("The page is incomplete.");
-  fill(parts.measure, [view.measure && control(view.measure, "Measure")]);
+  fill(parts.measure, [view.measure && control(view.measure, say("measure"))]);
   fill(parts.placesSection, [
     html("div", { class: "spread" }, [parts.placesHeading, parts.period]),
     parts.places,
@@ -133,7 +134,7 @@ function start() {
   showControls();
   showView();
   fill(explorer, [
-    html("div", { class: "controls", role: "group", "aria-label": "Choose a view" }, [
+    html("div", { class: "controls", role: "group", "aria-label": say("controls") }, [
       parts.measure,
       parts.groups,
     ]),

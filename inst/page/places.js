@@ -54,7 +54,7 @@ function strip(parts) {
  * @returns {Child[]}
  */
 function placesSection({ block, places, settings }, place) {
-  if (places.size === 0) return [html("p", {}, ["There are no figures for this period."])];
+  if (places.size === 0) return [html("p", {}, [say("places_none")])];
   const rows = [...places.values()];
   const axis = makeAxis(block, rows, 5);
   const whole = place.hasTotal ? places.get(place.values[0]) : undefined;
@@ -79,15 +79,15 @@ function placesSection({ block, places, settings }, place) {
   );
   const headings = [
     html("th", { scope: "col" }, [place.name]),
-    html("th", { scope: "col", class: "chart", "aria-label": "Chart of the figures that follow" }, [
+    html("th", { scope: "col", class: "chart", "aria-label": say("places_chart") }, [
       strip(hasEstimates ? ticks : []),
     ]),
     ...figureHeadings(block),
   ];
   return [
     html("p", { class: "hint" }, [
-      hasBand ? "The dashed line and its band are the estimate and interval of the whole. " : null,
-      "Small groups vary more by chance, and among many a few will stand out by chance alone.",
+      hasBand ? `${say("places_band")} ` : null,
+      say("places_chance"),
     ]),
     html("table", { class: "places", "aria-labelledby": "places-heading" }, [
       html("thead", {}, [html("tr", {}, headings)]),

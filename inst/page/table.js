@@ -17,10 +17,10 @@ function figureHeadings(block) {
   const heading = (/** @type {string} */ text, /** @type {string} */ kind) =>
     html("th", { scope: "col", class: kind }, [text]);
   return [
-    heading(block.isPerCent ? "Estimate (%)" : "Estimate", "figure estimate"),
-    heading(`${block.coverage} interval`, "figure interval"),
-    heading("Patients", "figure patients"),
-    heading("Notes", "notes"),
+    heading(say(block.isPerCent ? "estimate_per_cent" : "estimate"), "figure estimate"),
+    heading(say("interval", { level: block.coverage }), "figure interval"),
+    heading(say("patients"), "figure patients"),
+    heading(say("notes"), "notes"),
   ];
 }
 
@@ -31,9 +31,7 @@ function figureHeadings(block) {
 function figureCells(block, row) {
   const filled = `f\u00a0${shownText(block, "filled", row)}`;
   const marks = shownText(block, "marks", row).replace("f", filled);
-  const reason = fieldAt(block, "reason", row) || "";
-  // The mark m says all that this reason would.
-  const words = reason === "age bands merged" ? "" : reason;
+  const words = shownText(block, "reason", row);
   return [
     html("td", { class: "estimate" }, [shownText(block, "estimate", row)]),
     html("td", { class: "interval" }, [shownText(block, "interval", row)]),
@@ -51,7 +49,7 @@ function figureCells(block, row) {
  */
 function estimateInWords(block, row) {
   const estimate = shownText(block, "estimate", row);
-  return estimate ? estimate + (block.isPerCent ? "%" : "") : "Suppressed";
+  return estimate ? estimate + (block.isPerCent ? "%" : "") : say("suppressed");
 }
 
 /**
@@ -60,7 +58,10 @@ function estimateInWords(block, row) {
  */
 function doubtsInWords(block, row) {
   const [interval, marks] = [shownText(block, "interval", row), shownText(block, "marks", row)];
-  const doubts = [interval && `${block.coverage} interval ${interval}`, marks && `note ${marks}`];
+  const doubts = [
+    interval && say("limits", { level: block.coverage, limits: interval }),
+    marks && say("note", { marks }),
+  ];
   return interval || marks ? ` (${doubts.filter(Boolean).join("; ")})` : "";
 }
 
@@ -78,10 +79,7 @@ function rowInWords(block, row) {
  * @param {Map<Value, number>} rows
  */
 function standardInWords(block, rows) {
-  const words = [...rows.values()].map((row) => {
-    const standard = (fieldAt(block, "standard", row) || "none").replace(/, merged to .*/, "");
-    return standard === "none" ? "not age-standardised" : `age standard: ${standard}`;
-  });
+  const words = [...rows.values()].map((row) => shownText(block, "standard", row));
   return [...new Set(words)].join("; ");
 }
 
@@ -97,11 +95,9 @@ function tableNotes(block, rows) {
   const published = rows.filter((row) => shownText(block, "estimate", row));
   const hints = [
     block.isPerCent && published.some((row) => numberAt(block, "estimate", row) > 100)
-      ? "An estimate can pass 100% by chance, or if patients outlive the general population."
+      ? say("above_100")
       : "",
-    published.some((row) => !shownText(block, "patients", row))
-      ? "A number of patients is left blank where it could give a small count away."
-      : "",
+    published.some((row) => !shownText(block, "patients", row)) ? say("blank_count") : "",
   ];
   return html("div", {}, [
     items.length > 0 ? html("dl", { class: "key" }, items) : null,

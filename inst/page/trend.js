@@ -78,7 +78,9 @@ function seriesInWords(block, series) {
   const rows = [...series.rows];
   const ends = rows
     .filter((_, k) => k === 0 || k === rows.length - 1)
-    .map(([period, row]) => `in ${labelOf(block.period, period)}, ${rowInWords(block, row)}`);
+    .map(([value, row]) =>
+      say("trend_point", { period: labelOf(block.period, value), estimate: rowInWords(block, row) })
+    );
   return `${series.label}: ${ends.join("; ")}.`;
 }
 
@@ -99,7 +101,7 @@ function trendChart({ block, trend }, rows) {
   const shifts = trend.length > 1 ? [-5, 5] : [0];
   const drawings = trend.map((series, k) => seriesDrawing(block, series, axis, shifts[k]));
   const words = trend.map((series) => seriesInWords(block, series)).join(" ");
-  const description = { role: "img", "aria-label": `Chart. ${words} The table has every figure.` };
+  const description = { role: "img", "aria-label": say("trend_chart", { series: words }) };
   return html("div", { class: "plot" }, [
     svg("svg", description, [...grid, ...periodLabels(block), ...drawings.reverse()]),
   ]);
@@ -124,7 +126,7 @@ function trendLegend({ block, trend }) {
 
 /** @param {View} view */
 function trendTable({ block, trend }) {
-  const headings = [html("th", { scope: "col" }, ["Period"]), ...figureHeadings(block)];
+  const headings = [html("th", { scope: "col" }, [say("period")]), ...figureHeadings(block)];
   const bodies = trend.map(({ label, rows }) => {
     const heading = html("th", { scope: "rowgroup", colspan: headings.length }, [label]);
     const lines = [...rows].map(([period, row]) =>
@@ -135,7 +137,7 @@ function trendTable({ block, trend }) {
     );
     return html("tbody", {}, [trend.length > 1 ? html("tr", {}, [heading]) : null, ...lines]);
   });
-  const box = { class: "scroll", role: "region", tabindex: 0, "aria-label": "Table of the trend" };
+  const box = { class: "scroll", role: "region", tabindex: 0, "aria-label": say("trend_table") };
   const head = html("thead", {}, [html("tr", {}, headings)]);
   return html("div", box, [html("table", {}, [head, ...bodies])]);
 }
@@ -147,7 +149,7 @@ function trendTable({ block, trend }) {
 function trendSection(view) {
   const { block, trend } = view;
   const rows = trend.flatMap((series) => [...series.rows.values()]);
-  const hint = `Bars are ${block.coverage} confidence intervals. A hollow point has a note.`;
+  const hint = say("trend_bars", { level: block.coverage });
   const figure = rows.some((row) => shownText(block, "estimate", row))
     ? html("figure", {}, [
         trendLegend(view),
@@ -156,7 +158,7 @@ function trendSection(view) {
       ])
     : null;
   return [
-    html("h3", {}, ["Trend over time"]),
+    html("h3", {}, [say("trend")]),
     html("div", { class: "side-by-side" }, [figure, trendTable(view)]),
     tableNotes(block, rows),
   ];

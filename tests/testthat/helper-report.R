@@ -69,3 +69,15 @@ separate_call <- function(row, data, standard = NULL, type = "survival", given =
     conf_type = if (measures[[type]]$has_score) "score"
   ))
 }
+
+# A report of the cells of an open one, which a test has given figures of its own.
+remade <- function(report) {
+  cells <- without_columns(report$cells, c("id", "source", "is_given"))
+  new_report(cells, report$methods, report$roles)
+}
+
+release_of <- function(report, is_public) quietly(prepare_release(open_report(report), is_public))
+
+index_method_of <- function(index, is_public = FALSE) {
+  method_items(report_blocks(open_report(index))[[1]], is_public)$index
+}

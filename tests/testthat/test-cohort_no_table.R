@@ -86,7 +86,7 @@ test_that("nothing that is shown says net, excess or relative", {
     capture.output(lapply(fits, print), net_logrank(Surv(time, dead) ~ sex, data, "none")),
     capture.output(quietly(check_cohort(Surv(time, dead) ~ sex, data, "none")))[1:2],
     unlist(lapply(fits, function(fit) Filter(is.character, autoplot(fit)$labels))),
-    unlist(prepare_release(fits[[5]], TRUE)$blocks[[1]][c("title", "meaning", "method")])
+    unlist(release_of(fits[[5]], TRUE)$blocks[[1]][c("title", "meaning", "method")])
   )
   expect_match(shown, "Kaplan-Meier", all = FALSE)
   expect_equal(

@@ -70,7 +70,7 @@ test_that("a join that repeats rows leaves no account", {
   skip_if_not_installed("dplyr")
   patients <- from_deaths(deaths_only())[1:10, ]
   joined <- dplyr::left_join(patients, data.frame(person = c(1, 1), visit = 1:2), by = "person")
-  expect_refused(exclusions(joined), "argument", "added rows")
+  expect_refused(exclusions(joined), "argument", "exclusion counts")
   expect_equal(tail(exclusions(dplyr::mutate(patients, visit = 1))$records, 1), 10)
 })
 

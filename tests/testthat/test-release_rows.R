@@ -27,7 +27,7 @@ written <- function(report, ...) {
 
 # The number of counts from 1 to 4 that the `rows` of a file fix.
 pinned_counts <- function(rows, report, is_public) {
-  fewest <- max(attr(report, "method")$rules$min_patients, if (is_public) 5)
+  fewest <- max(open_report(report)$methods[[1]]$rules$min_patients, if (is_public) 5)
   range <- narrow_by_sums(ranges_of_file(rows, is_public, fewest), sums_of_file(rows, tilings))
   expect_true(all(range$low <= report$patients & report$patients <= range$high))
   sum(range$low == range$high & report$patients %in% 1:4)
@@ -79,7 +79,7 @@ test_that("public exclusions and quality are rounded, and its method has no day"
     diagnosed,
     times = 1
   ))
-  release <- prepare_release(report, TRUE)
+  release <- release_of(report, TRUE)
   exact <- exclusions(patients)$records
   expect_true(any(exact %in% 1:9))
   expect_equal(release$exclusions$records, replace(5 * round(exact / 5), exact < 10, NA))
@@ -106,7 +106,7 @@ test_that("a public index reads the same with no patients in a cell as with a fe
   method <- function(kept) {
     odd <- tail(which(is_odd & data$dx > as.Date("2005-01-01")), kept)
     index <- quietly(survival_index(toy_report(data[c(which(!is_odd), odd), ])))
-    method_items(report_blocks(index)[[1]], TRUE)$Index
+    index_method_of(index, TRUE)
   }
   expect_equal(method(4), method(0))
 })

@@ -57,9 +57,9 @@ test_that("a report carries the account, and counts the rows that went in betwee
   expect_equal(counts$reason[3:5], c("removed afterwards", "left out by the report", "included"))
   expect_equal(counts$records, c(1, 1, 1, 1, 4))
   expect_equal(data_quality(report, site), data_quality(patients, site))
-  expect_equal(format_day(attr(report, "method")$end), "2020-12-31")
+  expect_equal(format_day(open_report(report)$methods[[1]]$end), "2020-12-31")
   expect_refused(exclusions(report, records = TRUE), "argument")
-  expect_refused(exclusions(rbind(patients[1, ], patients[2, ])), "argument", "lose the account")
+  expect_refused(exclusions(rbind(patients[1, ], patients[2, ])), "argument", "exclusion counts")
 })
 
 test_that("the printout and the flow chart have the counts", {

@@ -22,13 +22,13 @@ test_that("a cell with no deaths has an interval of some width, or a flag", {
   expect_equal(rows$crude_disease$conf.high, rows$crude_disease$estimate + share)
   expect_equal(rows$rmst$conf.low, rows$rmst$estimate * (1 - share))
   expect_equal(exp(rows$cumhaz$estimate - rows$cumhaz$conf.high), 1 - share)
-  expect_equal(one_cell(ages, conf_type = "log")$flags, flag_texts[["no_width"]])
+  expect_equal(one_cell(ages, conf_type = "log")$flags, say("flag.no_width"))
 })
 
 test_that("survival above 1 beyond chance is flagged on every net measure", {
   report <- one_cell(rep(75.5, 300), c(0.3, rep(5.5, 299)), type = types_of("stpp"))
   expect_equal(
-    report$measure[report$flags == flag_texts[["above_one"]]],
+    report$measure[report$flags == say("flag.above_one")],
     c("survival", "failure", "cumhaz", "rmst", "crude_disease", "years_lost_disease")
   )
 })
@@ -68,12 +68,12 @@ test_that("merging is flagged when it moves much of the standard's weight", {
 test_that("a flag shows in the printout, the plots, the files and the differences", {
   data <- subset(toy_registry(1), age > 56)
   report <- toy_report(data, Surv(time, dead) ~ sex, standard = icss(1))
-  expect_equal(unique(report$flags), flag_texts[["merged_weight"]])
+  expect_equal(unique(report$flags), say("flag.merged_weight"))
   expect_output(print(report), "\\) m\\[1\\].*\\[1\\]: much of the standard's weight")
   for (type in c("trend", "forest", "funnel")) {
     expect_match(plot(report, type)$labels$caption, "\\[1\\]: much of")
   }
-  expect_equal(unique(diff(report)$flags), flag_texts[["merged_weight"]])
+  expect_equal(unique(diff(report)$flags), say("flag.merged_weight"))
   file <- write_report(report, withr::local_tempfile(fileext = ".csv"))
   expect_equal(read.csv(file)$flags, report$flags)
 })
@@ -85,7 +85,7 @@ test_that("a report warns of its own designs as the single estimators do", {
     on_registry(survival_report, data, periods = periods, end = "2009-12-31", times = 1, ...)
   }
   expect_equal(warnings_of(report <- yearly(distant, breaks = 1)), "wide_intervals")
-  expect_equal(report$flags, c("", flag_texts[["wide_interval"]]))
+  expect_equal(report$flags, c("", say("flag.wide_interval")))
   expect_equal(warnings_of(diff(report)), "two_methods")
   expect_equal(
     warnings_of(fine <- diff(yearly(distant, breaks = 1 / 12, method = "hazard"))),

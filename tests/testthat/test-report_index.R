@@ -1,5 +1,5 @@
 # Two sites in two regions and two periods, with round numbers in place of the estimates.
-worked_report <- function() {
+worked_report <- function(errors = rep(c(0.04, 0.03), each = 6)) {
   data <- subset(toy_registry(1), site %in% c("common", "lethal"))
   data$region <- ifelse(data$sex == "male", "north", "south")
   report <- toy_report(
@@ -9,10 +9,11 @@ worked_report <- function() {
     times = 1,
     conf_type = "plain"
   )
-  report$patients <- c(40, 500, 60, 350, 100, 850, 50, 100, 50, 50, 100, 150)
-  report$estimate <- c(0.7, 0.8, 0.6, 0.9, 0.64, 0.84, 0.2, 0.3, 0.1, 0.2, 0.15, 0.26)
-  report$std.error <- rep(c(0.04, 0.03), each = 6)
-  report
+  report <- open_report(report)
+  report$cells$patients <- c(40, 500, 60, 350, 100, 850, 50, 100, 50, 50, 100, 150)
+  report$cells$estimate <- c(0.7, 0.8, 0.6, 0.9, 0.64, 0.84, 0.2, 0.3, 0.1, 0.2, 0.15, 0.26)
+  report$cells$std.error <- errors
+  remade(report)
 }
 
 without <- function(report, rows) {
@@ -54,7 +55,7 @@ test_that("a suppressed cell takes the whole's estimate, up to a fifth of the we
 test_that("a cell that even the whole lacks is left out of every row", {
   expect_message(index <- survival_index(without(worked_report(), c(7, 9, 11))), "lethal")
   expect_equal(index$estimate, worked_report()$estimate[1:6])
-  expect_match(paste(method_items(report_blocks(index)[[1]])$Index, collapse = " "), "out.*lethal")
+  expect_match(paste(index_method_of(index), collapse = " "), "out.*lethal")
 })
 
 data <- toy_registry(3, 6000)
@@ -154,9 +155,9 @@ test_that("a total over sites points to the index", {
 })
 
 test_that("a region's index against the whole allows for its part in each cell", {
-  report <- worked_report()
   # North has 40% of the common site and half of the lethal one, and each whole is a plain mean.
-  report$std.error[c(5, 11)] <- c(0.04 * sqrt(0.4^2 + 0.6^2), 0.03 * sqrt(0.5))
+  wholes <- c(0.04 * sqrt(0.4^2 + 0.6^2), 0.03 * sqrt(0.5))
+  report <- worked_report(replace(rep(c(0.04, 0.03), each = 6), c(5, 11), wholes))
   gap <- diff(survival_index(report), "region", "All")[1, ]
   expect_equal(gap$estimate, 0.625 - 0.5665)
   expect_equal(gap$std.error, sqrt(2 * (0.85 * 0.6 * 0.04)^2 + 2 * (0.15 * 0.5 * 0.03)^2))

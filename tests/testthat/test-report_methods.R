@@ -57,7 +57,7 @@ test_that("each plot draws the report's estimates, and marks their kind", {
     plot <- expect_no_warning(suppressMessages(plot(report, type)))
     expect_true(all(plot$data$estimate %in% report$estimate[report$time == 5]))
   }
-  expect_setequal(as.character(na.omit(autoplot(report)$data$kind)), cell_kinds[1:4])
+  expect_setequal(as.character(na.omit(autoplot(report)$data$kind)), kind_labels()[1:4])
 })
 
 labels <- c("=1+1", "@x", "01", "\u4e73\u817a")

@@ -8,13 +8,13 @@ numbers <- c("period", "time", "estimate", "conf.low", "conf.high")
 test_that("several measures and conditions give the rows of separate reports", {
   types <- c("survival", "rmst", "allcause")
   report <- by_sex(type = types, given = 0:1, by_age = TRUE, standard = icss(1))
-  expect_named(report, c("sex", "age", "measure", "given", report_fields, "flags"))
+  expect_named(report, c("sex", "age", "measure", "given", report_fields, "flags", "cell_id"))
   for (type in types) {
     for (given in 0:1) {
       times <- setdiff(c(1, 5), given)
       alone <- by_sex(type = type, given = given, times = times, by_age = TRUE, standard = icss(1))
       part <- report[report$measure == type & report$given == given, ]
-      expect_equal(tidy(part)[names(alone)], tidy(alone))
+      expect_equal(tidy(part)[names(tidy(alone))], tidy(alone))
       expect_identical(capture.output(print(part)), capture.output(print(alone)))
     }
   }
@@ -73,7 +73,7 @@ test_that("rows that cannot be told apart are refused, until a column tells them
   expect_identical(class(rbind(net, tidy(crude))), "data.frame")
   renamed <- rbind(net, crude)
   renamed$measure <- toupper(renamed$measure)
-  expect_refused(autoplot(renamed), "argument", "as they are")
+  expect_identical(capture.output(renamed), capture.output(rbind(net, crude)))
 })
 
 test_that("periods keep their order, and a total its meaning, whatever is done to the rows", {
@@ -86,5 +86,5 @@ test_that("periods keep their order, and a total its meaning, whatever is done t
   expect_warning(diff(report, "sex"), class = "netsurv_warning_shared_follow_up")
   expect_setequal(as.character(autoplot(report, "funnel")$data$unit), c("male", "female"))
   net[1, ] <- crude[1, ]
-  expect_identical(class(net), "data.frame")
+  expect_output(print(net), "Net survival.*Crude probability")
 })

@@ -9,7 +9,8 @@ regional <- function(..., formula = Surv(time, dead) ~ site + sex + region) {
   toy_report(registry, formula, periods = list(1995:1999, 2000:2004, 2005:2009), ...)
 }
 report <- regional(totals = c("sex", "region"), standard = icss(1))
-rows <- published_rows(report)
+rows <- release_of(report, FALSE)$rows
+rows$dropped <- NULL
 trend_rows <- function(site = "common", sex = "All", region = "All", time = 5, from = rows) {
   from[from$site == site & from$sex == sex & from$region %in% region & from$time == time, ]
 }
@@ -36,7 +37,7 @@ test_that("a page that is too large is refused, and the old file stays", {
     "bytes in a page",
     class = "netsurv_error_limit"
   )
-  release <- prepare_release(report, TRUE)
+  release <- release_of(report, TRUE)
   release$blocks[[1]]$rows <- take(release$blocks[[1]]$rows, rep(1, limits$page_rows + 1))
   expect_error(write_page(release, file), "250,001 rows", class = "netsurv_error_limit")
   expect_identical(readLines(file), "old")
@@ -45,8 +46,9 @@ test_that("a page that is too large is refused, and the old file stays", {
 
 test_that("a page of 28,000 different estimates is under 5 MB", {
   withr::local_seed(1)
-  large <- report[rep(which(report$status == "ok")[[1]], 28350), ]
-  large[c("time", "period", "region", "sex", "site")] <- expand.grid(
+  opened <- take_cells(open_report(report), rep(which(report$status == "ok")[[1]], 28350))
+  large <- opened$cells
+  keys <- expand.grid(
     c(1, 5, 10),
     paste(1995:1999),
     c(1:20, "All"),
@@ -54,9 +56,15 @@ test_that("a page of 28,000 different estimates is under 5 MB", {
     paste(1:30),
     stringsAsFactors = FALSE
   )
+  large[c("time", "period")] <- keys[1:2]
+  large$keys[3:1] <- keys[3:5]
+  large$is_total[] <- lapply(large$keys, `==`, "All")
   large[c("estimate", "std.error", "conf.low", "conf.high")] <- runif(4 * nrow(large))
   large[c("patients", "deaths", "at_risk")] <- sample(30:3000, 3 * nrow(large), TRUE)
-  expect_lt(file.size(local_page(large, public = FALSE)), 5e6)
+  expect_lt(
+    file.size(local_page(remade(replace(opened, "cells", list(large))), public = FALSE)),
+    5e6
+  )
 })
 
 test_that("a decimal comma in R changes nothing in a page", {
@@ -66,7 +74,7 @@ test_that("a decimal comma in R changes nothing in a page", {
 
 test_that("every script and style in the package is in the page", {
   page <- file_text(local_page(report))
-  sources <- vapply(list.files(system.file("page", package = "netsurv")), page_source, "")
+  sources <- vapply(list.files(system.file("page", package = "netsurv"), "js|css"), page_source, "")
   expect_gt(length(sources), 1)
   expect_true(all(vapply(sources, grepl, TRUE, page, fixed = TRUE)))
 })
@@ -82,7 +90,7 @@ test_that("the first view has the totals at five years, in the latest period", {
   expect_figures(browser, "#trend", trend, trend$period)
   expect_drawn(browser, "#trend .plot", ".part", trend)
   expect_identical(texts_of(browser, ".latest b"), sprintf("%.1f%%", 100 * trend$estimate[[3]]))
-  expect_match(texts_of(browser, "#meaning"), measure_meanings[["survival"]], fixed = TRUE)
+  expect_match(texts_of(browser, "#meaning"), say("meaning.survival"), fixed = TRUE)
   alternative <- for_each(browser, "#trend [role=img]", "e.getAttribute('aria-label')")[[1]]
   expect_match(
     alternative,
@@ -122,7 +130,7 @@ test_that("each control changes the tables and charts to the report's numbers", 
 
 test_that("a public page shows and downloads the public file's numbers", {
   visit(browser, local_page(report), "#region=West")
-  public <- release_rows(report, TRUE)
+  public <- release_of(report, TRUE)$rows
   places <- place_rows("2005-2009", from = public)
   expect_figures(browser, "#places", places, places$region)
   saved <- read_download(download_view(browser))
@@ -152,13 +160,15 @@ test_that("the download has the view's rows, as a CSV file of the report has the
 })
 
 test_that("marks stand by their estimates, and only those in use are explained", {
-  marked <- report[rownames(trend_rows()), ]
+  opened <- open_report(report[rownames(trend_rows()), ])
+  marked <- opened$cells
   marked$design <- c("cohort", "hybrid", "period")
   marked$status <- c("suppressed", "merged", "ok")
-  marked$reason <- c("follow-up too short", "age bands merged: some", NA)
-  marked$flags <- c("", flag_texts[["dominated"]], paste(flag_texts[2:1], collapse = "; "))
+  marked$reason <- c("short_follow_up", "merged", NA)
+  marked$flags <- c(0L, 1L, 3L)
   marked$estimate <- c(NA, 0.3125, 1.2)
   marked$conf.high <- 1.4
+  marked <- remade(replace(opened, "cells", list(marked)))
   file <- local_page(marked)
   visit(browser, file)
   cells <- cells_of(browser, "#trend tr.datum")
@@ -171,7 +181,7 @@ test_that("marks stand by their estimates, and only those in use are explained",
   expect_identical(texts_of(browser, "#trend dt"), c("m", "p", "h", "s", "[1]", "[2]"))
   expect_match(texts_of(browser, "#trend dd")[[6]], "Some deaths may be unrecorded")
   expect_match(texts_of(browser, "#trend"), "can pass 100%")
-  expect_drawn(browser, "#trend .plot", ".part", release_rows(marked, TRUE))
+  expect_drawn(browser, "#trend .plot", ".part", release_of(marked, TRUE)$rows)
   visit(browser, page)
   expect_identical(texts_of(browser, "#trend dt"), "p")
 })
@@ -271,7 +281,7 @@ test_that("without JavaScript the totals are there to see", {
   expect_identical(nrow(cells) * 3L, nrow(totals))
   expect_identical(
     gsub(" ", "", cells[cbind(line, column)]),
-    gsub(" ", "", cell_texts(totals, TRUE))
+    gsub(" ", "", cell_texts(open_report(report[rownames(totals), ])$cells, TRUE))
   )
   expect_false(scrolls_sideways(browser))
 })
@@ -313,7 +323,7 @@ test_that("a report may have no groups, or age bands, which are not standardised
 })
 
 test_that("an index shows its filled share, and a hidden count is explained", {
-  release <- prepare_release(report[rownames(trend_rows()), ], TRUE)
+  release <- release_of(report[rownames(trend_rows()), ], TRUE)
   release$blocks[[1]]$rows$filled <- c(0, 0.15, 0.05)
   release$blocks[[1]]$rows$patients[[1]] <- NA
   file <- withr::local_tempfile(fileext = ".html")
@@ -336,7 +346,7 @@ test_that("the method, the exclusions and the quality are on the page", {
     periods = list(2005:2009),
     times = 1
   ))
-  release <- prepare_release(report, TRUE)
+  release <- release_of(report, TRUE)
   visit(browser, local_page(report))
   numbers <- function(table) {
     cells <- cells_of(browser, paste(table, "tbody tr"))
@@ -374,9 +384,11 @@ as_csv <- function(text) paste0('"', gsub('"', '""', sub("^([-=+@\t])", "'\\1", 
 test_that("any label stays text in the page, its address and its download", {
   labels <- c(hostile, "", NA)
   shown <- c(hostile, "(blank)", "(missing)")
-  odd <- report[rep(rownames(trend_rows())[[1]], length(labels) + 1), ]
-  odd$region <- c("All", labels)
-  odd$estimate <- seq_len(nrow(odd)) / 100
+  odd <- take_cells(open_report(report[rownames(trend_rows()), ]), rep(1, length(labels) + 1))
+  odd$cells$keys$region <- c("All", labels)
+  odd$cells$is_total$region <- c(TRUE, logical(length(labels)))
+  odd$cells$estimate <- seq_len(nrow(odd$cells)) / 100
+  odd <- remade(odd)
   title <- paste(hostile, collapse = "")
   file <- local_page(odd, title = title, notes = hostile)
   visit(browser, file, width = 360)
@@ -405,8 +417,12 @@ test_that("so does any name of a column or period", {
   odd <- report[rownames(trend_rows(region = c("North", "All"))), ]
   odd$period <- rep(hostile[c(1, 5, 19)], 2)
   names <- c(hostile, "measure")
-  columns <- stats::setNames(rep(list(odd$region), length(names)), names)
-  odd <- new_report(new_data_frame(c(columns, odd[-(1:3)])), attr(report, "method"))
+  odd <- open_report(odd)
+  repeated <- function(x) new_data_frame(stats::setNames(rep(list(x), length(names)), names))
+  odd$cells$keys <- repeated(odd$cells$keys$region)
+  odd$cells$is_total <- repeated(odd$cells$is_total$region)
+  odd$roles <- group_roles(odd$cells$keys, odd$cells$is_total)
+  odd <- remade(odd)
   visit(browser, local_page(odd), width = 360)
   expect_identical(texts_of(browser, ".groups label span"), c(names, "Time since diagnosis"))
   expect_identical(texts_of(browser, "#summary thead th"), c(names, "time", unique(odd$period)))
@@ -414,7 +430,7 @@ test_that("so does any name of a column or period", {
     choose_option(browser, name, "North")
   }
   expect_length(texts_of(browser, "#fallback p"), 0)
-  expect_figures(browser, "#trend", release_rows(odd, TRUE)[1:3, ], odd$period[1:3])
+  expect_figures(browser, "#trend", release_of(odd, TRUE)$rows[1:3, ], odd$period[1:3])
   heading <- paste0("\ufeff", paste(as_csv(c(names, "period")), collapse = ","))
   expect_true(startsWith(file_text(download_view(browser)), heading))
   for_each(browser, "details", "e.open = true")

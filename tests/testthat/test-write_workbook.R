@@ -187,13 +187,13 @@ test_that("each measure of a stack has its own table, unit and method", {
   expect_match(texts_of(file, "Table 2")[[1]], "^Restricted mean.*not age-standardised")
   expect_match(toString(texts_of(file, "Method")), "Table, .*Net survival.*Table 2, .*Restricted")
 
-  file <- written(by_sex(type = names(measure_meanings), given = c(0, 0.5)))
+  file <- written(by_sex(type = stpp_types, given = c(0, 0.5)))
   expect_length(readxl::excel_sheets(file), 21)
   expect_match(tail(texts_of(file, "Summary"), 1), 'Not on this page: "Table 8" to "Table 18"')
 })
 
 test_that("an index shows how much was filled", {
-  release <- prepare_release(toy_report(data, Surv(time, dead) ~ region, totals = "region"), FALSE)
+  release <- release_of(toy_report(data, Surv(time, dead) ~ region, totals = "region"), FALSE)
   filled <- seq_len(16) / 100
   release$blocks[[1]]$rows$filled <- filled
   file <- withr::local_tempfile(fileext = ".xlsx")
@@ -262,7 +262,7 @@ test_that("exclusions and quality have a sheet, with headings in words", {
     diagnosed
   ))
   for (public in c(FALSE, TRUE)) {
-    release <- prepare_release(own, public)
+    release <- release_of(own, public)
     file <- written(own, public = public)
     cells <- cells_of(file, "Exclusions and quality")
     read_from <- function(heading, like) {
@@ -284,12 +284,13 @@ test_that("what a sheet cannot hold is refused, and leaves an existing file whol
   wide <- report
   wide$pair <- cbind(report$estimate, report$std.error)
   expect_refused(write_report(wide, file, overwrite = TRUE), "column", "several columns")
-  long <- report[rep(1, 3300), ]
-  long$period <- paste("period", seq_len(3300))
+  long <- take_cells(open_report(report), rep(1, 3300))
+  long$cells$period <- paste("period", seq_len(3300))
+  long <- remade(long)
   expect_refused(write_report(long, file, overwrite = TRUE), "limit", "columns in a sheet")
   expect_equal(tools::md5sum(file), before)
   expect_refused(new_sheet("A", list(cell_run(2, 1, numeric(2^20))), 8), "limit", "rows in a sheet")
-  release <- prepare_release(report, FALSE)
+  release <- release_of(report, FALSE)
   release$blocks <- rep(release$blocks, 101)
   expect_refused(write_workbook(release, file), "limit", "sheets of tables")
 })

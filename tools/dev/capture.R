@@ -57,7 +57,7 @@ show_workbook <- function(file) {
 }
 
 capture_report <- function(name, code) {
-  report <- capture(name, code, function(x) print(x, n = 500))
+  report <- capture(name, code, function(x) if (!is.null(x)) print(x, n = 500))
   part <- function(what, ...) capture(paste0(name, "-", what), ...)
   part("rows", tidy(report), show_table)
   part("summary", summary(report))
@@ -112,7 +112,7 @@ report_of <- function(data, groups, ..., table = us, periods = list(2000:2004, 2
 }
 small <- registry[1:1500, ]
 small$region <- rep_len(rep(c("North", "South", "Isle"), c(30, 20, 1)), nrow(small))
-by_sex <- function(...) report_of(small, ~sex, end = "2012-12-31", ...)
+by_sex <- function(..., end = "2012-12-31") report_of(small, ~sex, end = end, ...)
 
 national <- capture_report(
   "national",
@@ -136,6 +136,7 @@ reports <- alist(
   table = by_sex(breaks = 1, estimator = "ederer2", standard = icss(2)),
   observed = by_sex(table = "none", type = c("survival", "cumhaz")),
   weighted = by_sex(weights = small$age, totals = "sex", min_expected = 0.2, max_time = 7),
+  dropped = by_sex(weights = pmin(1:1500 %% 99, 1), end = "2008-12-31"),
   reference = by_sex(type = "allcause", reference = subset(us, year == 2005)),
   strict = by_sex(standard = icss(1), rules = report_rules(5, 9, 50, 60, 0.05, FALSE, 20)),
   stack = rbind(by_sex(), by_sex(standard = icss(1)), by_sex(type = "allcause", breaks = 0.5)),

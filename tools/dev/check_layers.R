@@ -1,4 +1,5 @@
 # Fails if a file of R/ or of a crate uses a later layer, or if files use each other in a circle.
+# It also fails if a report's record is read outside the files that own it.
 
 # `sources` has the names that each file `defines` and `uses`. `rules` are matrices, named by their
 # reason, that say where the file of a row may not use the file of a column.
@@ -46,9 +47,26 @@ read_sources <- function(folder) {
     uses <- function(x) codetools::findGlobals(eval(call("function", NULL, x[[3]])))
     list(
       defines = vapply(assignments, function(x) as.character(x[[2]]), ""),
-      uses = unique(unlist(lapply(assignments, uses)))
+      uses = unique(unlist(lapply(assignments, uses))),
+      text = readLines(path)
     )
   })
+}
+
+# What only its owners may touch. All other code gets a report's facts from `open_report()`.
+owned <- list(
+  "netsurv_records|\\brecords_of\\b" = "report_record.R",
+  "read_records_of" = c("report_record.R", "report_new.R", "report_open.R", "report_stack.R"),
+  "netsurv_spare" = "report_ids.R",
+  'attr\\(.*"method"' = "report_format.R",
+  "process\\$extracts" = "extract_records.R"
+)
+
+ownership_faults <- function(sources) {
+  unlist(Map(names(owned), owned, f = function(pattern, owners) {
+    users <- names(Filter(function(source) any(grepl(pattern, source$text)), sources))
+    sprintf("%s touches %s, which belongs to %s", setdiff(users, owners), pattern, owners[[1]])
+  }))
 }
 
 layer_faults <- function(sources) {
@@ -58,6 +76,7 @@ layer_faults <- function(sources) {
   c(
     sprintf("%s is defined twice", defined[duplicated(defined)]),
     sprintf("%s has no layer's prefix", files[is.na(layer)]),
+    ownership_faults(sources),
     forbidden_uses(sources, list("a later layer" = outer(layer, layer, `<`)))
   )
 }
@@ -160,10 +179,10 @@ read_crate <- function(folder) {
 
 made_up <- list(
   base_a.R = list(defines = "a", uses = "b"),
-  plot_b.R = list(defines = "b", uses = "a"),
+  plot_b.R = list(defines = "b", uses = "a", text = 'attr(x$cell_id, "netsurv_records")'),
   other.R = list()
 )
-stopifnot(length(layer_faults(made_up)) == 4)
+stopifnot(length(layer_faults(made_up)) == 5)
 
 sound_crate <- c(
   "lib.rs" = "mod a; mod model; mod numerics; #[cfg(test)] mod testing;",
@@ -189,7 +208,7 @@ stopifnot(
   finds("model/basis/c.rs", "use super::super::fit::F;", "a later layer"),
   finds("model/basis/c.rs", "use crate::model::fit as later; later::f();", "fit::f.* later layer"),
   finds("model/other.rs", "", "in no layer"),
-  finds("numerics/mod.rs", "use crate::*; fn f() { a::g() }", "outside numerics")
+  finds("model/basis/c.rs", "use crate::model::*; fn f() { fit::g() }", "a later layer")
 )
 
 crates <- lapply(Sys.glob("src/rust/*/src"), read_crate)

@@ -1,0 +1,34 @@
+# The codes in which a report's cells keep their flags and standards.
+
+# A set of flags is a whole number, with a bit for each of these. New ones go last.
+flag_codes <- c("dominated", "above_one", "merged_weight", "wide_interval", "no_width")
+
+flag_bits <- function(codes) as.integer(2^(match(codes, flag_codes) - 1))
+
+# `is_raised` has a logical vector for each of some flags.
+flag_set <- function(is_raised) {
+  Reduce(
+    `+`,
+    Map(function(is_so, bit) bit * (is_so %in% TRUE), is_raised, flag_bits(names(is_raised)))
+  )
+}
+
+has_flag <- function(flags, code) bitwAnd(flags, flag_bits(code)) > 0
+
+# The codes among `flags`, in the order of their first use.
+flag_kinds <- function(flags) {
+  as.character(unique(unlist(lapply(unique(flags), function(own) {
+    flag_codes[has_flag(own, flag_codes)]
+  }))))
+}
+
+# Equal standards have equal codes. A row with no standard has "", and an index's row has several.
+standard_code <- function(standard) {
+  paste(c(standard$breaks, signif(standard$weights, 10)), collapse = "/")
+}
+
+split_standards <- function(codes) strsplit(codes, " ", fixed = TRUE)
+
+join_standards <- function(codes) {
+  paste(sort(setdiff(codes, c("", NA)), method = "radix"), collapse = " ")
+}

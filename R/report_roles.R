@@ -1,0 +1,56 @@
+# Decides, once, what each of a report's groups is.
+
+# `place` is a name, `NA` for none, or `NULL` to guess. `age` names the column of age bands.
+group_roles <- function(keys, is_total, place = NULL, age = NULL, standard = NULL) {
+  groups <- names(keys)
+  roles <- list(
+    site = groups[is_site_name(groups)],
+    sex = groups[is_sex_name(groups)],
+    age = age,
+    standard = intersect(standard, groups),
+    over = intersect(c("site", "sex"), groups)
+  )
+  c(roles, list(place = setdiff(place %||% guess_place(keys, is_total, roles), NA)))
+}
+
+is_site_name <- function(names) grepl("site|cancer|tumou?r|entity|topograph", canonical(names))
+
+# The short words must stand alone, or "ethnicity" would be a city and "prostate" a state.
+is_place_name <- function(names) {
+  words <- tolower(gsub("([a-z])([A-Z])", "\\1 \\2", clean_text(names)))
+  long <- "region|county|district|province|country|municip|commune|canton|residence|hospital|registry|cent(re|er)"
+  grepl(
+    paste0(long, "|(?<![a-z])(area|state|nation|city|place|trust|board)s?(?![a-z])"),
+    words,
+    perl = TRUE
+  )
+}
+
+# A group that is named like a place, or else one with a total and no other role. Of several, it is
+# one with a total, and then the one with the most levels.
+guess_place <- function(keys, is_total, roles) {
+  has_total <- vapply(is_total, any, TRUE)
+  is_named <- is_place_name(names(keys))
+  is_free <- !names(keys) %in% c(roles$site, roles$sex, roles$age, "age")
+  choices <- which(if (any(is_named)) is_named else has_total & is_free)
+  sizes <- vapply(keys[choices], vctrs::vec_unique_count, 1L)
+  names(keys)[utils::head(choices[order(!has_total[choices], -sizes)], 1)]
+}
+
+check_place <- function(place, groups) {
+  if (!is.null(place) && !identical(place, NA) && !(rlang::is_string(place) && place %in% groups)) {
+    stop_netsurv(
+      "argument",
+      "`place` must be the name of one of the formula's grouping columns, or `NA` for none.",
+      if (length(groups) > 0) paste0("They are: ", listing(code(groups)), ".") else "It has none."
+    )
+  }
+  place
+}
+
+# The place, if a reader could doubt which group that is.
+doubtful_place <- function(report) {
+  roles <- report$roles
+  others <- setdiff(names(report$cells$keys), c(roles$site, roles$sex, roles$age))
+  if (length(others) > 1 || !all(is_place_name(as.character(roles$place)))) roles$place
+}
