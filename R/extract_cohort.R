@@ -1,6 +1,7 @@
 # A prepared cohort, and the account of its extract that it carries.
 
-new_cohort <- function(records, reason, end, rules) {
+# `personal` names the columns with identifiers and dates.
+new_cohort <- function(records, reason, end, rules, personal) {
   is_included <- reason == "included"
   counts <- exclusion_table(levels(reason), tabulate(reason, nlevels(reason)))
   if (!any(is_included)) {
@@ -11,7 +12,7 @@ new_cohort <- function(records, reason, end, rules) {
       "Check the columns and codes behind the commonest reason."
     )
   }
-  patients <- take(records, which(is_included))
+  patients <- without_personal_levels(take(records, which(is_included)), personal, nrow(records))
   if (is.factor(patients$site)) {
     patients$site <- droplevels(patients$site)
   }
@@ -20,9 +21,13 @@ new_cohort <- function(records, reason, end, rules) {
     end = end,
     rules = rules,
     counts = counts,
-    excluded = take(records, which(!is_included)),
-    rows = which(!is_included),
-    reason = reason[!is_included],
+    key = keep_records(list(
+      # A copy, since data.table changes columns in place.
+      included = take(records, which(is_included)),
+      excluded = take(records, which(!is_included)),
+      rows = which(!is_included),
+      reason = reason[!is_included]
+    )),
     quality = quality_counts(records["site"], quality_marks(records, reason, end))
   )
   structure(patients, class = c("netsurv_cohort", "data.frame"), extract = account)
@@ -38,8 +43,20 @@ included_records <- function(account) account$counts$records[[nrow(account$count
 # `NULL` unless `x` is a prepared cohort, or some of its rows.
 cohort_account <- function(x) {
   account <- if (is.data.frame(x)) attr(x, "extract", exact = TRUE)
-  if (is.list(account) && nrow(x) <= included_records(check_format(account))) account
+  if (!is.list(account) || nrow(x) > included_records(check_format(account))) {
+    return(NULL)
+  }
+  if (account$format_version < 4L) {
+    held <- c("excluded", "rows", "reason")
+    included <- new_data_frame(lapply(x, identity), nrow(x))
+    account$key <- keep_records(c(list(included = included), account[held]))
+    account[held] <- NULL
+    account$format_version <- format_version
+  }
+  account
 }
+
+with_account <- function(rows, cohort) `attr<-`(rows, "extract", cohort_account(cohort))
 
 # The `counts` of exclusions, with some `more` of the included gone for later reasons.
 with_later_exclusions <- function(counts, more) {
@@ -52,17 +69,19 @@ with_later_exclusions <- function(counts, more) {
 }
 
 # What a report keeps of its cohort's account: no record, and counts that end with its own.
-report_account <- function(data, dropped) {
+report_account <- function(data, cohort) {
   account <- cohort_account(data)
   if (!is.null(account)) {
     more <- c(
       "removed afterwards" = included_records(account) - nrow(data),
-      "left out by the report" = sum(dropped)
+      "left out by the report" = sum(cohort$dropped)
     )
+    is_selection <- more[[1]] + cohort$dropped[["subset"]] > 0
     list(
       counts = with_later_exclusions(account$counts, more),
       quality = account$quality,
-      rules = account$rules
+      rules = if (is_selection) with_ages_of(account$rules, cohort) else account$rules,
+      is_selection = is_selection
     )
   }
 }
@@ -98,15 +117,21 @@ quality_counts <- function(by, marks) {
 #' @export
 `[.netsurv_cohort` <- function(x, ...) {
   part <- NextMethod()
-  if (is.data.frame(part)) structure(part, extract = attr(x, "extract", exact = TRUE)) else part
+  if (is.data.frame(part)) with_account(part, x) else part
 }
+
+# These too, so that a changed cohort of format 3 no longer holds its excluded records.
+#' @rawNamespace S3method("$<-", netsurv_cohort, change_cohort)
+#' @rawNamespace S3method("[<-", netsurv_cohort, change_cohort)
+#' @rawNamespace S3method("[[<-", netsurv_cohort, change_cohort)
+change_cohort <- function(x, ..., value) with_account(NextMethod(), x)
 
 #' @export
 transform.netsurv_cohort <- function(`_data`, ...) {
-  structure(NextMethod(), class = class(`_data`), extract = attr(`_data`, "extract", exact = TRUE))
+  with_account(structure(NextMethod(), class = class(`_data`)), `_data`)
 }
 
-# One extract's account cannot speak for the rows of several.
+# The exclusions of one extract do not describe the rows of several.
 #' @export
 rbind.netsurv_cohort <- function(..., deparse.level = 1) {
   structure(
@@ -116,11 +141,15 @@ rbind.netsurv_cohort <- function(..., deparse.level = 1) {
   )
 }
 
-# Nor for rows that a join has repeated.
+# Nor do they describe rows that a join has repeated.
 #' @exportS3Method dplyr::dplyr_reconstruct
 dplyr_reconstruct.netsurv_cohort <- function(data, template) {
   rows <- NextMethod()
-  if (nrow(rows) > nrow(template)) structure(rows, class = "data.frame", extract = NULL) else rows
+  if (nrow(rows) > nrow(template)) {
+    structure(rows, class = "data.frame", extract = NULL)
+  } else {
+    with_account(rows, template)
+  }
 }
 
 #' @export
@@ -156,4 +185,20 @@ print.netsurv_cohort <- function(x, ...) {
   print(utils::head(rows, 5), ...)
   writeLines(if (nrow(x) > 5) paste("... and", count_of(nrow(x) - 5, "more row")) else character())
   invisible(x)
+}
+
+# The `rules` with the ages that the patients of a selection have. An extreme that few of them share
+# may be one person's, so it is moved out to a multiple of five.
+with_ages_of <- function(rules, cohort) {
+  ages <- floor(cohort[["age"]] %||% rules$ages)
+  ends <- range(ages)
+  wider <- c(
+    max(ends[[1]] %/% 5 * 5, rules$ages[[1]]),
+    min(ends[[2]] %/% 5 * 5 + 4, rules$ages[[2]])
+  )
+  replace(
+    rules,
+    "ages",
+    list(ifelse(c(sum(ages == ends[[1]]), sum(ages == ends[[2]])) >= 5, ends, wider))
+  )
 }

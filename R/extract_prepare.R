@@ -76,8 +76,8 @@
 #' @param site In place of codes: a column that already names the sites.
 #' @return A data frame of class `netsurv_cohort`: the eligible rows, with your columns and `years`,
 #'   `dead`, `age`, `diagnosed`, `sex`, `site`, and `imputed`, which says that a date was partial. A
-#'   column of yours with one of those names is kept as, say, `raw_sex`. It holds the excluded rows
-#'   too, for [exclusions()] and [data_quality()].
+#'   column of yours with one of those names is kept as, say, `raw_sex`. It keeps the counts for
+#'   [exclusions()] and [data_quality()], but no excluded record is saved with it.
 #' @examples
 #' patients <- prepare_cohort(raw_extract,
 #'   id = person, born = birth, diagnosed = diagnosis, sex = sex,
@@ -141,7 +141,11 @@ prepare_cohort <- function(
   followed <- take(records[c("diagnosed", "days", "dead", "is_alive", "imputed")], included)
   warn_stale_contacts(followed)
   warn_late_end(followed)
-  new_cohort(with_derived_columns(data, records), reason, end, rules)
+  personal <- unlist(lapply(
+    intersect(c("id", "born", "diagnosed", "last_seen", "died"), names(quoted)),
+    function(name) all.vars(resolve_name(quoted[[name]], data, name))
+  ))
+  new_cohort(with_derived_columns(data, records), reason, end, rules, c(personal, "raw_diagnosed"))
 }
 
 extract_columns <- c(

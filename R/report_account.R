@@ -3,15 +3,21 @@
 #' `exclusions()` counts the records by reason, and `plot()` of it or of the cohort draws the flow
 #' from the extract to the cohort. `data_quality()` gives the usual indicators of a registry's data.
 #'
-#' A cohort keeps this account through subsetting, `transform()` and dplyr's ungrouped verbs, but
+#' A cohort keeps these counts through subsetting, `transform()` and dplyr's ungrouped verbs, but
 #' not through `group_by()`, `merge()`, `rbind()` or a join that adds rows. A report of it carries
 #' both tables. Rows that you took out are counted as `"removed afterwards"`, and those that the
 #' report could not use as `"left out by the report"`.
 #'
+#' **The excluded records are never saved** with a cohort, or with anything made from it. They stay
+#' in the memory of the R process that ran `prepare_cohort()`. After `readRDS()` you have the counts
+#' and the quality by `site`, but not `records = TRUE` or other groups. To keep those, save their
+#' results.
+#'
 #' @param patients A result of [prepare_cohort()], or a [survival_report()] of one.
 #' @param records `TRUE` gives the excluded rows of the extract, with their `row` and `reason`.
-#' @param by Columns to group by: bare, as strings, or as a list of expressions. A report, or a
-#'   cohort that has lost rows, describes the whole extract, and only by `site`.
+#' @param by Columns to group by: bare, as strings, or as a list of expressions. They must be as
+#'   they were in the extract. A report, or a cohort that has lost rows, describes the whole extract,
+#'   and only by `site`.
 #' @return `exclusions()` gives `reason`, `records` and `percent`, with a last row `"included"`.
 #'
 #'   `data_quality()` gives the numbers of `records` and of the `included`. Then come percentages of
@@ -32,13 +38,11 @@
 exclusions <- function(patients, records = FALSE) {
   account <- find_account(if (!missing(patients)) patients)
   if (check_flag(records, "records")) {
-    if (is.null(account$excluded)) {
-      stop_netsurv("argument", "A report holds no records.", "Give the cohort.")
-    }
-    last <- list(row = account$rows, reason = as.character(account$reason))
-    return(bind_groups(account$excluded, seq_along(account$rows), last))
+    kept <- kept_records(account) %||% stop_no_records("The excluded records are not available.")
+    last <- list(row = kept$rows, reason = as.character(kept$reason))
+    return(bind_groups(kept$excluded, seq_along(kept$rows), last))
   }
-  removed <- if (!is.null(account$excluded)) included_records(account) - nrow(patients)
+  removed <- if (!is.null(account[["key"]])) included_records(account) - nrow(patients)
   with_later_exclusions(account$counts, c("removed afterwards" = removed))
 }
 
@@ -46,21 +50,32 @@ exclusions <- function(patients, records = FALSE) {
 #' @export
 data_quality <- function(patients, by = NULL) {
   account <- find_account(if (!missing(patients)) patients)
-  by <- quality_groups(rlang::enquo(by), c(names(account$excluded), "site"))
+  kept <- kept_records(account)
+  by <- quality_groups(rlang::enquo(by), c(names(kept$excluded), names(patients), "site"))
   quality <- if (length(by) == 0) {
     list(groups = find_groups(NULL)$table, counts = lapply(account$quality$counts, sum))
-  } else if (!is.null(account$excluded) && nrow(patients) == included_records(account)) {
-    regrouped_quality(patients, account, by)
+  } else if (!is.null(kept) && nrow(patients) == included_records(account)) {
+    regrouped_quality(patients, kept, by, account$end)
   } else if (identical(names(by), "site")) {
     account$quality
+  } else if (is.null(kept)) {
+    stop_no_records("Without the extract's records, the quality can be given only by `site`.")
   } else {
     stop_netsurv(
       "argument",
-      "Only `by = site` is left for a report, or for a cohort that has lost rows.",
-      "Give the cohort as `prepare_cohort()` made it."
+      "This cohort has lost rows, so its quality can be given only by `site`.",
+      "Call `data_quality()` on the result of `prepare_cohort()`, before you filter it."
     )
   }
   quality_table(quality)
+}
+
+stop_no_records <- function(problem) {
+  stop_netsurv(
+    "argument",
+    c(problem, "A report never holds them, and they are not saved with a cohort."),
+    "Run `prepare_cohort()` again, and give its result."
+  )
 }
 
 quality_table <- function(quality) {
@@ -75,19 +90,16 @@ quality_table <- function(quality) {
 }
 
 find_account <- function(x) {
-  accounts <- if (has_report_columns(x)) {
-    unique(lapply(report_methods(x)[unique(method_of_rows(x))], `[[`, "extract"))
-  } else {
-    list(cohort_account(x))
-  }
-  if (length(accounts) != 1 || is.null(accounts[[1]])) {
+  is_report <- is.data.frame(x) && all(report_fields %in% names(x))
+  account <- if (is_report) shared_account(open_report(x)$methods) else cohort_account(x)
+  if (is.null(account)) {
     stop_netsurv(
       "argument",
-      "`patients` must be one cohort from `prepare_cohort()`, or a report of one.",
-      "`group_by()`, `merge()`, `rbind()` and added rows lose the account, so ask before those."
+      "This data frame does not have the exclusion counts of one extract.",
+      "Use the result of `prepare_cohort()` before you group, merge or join it, or a report made from that."
     )
   }
-  accounts[[1]]
+  account
 }
 
 # A named list of quosures.
@@ -109,11 +121,25 @@ quality_groups <- function(by, columns) {
   rlang::quos_auto_name(rlang::as_quosures(parts, rlang::quo_get_env(by)))
 }
 
-regrouped_quality <- function(patients, account, by) {
-  parts <- list(patients, account$excluded)
-  needed <- c("years", "dead", "diagnosed", "imputed")
+regrouped_quality <- function(patients, kept, by, end) {
+  for (name in intersect(unlist(lapply(by, all.vars)), names(patients))) {
+    values <- function(rows) {
+      sort(label_text(plain_column(rows[[name]])), method = "radix", na.last = TRUE)
+    }
+    if (!identical(values(patients), values(kept$included))) {
+      stop_edit(
+        paste0(
+          "The column ",
+          code(name),
+          " was added or recoded after `prepare_cohort()`, so the excluded records do not have its values."
+        ),
+        "Make that change in the extract, before `prepare_cohort()`."
+      )
+    }
+  }
+  parts <- Filter(nrow, kept[c("included", "excluded")])
   both <- function(quosure) {
-    values <- lapply(Filter(nrow, parts), function(part) {
+    values <- lapply(unname(parts), function(part) {
       column <- rlang::quo_get_expr(quosure)
       labels <- if (is.symbol(column)) value_labels(part[[column]])
       values <- evaluate_column(quosure, part, "by")
@@ -121,11 +147,11 @@ regrouped_quality <- function(patients, account, by) {
     })
     do.call(c, values)
   }
+  needed <- c("years", "dead", "diagnosed", "imputed")
   records <- lapply(rlang::as_quosures(rlang::syms(stats::setNames(nm = needed)), emptyenv()), both)
-  if (!is.numeric(unclass(records$diagnosed)) || !is.numeric(records$years)) {
-    stop_netsurv("argument", "Give the cohort with the columns that `prepare_cohort()` made.")
-  }
-  reasons <- levels(account$reason)
-  reason <- factor(c(rep("included", nrow(patients)), as.character(account$reason)), reasons)
-  quality_counts(lapply(by, both), quality_marks(records, reason, account$end))
+  reason <- factor(
+    c(rep("included", nrow(kept$included)), as.character(kept$reason)),
+    levels(kept$reason)
+  )
+  quality_counts(lapply(by, both), quality_marks(records, reason, end))
 }
