@@ -241,7 +241,7 @@ check_figures <- function(x, recorded, name) {
   if (identical(x, recorded)) {
     return()
   }
-  is_number <- is_flat(x) && (is.numeric(x) || all(is.na(x)))
+  is_number <- is_flat(x) && (is.numeric(x) || (is.logical(x) && all(is.na(x))))
   differs <- function(y) !is.na(x) & !(x == y | abs(x - y) <= 1e-12 * abs(y)) %in% TRUE
   is_changed <- if (is_number) differs(recorded) else TRUE
   for (digits in if (any(is_changed) && is_number && !name %in% count_fields) 1:10) {

@@ -44,8 +44,9 @@ derive_estimates <- function(
     conf_level = check_share(conf_level %||% errors$conf_level, "conf_level"),
     scale = check_choice(conf_type, c("plain", "log", "log-log"), "conf_type")
   )
-  times <- sort(unique(estimates$time))
-  rows <- unname(split(errors$place, match(estimates$time, times)))
+  time <- errors$rows$time[errors$place]
+  times <- sort(unique(time))
+  rows <- unname(split(errors$place, match(time, times)))
   check_same_groups(errors$rows, rows)
   fun <- steady_function(fun)
   parts <- lapply(errors$parts, derived_part, rows, fun)

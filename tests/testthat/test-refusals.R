@@ -129,8 +129,8 @@ test_that("a report refuses what it cannot tabulate or draw", {
     "empty",
     "other than the totals"
   )
-  report$period[report$period == "1995-1999"] <- "1990-1994"
-  expect_refused(diff(report, baseline = "1990-1994"), "argument", "not the report's own")
+  report$period[[1]] <- "1990-1994"
+  expect_refused(diff(report), "edit", "`period` were merged, split or mixed up")
 })
 
 test_that("a plot of curves refuses what it cannot draw", {
