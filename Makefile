@@ -5,7 +5,7 @@ export NETSURV_TARGET_DIR ?= $(CURDIR)/out/target
 export PATH := $(PATH):$(HOME)/.cargo/bin
 export LC_ALL := C.UTF-8
 
-.PHONY: demo test document vignettes simulation study coverage bench dist distcheck debian13 site
+.PHONY: demo test check document vignettes simulation study coverage bench dist distcheck debian13 site
 .PHONY: current binary line-coverage install user-tools developer-tools
 .NOTPARALLEL:
 
@@ -14,6 +14,9 @@ demo: user-tools install
 
 test: developer-tools install
 	tools/dev/test.sh
+
+check: developer-tools install
+	tools/dev/check.sh
 
 current:
 	tools/dev/setup.sh rust

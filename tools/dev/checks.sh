@@ -1,11 +1,22 @@
 # shellcheck shell=bash
-# Runs and counts checks, for test.sh and current.sh. A check is a function that fails or not. A
-# suite is one that writes its own two counts to a file. If it cannot, that is a failure.
+# Runs and counts checks, for test.sh, check.sh and current.sh. A check is a function that fails or
+# not. A suite is one that writes its own two counts to a file. If it cannot, that is a failure.
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 passed=0
 failed=0
+
+# The files of tests that `make test` leaves to `make check`.
+slow_tests='feature_pairs|fuzz|simulation_study|standing_study|write_page'
+
+# R's environment, so that cargo reuses what the package's own build compiled.
+cargo_in_workspace() { (cd src/rust && CARGO_TARGET_DIR=$NETSURV_TARGET_DIR R CMD env cargo "$@"); }
+
+# Debian lacks these packages, so their tests run on current R.
+system_r_tests() {
+  NETSURV_ABSENT="arrow duckdb modelsummary quarto" Rscript tools/dev/run_tests.R "$@"
+}
 
 heading() { echo "== $1, after $SECONDS s"; }
 
@@ -19,7 +30,7 @@ check() {
   fi
 }
 
-run_suite() { "$1" "$scratch/$1" || rm -f "$scratch/$1"; }
+run_suite() { ("$1" "$scratch/$1") || rm -f "$scratch/$1"; }
 
 add_counts() {
   local good bad

@@ -7,6 +7,7 @@ Sys.setenv(NOT_CRAN = "true")
 tests <- testthat::test_dir(
   "tests/testthat",
   filter = if (length(arguments) > 1) arguments[[2]],
+  perl = TRUE,
   package = "netsurv",
   load_package = "installed",
   reporter = testthat::SummaryReporter$new(max_reports = 100),
