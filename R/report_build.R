@@ -1,20 +1,23 @@
 #' A registry's survival report
 #'
-#' Estimates every cell of a published table in one call: each combination of the groups on the
-#' right of the formula, by calendar period and time since diagnosis. Sparse age bands are merged,
-#' and cells that cannot carry an estimate are suppressed, by [report_rules()]. Trouble in one cell
-#' never stops the report, and one closing message counts the cells by reason.
+#' Estimates a whole published table in one call. A *cell* is one combination of the groups on the
+#' right of the formula, one calendar period and one time since diagnosis. Each cell is what
+#' [stpp()], or with `breaks` [interval_rs()], gives for its patients.
 #'
-#' Each cell is what [stpp()], or with `breaks` [interval_rs()], gives for its patients. A report
-#' may have at most 250,000 combinations of group, period and age band.
+#' An age band with too few patients is merged with its neighbour. A cell with too little data is
+#' *suppressed*, which means that its estimate is `NA`. [report_rules()] sets the thresholds. Trouble
+#' in one cell never stops the report. A report may have at most 250,000 combinations of group,
+#' period and age band.
 #'
 #' @section Designs:
 #' | `design` | The follow-up that it uses |
 #' |---|---|
 #' | `"cohort"` | That of the patients diagnosed in the period |
 #' | `"period"` | That which falls in the period, whenever the diagnosis was |
-#' | `"hybrid"` | The period's patients from diagnosis, and others' in a like window up to `end` |
-#' | `"auto"` | Cohort where all could have been followed to the row's time, and else period |
+#' | `"hybrid"` | As cohort, plus that of earlier patients in the last years up to `end` |
+#' | `"auto"` | Cohort if all could have been followed to the row's time, and otherwise period |
+#'
+#' The hybrid design takes as many last years as the period has.
 #'
 #' @section Small cells:
 #' Net survival, its complement and all-cause survival have [score intervals][stpp_methods], which
@@ -25,12 +28,14 @@
 #' In a cell with no deaths they allow for the share who might have died, by Wilson's bound.
 #'
 #' @section Flags:
-#' * **One patient dominates**: they hold a fifth of an age band's weight, and ten times the others'
-#'   mean. Give `min_expected`.
-#' * **Survival is above 1**, and so is its whole 95% interval. Check the life table, and that the
-#'   deaths are complete.
-#' * **Much of the standard's weight was merged away**: a failed band had over 20% of it, or merging
-#'   moved 10% of it by one band. Use a standard that suits the patients' ages.
+#' A flag warns that a published estimate is fragile.
+#' * **One patient dominates the weights.** The patient, usually a very old survivor, has a fifth of
+#'   an age band's weight, and ten times the mean of the others. `min_expected` limits such weights.
+#' * **Survival is above 1**, and so is its whole 95% interval. Check the life table, and that no
+#'   deaths are missing.
+#' * **Much of the standard's weight fell on merged bands.** A band that had to be merged holds over
+#'   20% of the standard, or merging moved 10% of the standard to the next band. Use a standard that
+#'   suits the patients' ages.
 #' * **Many die within one interval** of the hazard method: see [interval_rs()]. Use finer `breaks`.
 #' * **The interval has no width**, since nobody died and you chose a `conf_type`.
 #'
@@ -50,12 +55,17 @@
 #'   with other defaults. With `breaks`, `estimator` and `standardize` are as in [interval_rs()].
 #' @param breaks,method As in [interval_rs()]. Hakulinen's potential follow-up ends at `end`.
 #' @param rules See [report_rules()].
+#' @param place The name of the grouping column that is geography, or `NA` for none. Plots and the
+#'   web page compare its levels, and [survival_index()] fills gaps from its total. By default it is
+#'   a column named like a region or a hospital, or else one with a total that is not site, sex or
+#'   age. The closing message names the choice.
 #' @return A data frame of class `netsurv_report`, with a row for every combination, empty ones
 #'   too. After the groups' columns come `period`, `design` and `time`; the population in
 #'   `patients`, the `deaths` up to that time and those `at_risk` then; `estimate`, `std.error`,
 #'   `conf.low` and `conf.high`; the `standard`; the `status`, which is `"ok"`, `"merged"` or
 #'   `"suppressed"`; the `reason`; and `flags`, which is empty or says why a published estimate is
-#'   fragile. See [report_methods], [report_plots] and [write_report()].
+#'   fragile. The last column, `cell_id`, links each row to a record of how it was made: keep it, and
+#'   you can [edit the report][report_methods] safely. See also [report_plots] and [write_report()].
 #' @examples
 #' report <- survival_report(Surv(years, dead) ~ stage + sex, registry, survival::survexp.us,
 #'   agediag = age, datediag = diagnosed, standard = icss(1), totals = "sex",

@@ -29,7 +29,7 @@ report_end <- function(end, closed) {
     stop_netsurv(
       "argument",
       paste0("`end` is after ", format_day(closed), ", when this cohort's follow-up was closed."),
-      "Leave `end` out."
+      "Leave `end` out to use that date, or run `prepare_cohort()` with a later `end`."
     )
   }
   end %||% closed

@@ -170,17 +170,17 @@ shares_periods <- function(report, own, base) {
 
 refuse_shared <- function(is_shared, over) {
   remedy <- if (over == "period") {
-    "Compare periods that are further apart, or have one design."
+    "Compare periods that are further apart, or make the report with `design = \"period\"`."
   } else {
     c(
-      "A total can only be the `baseline`, for parts that have its standard and method.",
-      "Those parts must not overlap, nor lie outside it."
+      'To compare each part with its total, make the total the baseline: `baseline = "All"`.',
+      "The parts need the total's standard and method, and must not overlap each other."
     )
   }
   if (all(is_shared)) {
     stop_netsurv(
       "shared_follow_up",
-      "These cells share follow-up, so their errors are not independent.",
+      "These cells use some of the same follow-up, so their difference has no valid interval.",
       remedy
     )
   }

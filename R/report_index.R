@@ -4,20 +4,22 @@
 #' it with no patient living longer. The index (Quaresma et al. 2015) is the mean of a report's
 #' cells over sites and sexes, with one set of weights for every region and period.
 #'
-#' Totals over the `over` columns and the bands of `by_age` take no part. The cells are independent,
-#' so their variances add. Small standardised cells understate theirs, and so does the index's
-#' `std.error`, by up to a fifth. Its score interval does not: `vignette("simulation")` has the
-#' study.
+#' The index leaves out the report's totals over the `over` columns, and the rows of `by_age`. The
+#' cells are independent, so their variances add. The `std.error` of a small standardised cell is too
+#' small, and so the index's can be too, by up to a fifth. Its score interval is not too narrow:
+#' `vignette("simulation")` has the study.
 #'
 #' @section Suppressed cells:
-#' A region's suppressed cell takes the estimate of all regions, if the report has that total.
-#' `filled` is the share of weight so treated. It pulls the region towards the whole, and the
-#' interval does not allow for that. A cell with no estimate even for the whole is left out of every
-#' region and period at that time, so that they stay comparable, and a message names it. A row is
-#' suppressed if over 20% of its weight is filled or left out.
+#' If a region's cell is suppressed, the index uses the same cell's estimate for all regions, provided
+#' that the report has a total for its `place`. `filled` is the share of the weight that was replaced
+#' in this way. Filling pulls a region towards the whole, and the interval does not allow for that.
 #'
-#' A row has the status `"merged"`, or a flag, if cells with over 20% of its weight or of its
-#' variance have.
+#' If even all regions together have no estimate for a cell, that cell is left out of every region and
+#' period at that time since diagnosis, so that they stay comparable. A message names it. An index row
+#' is suppressed if over 20% of its weight is filled or left out.
+#'
+#' An index row is marked `"merged"` when merged cells supply over 20% of its weight or variance. Flags
+#' follow the same rule.
 #'
 #' @param report A result of [survival_report()], or some of its rows.
 #' @param over The columns to average over. By default `site` and `sex`, or the one that is there.
@@ -72,7 +74,7 @@ survival_index <- function(report, over = c("site", "sex"), weights = NULL) {
 weights.netsurv_report <- function(object, ...) {
   tables <- unique(lapply(open_report(object)$methods, function(method) method$index$weights))
   if (length(tables) != 1 || is.null(tables[[1]])) {
-    stop_netsurv("argument", "Only a `survival_index()` with one set of weights has `weights()`.")
+    stop_netsurv("argument", "`weights()` needs a `survival_index()`, with one set of weights.")
   }
   tables[[1]]
 }

@@ -97,7 +97,7 @@ given_weights <- function(weights, cells, has_patients) {
     "A weight of 0 leaves one out."
   )
   refuse(
-    "has cells that the index has not:",
+    "names cells that are not in the report:",
     given,
     which(weight > 0 & !code[[2]] %in% code[[1]]),
     "Check their labels, or take those rows out. Totals take no part in an index."

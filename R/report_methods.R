@@ -2,29 +2,47 @@
 #'
 #' `print()` shows a wide table for each measure, with a column for each period. In R Markdown and
 #' Quarto, a report alone on a line becomes such tables in the document, with every row. `summary()`
-#' counts the cells by status and reason. `tidy()` gives a plain data frame. A report stays one
-#' under subsetting and dplyr's verbs, as long as it keeps its columns.
+#' counts the cells by status and reason. `tidy()` gives a plain data frame, which is yours to format
+#' and is no longer a report.
 #'
-#' @section Stacking:
-#' Reports joined by `rbind()` or `dplyr::bind_rows()` keep each row's own measure, standard
-#' and rules in every printout, plot and file. The stack gains the columns `measure` and `given` if
-#' those differ, and `analysis`, in words, if anything else does. Leave their values as they are.
-#' Rows that no column tells apart are an error, so give each report one that does. With rows that
-#' are not a report's, the result is a plain data frame. No other way of joining reports, such as
-#' `rbind.data.frame()`, can be trusted with their headings.
+#' @section Editing a report:
+#' The column `cell_id` links each row to a record of how it was made: its measure, standard and
+#' years, whether it is a total, and what a public file must withhold. Keep that column, and you can
+#' edit the report with base R, dplyr, tibble or data.table.
+#'
+#' | Edit | What happens |
+#' |---|---|
+#' | Filter or sort rows, or move columns | The rows keep their meaning |
+#' | Rename a grouping column, its levels (also `"All"`) or the periods | Your names are used |
+#' | Add a column | It is in internal files only |
+#' | Round the estimates or limits | The unrounded figures are used |
+#' | Set a figure to `NA`, or `status` to `"suppressed"` | The figure is withheld |
+#' | Change `design`, `standard`, `reason` or `flags` | The report's own words are used |
+#' | Change a figure, merge levels, or drop one of the report's own columns | An error |
+#'
+#' `merge()`, `cbind()` and `group_by()` return a plain table, which prints as one. [write_report()],
+#' [survival_index()] and [compare_reports()] still take it, and `as_report()` makes it a report again
+#' for `print()`, `plot()` and `diff()`.
+#'
+#' @section Joining reports:
+#' Reports joined by `rbind()` or `dplyr::bind_rows()` keep each row's own measure, standard and
+#' rules in every printout, plot and file. The result gains the columns `measure` and `given` if those
+#' differ, and `analysis` if anything else does. If two reports have the same cells, as for two
+#' countries, first give each a column that names it. That column then counts as a group, also in
+#' public files, and its level `"All"` as the total.
 #'
 #' @section Differences:
 #' `diff()` compares the cells that differ in one column alone. With the total as `baseline`, as in
-#' `diff(report, "region", "All")`, it sets each part against the whole, and allows for the part's
+#' `diff(report, "region", "All")`, it compares each part with the whole, and allows for the part's
 #' own patients in that whole. With `weights` it cannot, so the interval of a large part is too
 #' wide. With a standard it takes a part's share as alike at all ages. If the parts' mean ages are
 #' ten years apart, the interval of one that is most of the whole can be 30% too narrow. The
 #' `reason` says so where the report shows it.
 #'
-#' Other cells it takes as independent, so it refuses a pair that shares follow-up: overlapping
-#' periods, a cohort and a period estimate that counts its later years, or a total against a part
-#' or under another standard. Such a row is `NA`, with a warning. It also warns of cells that were
-#' made by two methods.
+#' It takes other cells as independent, so it cannot compare two that share follow-up. That is so
+#' for overlapping periods, for a cohort estimate and a period estimate that uses the cohort's later
+#' years, and for a total that is not the baseline or has another standard. Such a row is `NA`, with
+#' a warning. It also warns if the two cells were made by different methods.
 #'
 #' Score intervals are combined by the method of variance estimates recovery (MOVER). Otherwise a
 #' difference has a plain interval, and a ratio one on the log scale.

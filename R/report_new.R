@@ -6,7 +6,7 @@ new_report <- function(cells, methods, roles, names_measures = FALSE) {
   rows <- bind_groups(cells$keys, seq_len(nrow(cells)), fields)
   ids <- record_cells(cells, methods, roles, names(rows)[seq_along(cells$keys)])
   rows <- with_id_column(rows, ids)
-  as_report(
+  with_class(
     if (length(methods) > 1 || names_measures) {
       with_method_columns(rows, TRUE[names_measures])
     } else {
@@ -15,7 +15,7 @@ new_report <- function(cells, methods, roles, names_measures = FALSE) {
   )
 }
 
-as_report <- function(rows) structure(rows, class = c("netsurv_report", "data.frame"))
+with_class <- function(rows) structure(rows, class = c("netsurv_report", "data.frame"))
 
 with_id_column <- function(rows, ids) {
   new_data_frame(c(rows, stats::setNames(list(ids), new_names("cell_id", names(rows)))), nrow(rows))

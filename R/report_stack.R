@@ -30,15 +30,22 @@ rbind.netsurv_report <- function(..., deparse.level = 1) {
   if (all(has_ids)) joined_report(with_id_column(plain_frame(rows), do.call(c, ids))) else rows
 }
 
+#' @rdname report_methods
+#' @export
+as_report <- function(x) {
+  open_report(if (!missing(x)) x)
+  with_class(with_method_columns(with_ids(x)))
+}
+
 joined_report <- function(rows) {
   records <- read_records_of(rows[[id_column(rows)]])
   if (length(records) == 0) {
-    return(if (nrow(rows) == 0) as_report(rows) else rows)
+    return(if (nrow(rows) == 0) with_class(rows) else rows)
   }
   rows <- with_method_columns(rows)
   # Repeated cells are refused at once. Other edits matter only when the report is used.
   tryCatch(open_report(rows), netsurv_error_edit = function(error) NULL)
-  as_report(rows)
+  with_class(rows)
 }
 
 #' @export
@@ -50,32 +57,32 @@ joined_report <- function(rows) {
 #' @export
 transform.netsurv_report <- function(`_data`, ...) {
   `_data` <- with_ids(`_data`)
-  as_report(transform(`_data`, ...))
+  with_class(transform(`_data`, ...))
 }
 
 #' @exportS3Method dplyr::dplyr_reconstruct
 dplyr_reconstruct.netsurv_report <- function(data, template) {
   rows <- plain_frame(data)
   if (is.na(id_column(rows))) {
-    return(with_spare_ids(as_report(rows), template))
+    return(with_spare_ids(with_class(rows), template))
   }
   keys <- function(x) {
     if (!is.na(id_column(x))) unique(bare_ids(x[[id_column(x)]]) %/% rows_per_record)
   }
   is_repeated <- nrow(rows) > nrow(template) && identical(names(rows), names(template))
-  if (is_repeated || !all(keys(rows) %in% keys(template))) joined_report(rows) else as_report(rows)
+  if (is_repeated || !all(keys(rows) %in% keys(template))) joined_report(rows) else with_class(rows)
 }
 
 # dplyr and tibble join through these, which give ids to a report that has none in a column.
 common_report <- function(x, y, ...) {
   rows <- vctrs::df_ptype2(with_ids(x), with_ids(y), ...)
-  if (inherits(x, "netsurv_report") && inherits(y, "netsurv_report")) as_report(rows) else rows
+  if (inherits(x, "netsurv_report") && inherits(y, "netsurv_report")) with_class(rows) else rows
 }
 
 cast_report <- function(x, to, ...) {
   rows <- with_ids(x)
   rows <- vctrs::df_cast(if (is.na(id_column(to))) plain_frame(x) else rows, plain_frame(to), ...)
-  if (inherits(to, "netsurv_report")) as_report(rows) else rows
+  if (inherits(to, "netsurv_report")) with_class(rows) else rows
 }
 
 #' @rawNamespace S3method(vctrs::vec_ptype2, netsurv_report.netsurv_report, common_report)

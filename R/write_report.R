@@ -27,25 +27,31 @@
 #' [netsurv-package] gives the largest page that is written.
 #'
 #' @section Public files:
-#' In a file that is not `public`, counts under the rules' `hide_counts_under` are blank, but
-#' **its totals give them back**. A public file protects the counts from 1 to 4:
+#' A file that is not `public` is for the registry itself. Counts under the rules'
+#' `hide_counts_under` are blank in it, but **a reader can work them out from the totals**. A public
+#' file protects the counts from 1 to 4:
 #'
 #' * It has no `deaths`, no `at_risk`, and no column that you added.
-#' * `patients` is rounded to the nearest five. It is blank in suppressed rows, and in any
-#'   total whose rounded value would still fix a small count.
-#' * A row with fewer than five patients, or than `hide_counts_under`, is suppressed. One with none
-#'   reads the same.
-#' * An estimate that is not standardised, with its limits, can be solved for the exact number of
-#'   its patients. Where that would fix a small count, the row is suppressed too.
+#' * `patients` is rounded to the nearest five. It is blank in suppressed rows, and in any total from
+#'   which a reader could still work out a small count.
+#' * A row with fewer than five patients, or than `hide_counts_under`, is suppressed. A row with no
+#'   patients looks the same.
+#' * The exact number of patients can be worked out from an unstandardised estimate and its limits.
+#'   Where that would give a small count away, the estimate is suppressed too.
 #' * Estimates have the digits that a printout shows. Reasons and flags are fixed phrases, which do
 #'   not say which age bands were merged. Dates are given to the month.
-#' * Exclusions and quality come from rounded counts, and are blank under ten.
+#' * The tables of exclusions and quality have rounded counts, and are blank under ten. They do not
+#'   print a total that the main table withholds.
 #'
-#' It does not protect against a comparison with other files, such as another year's release or
-#' another grouping of the same patients, nor check sums whose rows you have taken out. An estimate
-#' itself says something of its patients: survival of 0 says that all died, and all-cause survival
-#' in a small cell can show how many did. Labels, `title` and `notes` go out as you wrote them.
-#' **Your registry's own disclosure rules still apply.**
+#' What to withhold is decided when the report is made, so [editing it][report_methods] cannot undo
+#' that. Joined reports are checked again together. If they have different groups and any small count,
+#' a public file is refused.
+#'
+#' A public file does not protect against a comparison with other files, such as another year's
+#' release or another grouping of the same patients. An estimate itself says something about its
+#' patients: survival of 0 says that all died, and all-cause survival in a small cell can show how many
+#' did. Labels, `title` and `notes` go out as you wrote them. **Your registry's own disclosure rules
+#' still apply.**
 #'
 #' @param report A result of [survival_report()] or [survival_index()], or some of its rows.
 #' @param file A path that ends in `.xlsx`, `.html` or `.csv`.

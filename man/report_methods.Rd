@@ -8,6 +8,7 @@
 \alias{summary.netsurv_report}
 \alias{tidy.netsurv_report}
 \alias{rbind.netsurv_report}
+\alias{as_report}
 \title{Look at a report, and compare its cells}
 \usage{
 \method{diff}{netsurv_report}(
@@ -26,6 +27,8 @@
 \method{tidy}{netsurv_report}(x, ...)
 
 \method{rbind}{netsurv_report}(..., deparse.level = 1)
+
+as_report(x)
 }
 \arguments{
 \item{x, object}{A result of \code{\link[=survival_report]{survival_report()}}.}
@@ -53,32 +56,52 @@ cells' \code{flags}.
 \description{
 \code{print()} shows a wide table for each measure, with a column for each period. In R Markdown and
 Quarto, a report alone on a line becomes such tables in the document, with every row. \code{summary()}
-counts the cells by status and reason. \code{tidy()} gives a plain data frame. A report stays one
-under subsetting and dplyr's verbs, as long as it keeps its columns.
+counts the cells by status and reason. \code{tidy()} gives a plain data frame, which is yours to format
+and is no longer a report.
 }
-\section{Stacking}{
+\section{Editing a report}{
 
-Reports joined by \code{rbind()} or \code{dplyr::bind_rows()} keep each row's own measure, standard
-and rules in every printout, plot and file. The stack gains the columns \code{measure} and \code{given} if
-those differ, and \code{analysis}, in words, if anything else does. Leave their values as they are.
-Rows that no column tells apart are an error, so give each report one that does. With rows that
-are not a report's, the result is a plain data frame. No other way of joining reports, such as
-\code{rbind.data.frame()}, can be trusted with their headings.
+The column \code{cell_id} links each row to a record of how it was made: its measure, standard and
+years, whether it is a total, and what a public file must withhold. Keep that column, and you can
+edit the report with base R, dplyr, tibble or data.table.\tabular{ll}{
+   Edit \tab What happens \cr
+   Filter or sort rows, or move columns \tab The rows keep their meaning \cr
+   Rename a grouping column, its levels (also \code{"All"}) or the periods \tab Your names are used \cr
+   Add a column \tab It is in internal files only \cr
+   Round the estimates or limits \tab The unrounded figures are used \cr
+   Set a figure to \code{NA}, or \code{status} to \code{"suppressed"} \tab The figure is withheld \cr
+   Change \code{design}, \code{standard}, \code{reason} or \code{flags} \tab The report's own words are used \cr
+   Change a figure, merge levels, or drop one of the report's own columns \tab An error \cr
+}
+
+
+\code{merge()}, \code{cbind()} and \code{group_by()} return a plain table, which prints as one. \code{\link[=write_report]{write_report()}},
+\code{\link[=survival_index]{survival_index()}} and \code{\link[=compare_reports]{compare_reports()}} still take it, and \code{as_report()} makes it a report again
+for \code{print()}, \code{plot()} and \code{diff()}.
+}
+
+\section{Joining reports}{
+
+Reports joined by \code{rbind()} or \code{dplyr::bind_rows()} keep each row's own measure, standard and
+rules in every printout, plot and file. The result gains the columns \code{measure} and \code{given} if those
+differ, and \code{analysis} if anything else does. If two reports have the same cells, as for two
+countries, first give each a column that names it. That column then counts as a group, also in
+public files, and its level \code{"All"} as the total.
 }
 
 \section{Differences}{
 
 \code{diff()} compares the cells that differ in one column alone. With the total as \code{baseline}, as in
-\code{diff(report, "region", "All")}, it sets each part against the whole, and allows for the part's
+\code{diff(report, "region", "All")}, it compares each part with the whole, and allows for the part's
 own patients in that whole. With \code{weights} it cannot, so the interval of a large part is too
 wide. With a standard it takes a part's share as alike at all ages. If the parts' mean ages are
 ten years apart, the interval of one that is most of the whole can be 30\% too narrow. The
 \code{reason} says so where the report shows it.
 
-Other cells it takes as independent, so it refuses a pair that shares follow-up: overlapping
-periods, a cohort and a period estimate that counts its later years, or a total against a part
-or under another standard. Such a row is \code{NA}, with a warning. It also warns of cells that were
-made by two methods.
+It takes other cells as independent, so it cannot compare two that share follow-up. That is so
+for overlapping periods, for a cohort estimate and a period estimate that uses the cohort's later
+years, and for a total that is not the baseline or has another standard. Such a row is \code{NA}, with
+a warning. It also warns if the two cells were made by different methods.
 
 Score intervals are combined by the method of variance estimates recovery (MOVER). Otherwise a
 difference has a plain interval, and a ratio one on the log scale.

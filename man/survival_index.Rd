@@ -34,21 +34,23 @@ it with no patient living longer. The index (Quaresma et al. 2015) is the mean o
 cells over sites and sexes, with one set of weights for every region and period.
 }
 \details{
-Totals over the \code{over} columns and the bands of \code{by_age} take no part. The cells are independent,
-so their variances add. Small standardised cells understate theirs, and so does the index's
-\code{std.error}, by up to a fifth. Its score interval does not: \code{vignette("simulation")} has the
-study.
+The index leaves out the report's totals over the \code{over} columns, and the rows of \code{by_age}. The
+cells are independent, so their variances add. The \code{std.error} of a small standardised cell is too
+small, and so the index's can be too, by up to a fifth. Its score interval is not too narrow:
+\code{vignette("simulation")} has the study.
 }
 \section{Suppressed cells}{
 
-A region's suppressed cell takes the estimate of all regions, if the report has that total.
-\code{filled} is the share of weight so treated. It pulls the region towards the whole, and the
-interval does not allow for that. A cell with no estimate even for the whole is left out of every
-region and period at that time, so that they stay comparable, and a message names it. A row is
-suppressed if over 20\% of its weight is filled or left out.
+If a region's cell is suppressed, the index uses the same cell's estimate for all regions, provided
+that the report has a total for its \code{place}. \code{filled} is the share of the weight that was replaced
+in this way. Filling pulls a region towards the whole, and the interval does not allow for that.
 
-A row has the status \code{"merged"}, or a flag, if cells with over 20\% of its weight or of its
-variance have.
+If even all regions together have no estimate for a cell, that cell is left out of every region and
+period at that time since diagnosis, so that they stay comparable. A message names it. An index row
+is suppressed if over 20\% of its weight is filled or left out.
+
+An index row is marked \code{"merged"} when merged cells supply over 20\% of its weight or variance. Flags
+follow the same rule.
 }
 
 \examples{

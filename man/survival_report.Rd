@@ -99,6 +99,11 @@ and each \code{given} then keeps the later \code{times}.}
 \item{conf_level}{The coverage of the intervals.}
 
 \item{conf_type}{As in \link{stpp_methods}, but by default \code{"score"} where the measure has it.}
+
+\item{place}{The name of the grouping column that is geography, or \code{NA} for none. Plots and the
+web page compare its levels, and \code{\link[=survival_index]{survival_index()}} fills gaps from its total. By default it is
+a column named like a region or a hospital, or else one with a total that is not site, sex or
+age. The closing message names the choice.}
 }
 \value{
 A data frame of class \code{netsurv_report}, with a row for every combination, empty ones
@@ -106,26 +111,31 @@ too. After the groups' columns come \code{period}, \code{design} and \code{time}
 \code{patients}, the \code{deaths} up to that time and those \code{at_risk} then; \code{estimate}, \code{std.error},
 \code{conf.low} and \code{conf.high}; the \code{standard}; the \code{status}, which is \code{"ok"}, \code{"merged"} or
 \code{"suppressed"}; the \code{reason}; and \code{flags}, which is empty or says why a published estimate is
-fragile. See \link{report_methods}, \link{report_plots} and \code{\link[=write_report]{write_report()}}.
+fragile. The last column, \code{cell_id}, links each row to a record of how it was made: keep it, and
+you can \link[=report_methods]{edit the report} safely. See also \link{report_plots} and \code{\link[=write_report]{write_report()}}.
 }
 \description{
-Estimates every cell of a published table in one call: each combination of the groups on the
-right of the formula, by calendar period and time since diagnosis. Sparse age bands are merged,
-and cells that cannot carry an estimate are suppressed, by \code{\link[=report_rules]{report_rules()}}. Trouble in one cell
-never stops the report, and one closing message counts the cells by reason.
+Estimates a whole published table in one call. A \emph{cell} is one combination of the groups on the
+right of the formula, one calendar period and one time since diagnosis. Each cell is what
+\code{\link[=stpp]{stpp()}}, or with \code{breaks} \code{\link[=interval_rs]{interval_rs()}}, gives for its patients.
 }
 \details{
-Each cell is what \code{\link[=stpp]{stpp()}}, or with \code{breaks} \code{\link[=interval_rs]{interval_rs()}}, gives for its patients. A report
-may have at most 250,000 combinations of group, period and age band.
+An age band with too few patients is merged with its neighbour. A cell with too little data is
+\emph{suppressed}, which means that its estimate is \code{NA}. \code{\link[=report_rules]{report_rules()}} sets the thresholds. Trouble
+in one cell never stops the report. A report may have at most 250,000 combinations of group,
+period and age band.
 }
 \section{Designs}{
 \tabular{ll}{
    \code{design} \tab The follow-up that it uses \cr
    \code{"cohort"} \tab That of the patients diagnosed in the period \cr
    \code{"period"} \tab That which falls in the period, whenever the diagnosis was \cr
-   \code{"hybrid"} \tab The period's patients from diagnosis, and others' in a like window up to \code{end} \cr
-   \code{"auto"} \tab Cohort where all could have been followed to the row's time, and else period \cr
+   \code{"hybrid"} \tab As cohort, plus that of earlier patients in the last years up to \code{end} \cr
+   \code{"auto"} \tab Cohort if all could have been followed to the row's time, and otherwise period \cr
 }
+
+
+The hybrid design takes as many last years as the period has.
 }
 
 \section{Small cells}{
@@ -140,13 +150,15 @@ In a cell with no deaths they allow for the share who might have died, by Wilson
 
 \section{Flags}{
 
+A flag warns that a published estimate is fragile.
 \itemize{
-\item \strong{One patient dominates}: they hold a fifth of an age band's weight, and ten times the others'
-mean. Give \code{min_expected}.
-\item \strong{Survival is above 1}, and so is its whole 95\% interval. Check the life table, and that the
-deaths are complete.
-\item \strong{Much of the standard's weight was merged away}: a failed band had over 20\% of it, or merging
-moved 10\% of it by one band. Use a standard that suits the patients' ages.
+\item \strong{One patient dominates the weights.} The patient, usually a very old survivor, has a fifth of
+an age band's weight, and ten times the mean of the others. \code{min_expected} limits such weights.
+\item \strong{Survival is above 1}, and so is its whole 95\% interval. Check the life table, and that no
+deaths are missing.
+\item \strong{Much of the standard's weight fell on merged bands.} A band that had to be merged holds over
+20\% of the standard, or merging moved 10\% of the standard to the next band. Use a standard that
+suits the patients' ages.
 \item \strong{Many die within one interval} of the hazard method: see \code{\link[=interval_rs]{interval_rs()}}. Use finer \code{breaks}.
 \item \strong{The interval has no width}, since nobody died and you chose a \code{conf_type}.
 }

@@ -114,7 +114,6 @@ as_before <- function(table) {
 
 # For each output, a function that gives it in a form that the harmless edits do not change.
 report_outputs <- function(over) {
-  as_report <- function(x) structure(x, class = c("netsurv_report", "data.frame"))
   total <- function(x) {
     name <- grep("^region", names(x), value = TRUE)
     list(
@@ -140,7 +139,6 @@ report_outputs <- function(over) {
       )))
     },
     printout = function(x) {
-      open_report(x)
       setdiff(words(utils::capture.output(print(as_report(x), n = 200))), "")
     },
     funnel = function(x) {

@@ -119,6 +119,7 @@ fuzz_calls <- function() {
     without_patients = list(fit = conditional),
     survival_index = list(report = report, over = "sex"),
     survival_index = list(report = report, weights = cbind(at, weight = 1:2)),
+    as_report = list(x = report),
     compare_reports = list(new = report, old = report),
     write_report = list(report = report, file = tempfile(fileext = ".csv"), overwrite = TRUE),
     hybrid = list(start = 2002, end = 2004, diagnosed_from = 2001),
