@@ -5,60 +5,43 @@
 rates_of_measures <- function(x, columns, cells, said) {
   role <- intersect(value_roles, names(columns))
   name <- columns[[role]]
-  own <- list(
-    name = name,
-    role = role,
-    values = measure_values(x, name, role, cells),
-    per = said$per %||% 1
-  )
-  age <- cells$ages[(cells$index - 1) %% length(cells$ages) + 1]
-  measures <- c(list(own), other_measures(x, name, cells, age))
+  own <- read_measure(name, role, x, cells, function(x) read_numbers(x, name), said$per %||% 1)
+  measures <- c(list(own), other_measures(x, name, cells))
   measures <- with_units_found(measures, cells, is_first_known = !is.null(said$per))
   verdict <- choose_measure(measures, cells, role %in% names(said$chosen))
   used <- measures[[verdict$used]]
   values <- used$values / used$per
-  check_values_of(values[cells$index], used$role, used$name, age, cells$rows)
+  check_values_of(values, used$role, used$name, cells)
   if (used$role == "survivors") {
     check_survivors(values, used$name, cells)
   }
+  top <- top_rates(measures[verdict$agreeing], x, cells)
   list(
-    rates = as_rates(
-      values,
-      used$role,
-      used$name,
-      cells,
-      top_rates(measures[verdict$agreeing], x, cells)
-    ),
+    rates = as_rates(values, used$role, used$name, cells, top),
     columns = stats::setNames(used$name, used$role),
     notes = c(if (used$per != 1) paste("per", count(used$per)), verdict$notes)
   )
 }
 
-measure_values <- function(x, name, role, cells, read = function(x) read_numbers(x, name)) {
+read_measure <- function(name, role, x, cells, read = column_numbers, per = 1) {
   column <- table_column(x[[name]])
   column[-cells$rows] <- NA
-  in_cells(read(if (role == "survivors") without_thousands(column) else column), cells)
+  values <- read(if (role == "survivors") without_thousands(column) else column)
+  list(name = name, role = role, values = in_cells(values, cells), per = per)
 }
 
 # A column whose values belie its name is something else: an actuary's M(x), or Ex for exposure.
-other_measures <- function(x, own, cells, age) {
-  names <- names(x)[vapply(x, function(x) is.atomic(x) && is.null(dim(x)), TRUE)]
+other_measures <- function(x, own, cells) {
+  names <- names(x)[vapply(x, is_atomic_vector, TRUE)]
   measures <- lapply(c(value_roles, "expectancy"), function(role) {
-    lapply(setdiff(named_as(names, role), own), function(name) {
-      list(
-        name = name,
-        role = role,
-        values = measure_values(x, name, role, cells, column_numbers),
-        per = 1
-      )
-    })
+    lapply(setdiff(named_as(names, role), own), read_measure, role, x, cells)
   })
   is_true_to_name <- function(measure) {
     falls <- isTRUE(mean(diff(measure$values) < 0, na.rm = TRUE) > 0.6)
     !all(is.na(measure$values)) &&
       switch(
         measure$role,
-        rate = could_be_rates(measure$values[cells$index], age),
+        rate = could_be_rates(measure$values[cells$index], cells$row_ages),
         survivors = falls,
         expectancy = falls && max(measure$values, na.rm = TRUE) < age_bounds[[2]],
         TRUE
@@ -71,7 +54,7 @@ top_rates <- function(agreeing, x, cells) {
   rate <- Find(function(measure) measure$role == "rate", agreeing)
   expectancy <- utils::head(named_as(names(x), "expectancy"), 1)
   if (length(expectancy) > 0) {
-    1 / measure_values(x, expectancy, "expectancy", cells, column_numbers)
+    1 / read_measure(expectancy, "expectancy", x, cells)$values
   } else if (!is.null(rate)) {
     rate$values / rate$per
   }
@@ -80,14 +63,11 @@ top_rates <- function(agreeing, x, cells) {
 # A column that is too large for its role takes the power of ten that brings it nearest another.
 with_units_found <- function(measures, cells, is_first_known) {
   rows <- compared_ages(cells)$sums
-  is_large <- vapply(
-    measures,
-    function(measure) {
-      most <- switch(measure$role, rate = highest_rate, death_prob = 1, Inf)
-      any(measure$values[rows, ] > most, na.rm = TRUE)
-    },
-    TRUE
-  )
+  exceeds_limit <- function(measure) {
+    most <- switch(measure$role, rate = highest_rate, death_prob = 1, Inf)
+    any(measure$values[rows, ] > most, na.rm = TRUE)
+  }
+  is_large <- vapply(measures, exceeds_limit, TRUE)
   is_large[[1]] <- is_large[[1]] && !is_first_known
   if (all(is_large) || !any(is_large)) {
     return(measures)

@@ -5,8 +5,8 @@ has_years <- function(table) is.finite(table$period_edges[[1]])
 period_starts <- function(table) utils::head(table$period_edges, -1)
 
 # The strata, year and age of the cells with these indices.
-table_cells <- function(table, cells) {
-  place <- arrayInd(cells, dim(table$rates))
+table_cells <- function(table, cells, shape = dim(table$rates)) {
+  place <- arrayInd(cells, shape)
   columns <- as.list(take(table$strata, place[, 3]))
   if (has_years(table)) {
     columns$year <- year_of(period_starts(table))[place[, 2]]

@@ -1,10 +1,15 @@
 # Bands of ages and years.
 
-# Offices pool three or five years, and publish a table for each year. Demographers' periods, such
-# as 2010-2015 and 2015-2020, only touch.
+# For each of the `bands`, the start of the next band; `Inf` for the last.
+following_starts <- function(bands) {
+  starts <- sort(unique(bands$start))
+  c(starts[-1], Inf)[match(bands$start, starts)]
+}
+
+# Statistics offices often pool three or five years and still publish a table each year, so their
+# periods overlap. Demographers' periods, such as 2010-2015 and 2015-2020, share only one end.
 separate_periods <- function(years) {
-  starts <- sort(unique(years$start))
-  following <- c(starts[-1], Inf)[match(years$start, starts)]
+  following <- following_starts(years)
   if (!any(years$end >= following)) {
     return(years)
   }
@@ -79,11 +84,7 @@ starts_of_midpoints <- function(middles) {
 
 # One band's probability would otherwise be taken for that of its first age.
 check_same_bands <- function(bands, name) {
-  if (all(bands$end == bands$start)) {
-    return(invisible())
-  }
-  starts <- sort(unique(bands$start))
-  following <- c(starts[-1], Inf)[match(bands$start, starts)]
+  following <- following_starts(bands)
   if (any(bands$end > following)) {
     first <- which(bands$end > following)[[1]]
     stop_netsurv(

@@ -2,11 +2,10 @@
 
 # Evaluates `code`, which reads the file at `path`.
 reading <- function(path, code) {
-  name <- paste0("`", path, "`")
   if (!file.exists(path) || dir.exists(path)) {
-    stop_netsurv("file", paste0("There is no file ", name, "."))
+    stop_netsurv("file", sprintf("There is no file `%s`.", path))
   }
-  blaming("file", paste0("Cannot read ", name, "."), code)
+  blaming("file", sprintf("Cannot read `%s`.", path), code)
 }
 
 # A list named by sheet. With `is_whole`, every row is in the matrix.
@@ -18,11 +17,8 @@ read_cells <- function(path, sheet, encoding, is_whole = FALSE) {
   sheets <- if (format == "xls") {
     read_xls(path)
   } else {
-    call_core(
-      rust_read_workbook,
-      0,
-      list(path = enc2utf8(normalizePath(path)), is_ods = format == "ods")
-    )
+    workbook <- list(path = enc2utf8(normalizePath(path)), is_ods = format == "ods")
+    call_core(rust_read_workbook, 0, workbook)
   }
   names(sheets) <- vapply(sheets, `[[`, "", "name")
   if (!is.null(sheet)) {

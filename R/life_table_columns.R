@@ -43,15 +43,12 @@ locate_cells <- function(x, columns, is_blank, said) {
   keys <- list(age = match(age$start[rows], ages), period = rep(1L, length(rows)))
   edges <- c(-Inf, Inf)
   if ("year" %in% names(columns)) {
-    remedy <- "Correct them: a year has four digits."
-    year <- read_bands(x[[columns[["year"]]]], columns[["year"]], plausible_years, is_blank, remedy)
-    year <- separate_periods(take(year, rows))
+    year <- read_year_bands(x, columns[["year"]], is_blank, rows)
     years <- sort(unique(year$start))
     keys$period <- match(year$start, years)
     edges <- new_year_day(c(years, max(year$end) + 1))
   }
-  strata <- check_strata(said$strata, names(x), columns) %||% find_strata(x, columns, keys, rows)
-  groups <- find_groups(lapply(x[strata], function(x) stratum_values(x)[rows]))
+  groups <- group_by_strata(x, said$strata, columns, keys, rows)
   shape <- c(length(ages), length(edges) - 1, nrow(groups$table))
   check_limit(
     prod(shape),
@@ -71,6 +68,7 @@ locate_cells <- function(x, columns, is_blank, said) {
   }
   list(
     rows = rows,
+    row_ages = age$start[rows],
     index = index,
     shape = shape,
     ages = ages,
@@ -91,10 +89,11 @@ without_twin_columns <- function(x) {
     is_spare[[column]] <- identical(x[[column]], first) ||
       (is.character(x[[column]]) && all(is.na(column_numbers(x[[column]]))))
   }
-  for (name in names(x)[!is_spare][duplicated(names(x)[!is_spare])]) {
+  x <- new_data_frame(as.list(x)[!is_spare], nrow(x))
+  for (name in names(x)[duplicated(names(x))]) {
     if (role_in(name) %in% c("age", "year", value_roles)) {
       stop_twin_columns(name)
     }
   }
-  new_data_frame(as.list(x)[!is_spare], nrow(x))
+  x
 }

@@ -7,8 +7,7 @@ rates_of_counts <- function(x, columns, cells, said) {
     stop_twin_columns(name)
   }
   counts <- lapply(columns, function(name) read_count(x, name, cells$rows, may_miss = TRUE))
-  age <- cells$ages[(cells$index - 1) %% length(cells$ages) + 1]
-  deaths_without_people(counts$deaths, counts$population, age, cells$rows)
+  deaths_without_people(counts$deaths, counts$population, cells$row_ages, cells$rows)
   counts <- lapply(counts, function(own) {
     in_cells(replace(numeric(nrow(x)), cells$rows, own), cells)
   })
@@ -25,7 +24,7 @@ rates_of_counts <- function(x, columns, cells, said) {
     ),
     cells$rows
   )
-  check_values_of(rates[cells$index], "rate", name, age, cells$rows)
+  check_values_of(rates, "rate", name, cells)
   list(rates = rates, columns = columns)
 }
 

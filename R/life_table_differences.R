@@ -12,28 +12,25 @@ compared_ages <- function(cells) {
 measure_hazards <- function(measure, widths, shift = 0) {
   values <- measure$values / measure$per + shift
   hazards <- band_hazards(values, measure$role, widths)
-  error <- rounding_unit(measure$values) /
-    measure$per /
-    2 *
-    switch(
-      measure$role,
-      rate = widths + 0 * values,
-      survival_prob = 1 / values,
-      death_prob = 1 / (1 - values),
-      1 / values + 1 / rbind(values[-1, , drop = FALSE], NA)
-    )
-  slack <- hazards *
-    switch(
-      measure$role,
-      rate = hazards * (0.15 * widths + hazards) / 12,
-      expectancy = 0.015 * widths^2 / (values - widths / 2),
-      0
-    )
+  # How much the hazard changes for each unit of change in the value.
+  slope <- switch(
+    measure$role,
+    rate = widths + 0 * values,
+    survival_prob = 1 / values,
+    death_prob = 1 / (1 - values),
+    1 / values + 1 / at_next_age(values)
+  )
+  relative_slack <- switch(
+    measure$role,
+    rate = hazards * (0.15 * widths + hazards) / 12,
+    expectancy = 0.015 * widths^2 / (values - widths / 2),
+    0
+  )
   # Errors in a running total cancel from one band to the next.
   list(
     hazards = hazards,
-    error = abs(error),
-    slack = abs(slack),
+    error = abs(rounding_unit(measure$values) / measure$per / 2 * slope),
+    slack = abs(hazards * relative_slack),
     cancels = measure$role %in% c("survivors", "expectancy")
   )
 }
@@ -70,12 +67,8 @@ first_difference <- function(one, other, cells) {
 # For each pair of measures.
 first_differences <- function(measures, cells) {
   forms <- lapply(measures, function(measure) {
-    lapply(
-      c(0, if (measure$role == "expectancy") 0.5),
-      measure_hazards,
-      measure = measure,
-      widths = cells$widths
-    )
+    shifts <- c(0, if (measure$role == "expectancy") 0.5)
+    lapply(shifts, function(shift) measure_hazards(measure, cells$widths, shift))
   })
   places <- matrix(NA_real_, length(measures), length(measures))
   for (pair in utils::combn(length(measures), 2, simplify = FALSE)) {
@@ -89,31 +82,16 @@ first_differences <- function(measures, cells) {
 }
 
 describe_disagreement <- function(pair, place, cells) {
-  where <- table_cells(
-    list(
-      rates = array(NA, cells$shape),
-      ages = cells$ages,
-      period_edges = cells$edges,
-      strata = cells$strata
-    ),
-    place
-  )
-  rates <- vapply(
-    pair,
-    function(measure) (measure_hazards(measure, cells$widths)$hazards / cells$widths)[[place]],
-    1
-  )
-  paste0(
-    "The life table's ",
-    code(pair[[1]]$name),
-    " and ",
-    code(pair[[2]]$name),
-    " disagree: they give rates of ",
-    signif(rates[[1]], 3),
-    " and ",
-    signif(rates[[2]], 3),
-    " at ",
-    describe_rows(where),
-    "."
+  axes <- list(ages = cells$ages, period_edges = cells$edges, strata = cells$strata)
+  rate_of <- function(measure) {
+    signif((measure_hazards(measure, cells$widths)$hazards / cells$widths)[[place]], 3)
+  }
+  sprintf(
+    "The life table's `%s` and `%s` disagree: they give rates of %s and %s at %s.",
+    pair[[1]]$name,
+    pair[[2]]$name,
+    rate_of(pair[[1]]),
+    rate_of(pair[[2]]),
+    describe_rows(table_cells(axes, place, cells$shape))
   )
 }

@@ -15,8 +15,8 @@ fill_cells <- function(row, column, text) {
   structure(cells, rows = rows, columns = columns)
 }
 
-check_cell_count <- function(size, what) {
-  check_limit(size, 5 * limits$table_cells, what, "Check that this is a life table.")
+check_cell_count <- function(size, what, per_cell = 5) {
+  check_limit(size, per_cell * limits$table_cells, what, "Check that this is a life table.")
 }
 
 is_figure <- function(cells) {
@@ -69,13 +69,8 @@ column_letters <- function(places) {
   )
 }
 
-# `NA` for what is no column's letters.
-column_places <- function(letters) {
-  vapply(
-    strsplit(toupper(letters), ""),
-    function(own) {
-      if (length(own) > 0) sum(match(own, LETTERS) * 26^(rev(seq_along(own)) - 1)) else NA
-    },
-    1
-  )
+# The number of the column that `letters` name, such as 27 for "AA"; `NA` for any other text.
+column_place <- function(letters) {
+  own <- strsplit(toupper(letters), "")[[1]]
+  if (length(own) > 0) sum(match(own, LETTERS) * 26^(rev(seq_along(own)) - 1)) else NA
 }

@@ -94,12 +94,8 @@ sex_in <- function(texts) {
     grepl(word_pattern(words[-1]), plain, perl = TRUE) |
       grepl(paste0("^(.*[x)e][_. ])?", words[[1]], "$"), plain)
   })
-  is_total <- grepl(
-    word_pattern(c("total", "both sexes", "persons", "insgesamt", "ensemble")),
-    plain,
-    perl = TRUE
-  ) &
-    nchar(plain) < 40
+  total_words <- c("total", "both sexes", "persons", "insgesamt", "ensemble")
+  is_total <- grepl(word_pattern(total_words), plain, perl = TRUE) & nchar(plain) < 40
   ifelse(
     has$male != has$female,
     ifelse(has$male, "male", "female"),
@@ -142,8 +138,10 @@ numbers_in <- function(text) {
   numbers[match(text, distinct)]
 }
 
+is_atomic_vector <- function(x) is.atomic(x) && is.null(dim(x))
+
 table_column <- function(x) {
-  if (!is.atomic(x) || !is.null(dim(x)) || is.raw(x) || is.complex(x)) {
+  if (!is_atomic_vector(x) || is.raw(x) || is.complex(x)) {
     stop_netsurv("life_table", "The life table's columns must hold numbers or text.")
   }
   plain_column(x)
@@ -169,20 +167,15 @@ without_thousands <- function(x) {
 
 read_numbers <- function(x, name) {
   numbers <- column_numbers(x)
-  text <- clean_text(as.character(plain_column(x)[is.na(numbers)]))
-  unread <- replace(
-    is.na(numbers),
-    is.na(numbers),
-    !is.na(text) & !tolower(text) %in% missing_marks
-  )
+  unread <- is.na(numbers)
+  text <- clean_text(as.character(plain_column(x)[unread]))
+  unread[unread] <- !is.na(text) & !tolower(text) %in% missing_marks
   if (any(unread)) {
+    problem <- sprintf("The life table's `%s` is not all numbers.", name)
     stop_netsurv(
       "life_table",
-      c(
-        paste("The life table's", code(name), "is not all numbers."),
-        show_rows(unread, as.character(x))
-      ),
-      "Correct them, or leave them empty."
+      c(problem, show_rows(unread, as.character(x))),
+      "Correct these values, or leave them empty."
     )
   }
   numbers
@@ -196,39 +189,23 @@ bands_in <- function(x) {
     return(list(start = as.double(x), end = as.double(x)))
   }
   labels <- unique(as.character(x))
-  text <- sub(
-    "^(aged? ?|x(?=[0-9])|y_?(ge)?|>= ?|\u2265 ?|')",
-    "",
-    sub(" ?(\\*+|[[(][a-z0-9][])])$", "", tolower(clean_text(labels))),
-    perl = TRUE
-  )
+  text <- sub(" ?(\\*+|[[(][a-z0-9][])])$", "", tolower(clean_text(labels)))
+  text <- sub("^(aged? ?|x(?=[0-9])|y_?(ge)?|>= ?|\u2265 ?|')", "", text, perl = TRUE)
   text <- sub("^(< ?|lt|under |less than |unter )1( \\p{L}+)?$", "0", text, perl = TRUE)
   text <- sub("^([12])[, '.]([0-9]{3})$", "\\1\\2", text)
   pattern <- "^([0-9]+)(?:[.,]0+)?(?: ?(?:[-/.]|to) ?y?([0-9]+))? ?[-+.]?(?: \\p{L}+\\.?){0,3}\\+?$"
-  part <- function(group) {
-    parse_numbers(ifelse(
-      grepl(pattern, text, perl = TRUE),
-      sub(pattern, group, text, perl = TRUE),
-      NA
-    ))
-  }
-  start <- part("\\1")
-  end <- part("\\2")
+  readable <- replace(text, !grepl(pattern, text, perl = TRUE), NA)
+  start <- parse_numbers(sub(pattern, "\\1", readable, perl = TRUE))
+  end <- parse_numbers(sub(pattern, "\\2", readable, perl = TRUE))
   # A point joins two years only in a name that R has mended.
   start[grepl("^[0-9]{1,3}\\.[0-9]*[1-9]|^[0-9]{4}\\.[1-9]$", text)] <- NA
   end <- ifelse(start > 1000 & end < 100, start + (end - start) %% 100, end)
-  lapply(
-    list(start = start, end = pmax(start, end, na.rm = TRUE) + 0 * start),
-    `[`,
-    match(as.character(x), labels)
-  )
+  end <- pmax(start, end, na.rm = TRUE) + 0 * start
+  take(list(start = start, end = end), match(as.character(x), labels))
 }
 
 is_within <- function(bands, bounds) {
-  !is.na(bands$start) &
-    bands$start >= bounds[[1]] &
-    bands$end <= bounds[[2]] &
-    is_whole(bands$start)
+  (bands$start >= bounds[[1]] & bands$end <= bounds[[2]] & is_whole(bands$start)) %in% TRUE
 }
 
 age_bounds <- c(0, 150)
@@ -239,24 +216,18 @@ is_year_label <- function(x) is_within(bands_in(x), plausible_years)
 
 read_bands <- function(x, name, bounds, is_blank, remedy) {
   bands <- bands_in(x)
-  offending <- !is_blank & !is_within(bands, bounds)
-  if (any(offending) || all(is_blank)) {
-    problem <- paste0(
-      "The life table's ",
-      code(name),
-      " must be whole numbers from ",
-      bounds[[1]],
-      " to ",
-      bounds[[2]],
-      "."
-    )
-    stop_netsurv(
-      "life_table",
-      c(problem, show_rows(offending | all(is_blank), table_column(x))),
-      remedy
-    )
+  offending <- (!is_blank & !is_within(bands, bounds)) | all(is_blank)
+  if (any(offending) || length(is_blank) == 0) {
+    span <- paste(bounds, collapse = " to ")
+    problem <- sprintf("The life table's `%s` must be whole numbers from %s.", name, span)
+    stop_netsurv("life_table", c(problem, show_rows(offending, table_column(x))), remedy)
   }
   bands
+}
+
+read_year_bands <- function(x, name, is_blank, rows) {
+  remedy <- "Correct these rows: a year has four digits."
+  separate_periods(take(read_bands(x[[name]], name, plausible_years, is_blank, remedy), rows))
 }
 
 # Whether a column has numbers between whole ones, as only rates and probabilities do.

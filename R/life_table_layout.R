@@ -10,22 +10,18 @@ find_layout <- function(cells, named = character()) {
   }
   top <- cells[seq_len(min(nrow(cells), 200)), , drop = FALSE]
   above <- seq_len(first_data_row(top, named) - 1)
-  scores <- vapply(above, function(row) header_score(top[row, ], named), 1)
-  if (length(above) == 0 || max(scores) == 0) {
+  if (length(above) == 0) {
     return(NULL)
   }
+  scores <- vapply(above, function(row) header_score(top[row, ], named), 1)
   name_row <- max(which(scores == max(scores)))
   body <- cells[-seq_len(name_row), , drop = FALSE]
   names <- align_names(cells[name_row, ], body)
   figures <- count_figures(body) + rowSums(array(tolower(body) %in% missing_marks[-1], dim(body)))
   is_data <- is_data_row(body, names, figures, cells[name_row, ])
   # A page of contents lists years too, but has no values.
-  if (
-    !any(is_data) ||
-      !(has_fractions(c(body[is_data, ])) ||
-        any(role_in(names) %in% value_roles | names %in% named) ||
-        has_counts(names))
-  ) {
+  names_values <- any(role_in(names) %in% value_roles | names %in% named) || has_counts(names)
+  if (!any(is_data) || !(names_values || has_fractions(c(body[is_data, ])))) {
     return(NULL)
   }
   is_above <- seq_along(is_data) < which(is_data)[[1]]
@@ -40,15 +36,8 @@ find_layout <- function(cells, named = character()) {
   check_inner_headings(cells, name_row + which(is_data))
   data <- grid_columns(cells, name_row + which(is_data))
   check_strays(data$columns, names)
-  c(
-    list(
-      columns = data$columns,
-      names = names,
-      header = header[!is_title, , drop = FALSE],
-      title = header[header != ""]
-    ),
-    take(headings, data$source)
-  )
+  layout <- list(columns = data$columns, names = names, header = header[!is_title, , drop = FALSE])
+  c(layout, list(title = header[header != ""]), take(headings, data$source))
 }
 
 # In each row. An age may stand among several keys in its first cell.
@@ -61,15 +50,9 @@ first_data_row <- function(top, named) {
   numbers <- array(numbers_in(c(top)), dim(top))
   has_two <- count_figures(top) > 1
   has_fraction <- has_two & rowSums(!is_whole(numbers), na.rm = TRUE) > 0
-  for (row in c(which(has_fraction), which(has_two))) {
-    if (
-      row > 1 &&
-        any(vapply(seq_len(row - 1), function(above) header_score(top[above, ], named), 1) > 0)
-    ) {
-      return(row)
-    }
-  }
-  1
+  first_header <- Position(function(row) header_score(top[row, ], named) > 0, seq_len(nrow(top)))
+  rows <- c(which(has_fraction), which(has_two))
+  c(rows[which(rows > first_header)], 1)[[1]]
 }
 
 # How much a row looks like the columns' names. A title fills one cell, and so scores nothing.
@@ -133,11 +116,8 @@ row_headings <- function(rows, is_data, titles) {
   is_data <- c(logical(titles), is_data)
   others <- which(!is_data)
   others <- others[others < max(which(is_data))]
-  texts <- vapply(
-    others,
-    function(row) paste(unique(rows[row, nzchar(rows[row, ])]), collapse = " "),
-    ""
-  )
+  row_text <- function(row) paste(setdiff(rows[row, ], ""), collapse = " ")
+  texts <- vapply(others, row_text, "")
   is_single <- rowSums(rows[others, , drop = FALSE] != "") == 1
   carry <- function(labels) {
     known <- !is.na(labels) & is_single
@@ -182,14 +162,8 @@ check_inner_headings <- function(cells, data_rows) {
 
 # The one year or period that each of `texts` names; `NA` if none or several.
 period_in <- function(texts) {
-  found <- regmatches(
-    texts,
-    gregexpr(
-      "(?<![0-9])[12][0-9]{3}( ?(-|/|to) ?([0-9]{4}|[0-9]{2}))?(?![0-9])",
-      texts,
-      perl = TRUE
-    )
-  )
+  pattern <- "(?<![0-9])[12][0-9]{3}( ?(-|/|to) ?([0-9]{4}|[0-9]{2}))?(?![0-9])"
+  found <- regmatches(texts, gregexpr(pattern, texts, perl = TRUE))
   vapply(found, function(years) if (length(unique(years)) == 1) years[[1]] else NA_character_, "")
 }
 

@@ -8,12 +8,11 @@ frame_layout <- function(x) list(columns = unname(as.list(x)), names = names(x))
 long_table <- function(layout, chosen, values) {
   layout <- with_split_keys(layout)
   tags <- column_tags(layout, chosen)
-  spread <- which(tags$is_spread)
   check_period_table(layout$title, chosen)
-  if (length(spread) == 0) {
-    table <- new_data_frame(stats::setNames(layout$columns, names_with_roles(layout)))
+  table <- if (any(tags$is_spread)) {
+    stack_columns(layout, tags, chosen, values)
   } else {
-    table <- stack_columns(layout, tags, chosen, values)
+    new_data_frame(stats::setNames(layout$columns, names_with_roles(layout)))
   }
   is_read <- tags$role %in% c(value_roles, count_roles)
   sexes <- unique(if (any(is_read)) tags$sex[is_read] else tags$sex)
@@ -23,13 +22,16 @@ long_table <- function(layout, chosen, values) {
     year = any(role_in(names(table)) %in% "year"),
     sex = any(is_sex_name(names(table))) || any(vapply(table, is_sex_column, TRUE))
   )
-  for (name in names(headed)[
-    !has & !vapply(headed, function(x) all(is.na(x) | x == "total"), TRUE)
-  ]) {
-    table[[name]] <- rep_len(headed[[name]], nrow(table))
-    attr(table, "notes") <- c(attr(table, "notes"), paste(name, "from a heading"))
+  is_stated <- vapply(headed, function(x) any(!is.na(x) & x != "total"), TRUE)
+  for (name in names(headed)[is_stated & !has]) {
+    table <- with_noted_column(table, name, headed[[name]], paste(name, "from a heading"))
   }
   without_totals(table)
+}
+
+with_noted_column <- function(table, name, values, note) {
+  table[[name]] <- rep_len(values, nrow(table))
+  structure(table, notes = c(attr(table, "notes"), note))
 }
 
 # A heading of several rows may have a column's symbol in a row of its own.
@@ -47,9 +49,8 @@ unnamed_as_numbers <- function(names) {
 }
 
 is_sex_column <- function(x) {
-  is.character(x) &&
-    !anyNA(sex_in(utils::head(unique(x), 5))) &&
-    any(!is.na(sex_of(utils::head(unique(x), 5))))
+  labels <- if (is.character(x)) utils::head(unique(x), 5)
+  is.character(x) && !anyNA(sex_in(labels)) && !all(is.na(sex_of(labels)))
 }
 
 # Rows for both sexes together, or for all ages, are no part of the table.
@@ -112,11 +113,7 @@ column_tags <- function(layout, chosen) {
     }),
     sex = tag(sex_in(names), block_sex),
     year = tag(year_label(names), year_label),
-    age = if (is_age_run(names)) {
-      replace(names, !is_age_label(names), NA)
-    } else {
-      rep(NA_character_, length(names))
-    }
+    age = replace(names, !is_age_run(names) | !is_age_label(names), NA)
   )
   is_named <- any(tags$role %in% value_roles)
   is_tagged <- !is.na(tags$sex) | !is.na(tags$year) | !is.na(tags$age)
@@ -127,16 +124,13 @@ column_tags <- function(layout, chosen) {
     is_tagged & is.na(tags$role) & nzchar(names) & !are_counts
   }
   # A column of flags beside the numbers has none of its own.
-  is_value[is_value] <- vapply(
-    layout$columns[is_value],
-    function(x) is.atomic(x) && is.null(dim(x)) && (!is_named || !all(is.na(column_numbers(x)))),
-    TRUE
-  )
+  is_readable <- function(x) is_atomic_vector(x) && (!is_named || !all(is.na(column_numbers(x))))
+  is_value[is_value] <- vapply(layout$columns[is_value], is_readable, TRUE)
   key <- paste(tags$sex, tags$year, tags$age)
   is_wide <- !is_named ||
     length(unique(key[is_value & tags$role %in% value_roles])) > 1 ||
     !any(role %in% value_roles)
-  if (is_named && !is_wide) {
+  if (!is_wide) {
     check_blocks_told_apart(names[is_value & role %in% value_roles], role)
   }
   c(tags, list(is_spread = is_value & is_wide, key = key))
@@ -193,11 +187,9 @@ stack_columns <- function(layout, tags, chosen, values) {
     tags$role[spread] <- if (is_in_rows) "value" else unnamed_role(layout, tags, values)
   }
   own_role <- role_in(layout$names)
-  shared <- which(
-    !tags$is_spread &
-      (seq_along(own_role) < spread[[1]] |
-        (nzchar(layout$names) & is.na(tags$role) & is.na(tags$sex)))
-  )
+  place <- seq_along(own_role)
+  is_key <- nzchar(layout$names) & is.na(tags$role) & is.na(tags$sex)
+  shared <- which(!tags$is_spread & (place < spread[[1]] | is_key))
   tagged <- names(Filter(function(tag) !all(is.na(tag[spread])), tags[c("year", "age", "sex")]))
   for (name in tagged[vapply(tags[tagged], function(tag) anyNA(tag[spread]), TRUE)]) {
     stop_netsurv(
@@ -215,45 +207,30 @@ stack_columns <- function(layout, tags, chosen, values) {
   }
   parts <- lapply(split(spread, as_ordered_factor(tags$key[spread])), function(columns) {
     columns <- columns[!duplicated(tags$role[columns]) | tags$role[columns] != "survivors"]
-    check_one_column_each(tags$role[columns], layout$names[columns])
-    nearest <- vapply(
-      shared,
-      function(key) {
-        max(
-          key,
-          which(
-            layout$names == layout$names[[key]] &
-              !is.na(own_role) &
-              seq_along(own_role) < columns[[1]]
-          )
-        )
-      },
-      1
-    )
-    names <- role_symbols[tags$role[columns]]
-    names <- ifelse(layout$names[columns] %in% unlist(chosen), layout$names[columns], names)
+    roles <- tags$role[columns]
+    check_one_column_each(roles, layout$names[columns])
+    is_before <- !is.na(own_role) & place < columns[[1]]
+    nearest_copy <- function(key) max(key, which(is_before & layout$names == layout$names[[key]]))
+    nearest <- vapply(shared, nearest_copy, 1)
+    names <- layout$names[columns]
+    names <- ifelse(names %in% unlist(chosen), names, role_symbols[roles])
+    numbers <- Map(spread_numbers, layout$columns[columns], layout$names[columns], roles)
     c(
       stats::setNames(layout$columns[nearest], unnamed_as_numbers(layout$names)[shared]),
       lapply(tags[tagged], function(tag) rep(tag[[columns[[1]]]], length(layout$columns[[1]]))),
-      stats::setNames(
-        Map(spread_numbers, layout$columns[columns], layout$names[columns], tags$role[columns]),
-        names
-      )
+      stats::setNames(numbers, names)
     )
   })
   common <- Reduce(intersect, lapply(parts, names))
   table <- new_data_frame(lapply(stats::setNames(nm = common), function(name) {
     do.call(c, unname(lapply(parts, `[[`, name)))
   }))
-  structure(
-    table,
-    notes = c(
-      paste0(c(year = "years", age = "ages", sex = "sexes")[tagged], " across the columns"),
-      if (is_unnamed && tags$role[[spread[[1]]]] != "value") {
-        paste("taken as", value_meanings[[tags$role[[spread[[1]]]]]])
-      }
-    )
+  role <- tags$role[[spread[[1]]]]
+  notes <- c(
+    paste0(c(year = "years", age = "ages", sex = "sexes")[tagged], " across the columns"),
+    if (is_unnamed && role != "value") paste("taken as", value_meanings[[role]])
   )
+  structure(table, notes = notes)
 }
 
 spread_numbers <- function(x, name, role) {

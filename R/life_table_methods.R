@@ -44,10 +44,8 @@ summary.netsurv_life_table <- function(object, ...) {
   result <- object$strata
   result$missing_cells <- apply(is.na(object$rates), 3, sum)
   for (period in unique(c(1, dim(object$rates)[[2]]))) {
-    name <- paste(
-      c("life_expectancy", if (has_years(object)) year_of(object$period_edges[[period]])),
-      collapse = "_"
-    )
+    year <- if (has_years(object)) year_of(object$period_edges[[period]])
+    name <- paste(c("life_expectancy", year), collapse = "_")
     result[[name]] <- life_expectancy(object$rates[, period, ], object$ages)
   }
   result

@@ -38,11 +38,7 @@ new_life_table <- function(
 highest_rate <- 10
 
 is_table_axis <- function(x) {
-  is.double(x) &&
-    length(x) > 0 &&
-    length(x) <= 60000 &&
-    !anyNA(x) &&
-    !is.unsorted(x, strictly = TRUE)
+  is.double(x) && length(x) %in% 1:60000 && !anyNA(x) && !is.unsorted(x, strictly = TRUE)
 }
 
 # The core trusts these, so they are checked on each use: a table is a list that anyone can edit.

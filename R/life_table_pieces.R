@@ -16,11 +16,10 @@ read_pieces <- function(pieces, said, extend, sheet, encoding) {
   tables <- lapply(split(parts, groups$code %||% 1), rates_of_pieces, said)
   ages <- sort(unique(unlist(lapply(tables, `[[`, "ages"))))
   rates <- lapply(tables, function(table) c(NA, table$rates)[findInterval(ages, table$ages) + 1])
-  long <- c(
+  long <- new_data_frame(c(
     take(as.list(groups$table), rep(seq_along(tables), each = length(ages))),
     list(age = rep(ages, length(tables)), rate = unlist(rates, use.names = FALSE))
-  )
-  long <- new_data_frame(long)
+  ))
   year <- year_columns(keys[rep(seq_len(nrow(keys)), 2), , drop = FALSE], names(keys))
   joined <- list(
     chosen = c(list(age = "age", rate = "rate"), year = if (length(year) == 1) year),
@@ -31,12 +30,8 @@ read_pieces <- function(pieces, said, extend, sheet, encoding) {
   )
   table <- build_life_table(long, joined, extend)
   roles <- unique(unlist(lapply(parts, function(part) names(part$values))))
-  table$source <- paste0(
-    count_of(nrow(pieces), "piece"),
-    " of ",
-    toString(code(roles)),
-    if (!is.null(said$per)) paste(" per", count(said$per))
-  )
+  per <- if (!is.null(said$per)) paste(" per", count(said$per))
+  table$source <- paste0(count_of(nrow(pieces), "piece"), " of ", toString(code(roles)), per)
   table
 }
 
@@ -47,7 +42,7 @@ check_pieces <- function(pieces, said, sheet) {
   is_sound <- nrow(pieces) > 0 &&
     all(c("file", "rows", "age") %in% names(pieces)) &&
     rlang::is_dictionaryish(pieces) &&
-    all(vapply(pieces, function(x) is.atomic(x) && is.null(dim(x)), TRUE))
+    all(vapply(pieces, is_atomic_vector, TRUE))
   if (!is_sound) {
     stop_netsurv(
       "pieces",
@@ -95,13 +90,10 @@ read_piece <- function(piece, sheets, number) {
   letters <- vapply(piece[c("age", roles)], as.character, "")
   text <- lapply(letters, piece_column, cells, rows, number)
   ages <- first_ages(text$age)
-  values <- Map(
-    function(x, role) {
-      numbers_in(if (role %in% c("survivors", count_roles)) without_thousands(x) else x)
-    },
-    text[roles],
-    roles
-  )
+  values <- lapply(stats::setNames(nm = roles), function(role) {
+    is_count <- role %in% c("survivors", count_roles)
+    numbers_in(if (is_count) without_thousands(text[[role]]) else text[[role]])
+  })
   has_value <- Reduce(`|`, lapply(values, Negate(is.na)))
   is_data <- has_value | is_age_label(text$age)
   for (role in names(text)) {
@@ -159,7 +151,7 @@ piece_rows <- function(text, last, number) {
 }
 
 piece_column <- function(letter, cells, rows, number) {
-  place <- column_places(letter)
+  place <- column_place(letter)
   last <- max(attr(cells, "columns"), 1)
   if (is.na(place) || place > last) {
     stop_piece(
@@ -172,12 +164,8 @@ piece_column <- function(letter, cells, rows, number) {
 
 # A label counts by its first number. "Under 1", in any language, is the 1 before another.
 first_ages <- function(labels) {
-  first <- parse_numbers(ifelse(
-    grepl("[0-9]", labels),
-    sub("^[^0-9]*([0-9]+([.,]5(?![0-9]))?).*", "\\1", labels, perl = TRUE),
-    NA
-  ))
-  ages <- bands_in(labels)$start %|% first
+  first <- sub("^[^0-9]*([0-9]+([.,]5(?![0-9]))?).*", "\\1", labels, perl = TRUE)
+  ages <- bands_in(labels)$start %|% parse_numbers(replace(first, !grepl("[0-9]", labels), NA))
   known <- which(!is.na(ages))
   if (identical(ages[known[1:2]], c(1, 1))) {
     ages[[known[[1]]]] <- 0
@@ -226,10 +214,8 @@ rates_of_pieces <- function(parts, said) {
     stop_piece(max(owner), paste("has the keys of piece", min(owner), "and another measure"))
   }
   x <- do.call(rbind, lapply(parts, function(part) data.frame(age = part$ages, part$values)))
-  own <- c(
-    list(chosen = as.list(stats::setNames(nm = names(x)))),
-    said[c("per", "age_is", "max_age")]
-  )
+  own <- said[c("per", "age_is", "max_age")]
+  own$chosen <- as.list(stats::setNames(nm = names(x)))
   withCallingHandlers(
     table_from_data_frame(x, own, NULL),
     # The joined table is judged, where the warning can name the keys.

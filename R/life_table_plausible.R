@@ -30,13 +30,14 @@ warn_implausible_expectancy <- function(table) {
     return(invisible())
   }
   is_judged <- rates[old, ] != rates[1, ] & !is.na(colSums(rates[seq_len(old), , drop = FALSE]))
-  for (from in intersect(c(85, 0), c(85, table$ages[[1]]))) {
+  for (from in c(85, if (table$ages[[1]] == 0) 0)) {
     rows <- seq(findInterval(from, table$ages), nrow(rates))
     years <- life_expectancy(rates[rows, ], pmax(table$ages[rows], from))
     bounds <- plausible_expectancy[[as.character(from)]]
     odd <- which(is_judged & (years < bounds[[1]] | years > bounds[[2]]))
     if (length(odd) > 0) {
-      return(warn_of_expectancy(table, from, years, odd, years[[odd[[1]]]] > bounds[[2]]))
+      first <- years[[odd[[1]]]]
+      return(warn_of_expectancy(table, from, first, odd, first > bounds[[2]]))
     }
   }
 }
@@ -50,7 +51,7 @@ warn_of_expectancy <- function(table, from, years, odd, is_long) {
       "The life table gives a life expectancy at ",
       if (from == 0) "birth" else from,
       " of ",
-      if (years[[odd[[1]]]] > 1000) "over 1,000" else format(years[[odd[[1]]]], digits = 3),
+      if (years > 1000) "over 1,000" else format(years, digits = 3),
       " years, which no population has",
       if (ncol(place) > 0) paste0(": ", describe_rows(place)),
       if (length(odd) > 1) paste(", and", count(length(odd) - 1), "more"),
@@ -83,29 +84,23 @@ old_age_expectancy <- function(rates, ages) {
 
 # No population can expect 23 more years at 80. `what` names the rates.
 check_rate_unit <- function(rates, ages, what) {
-  if (isTRUE(old_age_expectancy(rates, ages) > 23)) {
+  years <- old_age_expectancy(rates, ages)
+  if (isTRUE(years > 23)) {
     units <- c(daily = days_per_year, weekly = 52.177, monthly = 12)
-    unit <- names(which.min(vapply(
-      units,
-      function(unit) abs(log(old_age_expectancy(rates * unit, ages) / 8)),
-      1
-    )))
+    rescaled <- vapply(units, function(unit) old_age_expectancy(rates * unit, ages), 1)
+    unit <- names(which.min(abs(log(rescaled / 8))))
     stop_netsurv(
       "unit",
-      paste0(
+      sprintf(
+        "%s would let people aged 80 live another %s years, so they look like %s rates.",
         what,
-        " would let people aged 80 live another ",
-        count(signif(old_age_expectancy(rates, ages), 2)),
-        " years, so they look like ",
-        unit,
-        " rates."
+        count(signif(years, 2)),
+        unit
       ),
-      paste0(
-        "Rates must be per person-year. If these are ",
+      sprintf(
+        "Rates must be per person-year. If these are %s, multiply them by %s.",
         unit,
-        ", multiply them by ",
-        units[[unit]],
-        "."
+        units[[unit]]
       )
     )
   }

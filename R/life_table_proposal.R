@@ -10,39 +10,28 @@ proposing <- function(arguments, code) {
       return()
     }
     is_grid <- !tolower(tools::file_ext(paths[[1]])) %in% c("rds", "rda", "rdata", "dta")
+    needs_pieces <- !is.list(error$fix)
     sheets <- if (is_grid) {
-      suppressMessages(read_cells(
-        paths[[1]],
-        arguments$sheet,
-        arguments$encoding,
-        is_whole = !is.list(error$fix)
-      ))
+      suppressMessages(read_cells(paths[[1]], arguments$sheet, arguments$encoding, needs_pieces))
     }
-    guess <- if (!is.list(error$fix) && length(paths) == 1) {
-      guess_pieces(sheets, paths, arguments$encoding)
-    }
-    if (is.list(error$fix)) {
+    guess <- if (!needs_pieces) {
       arguments[names(error$fix)] <- error$fix
-      guess$call <- as.call(c(
-        quote(read_life_table),
-        lapply(Filter(length, arguments), rlang::quo_squash)
-      ))
+      given <- lapply(Filter(length, arguments), rlang::quo_squash)
+      list(call = as.call(c(quote(read_life_table), given)))
+    } else if (length(paths) == 1) {
+      guess_pieces(sheets, paths, arguments$encoding)
     }
     shown <- guess$sheet %||% error$fix["sheet"][[1]][1] %||% NA
     error$proposal <- guess$call
-    error$message <- paste(
-      c(
-        conditionMessage(error),
-        if (length(sheets) > 0) {
-          show_top(sheets[[if (is.na(shown)) which.max(lengths(sheets)) else shown]])
-        },
-        if (is.null(guess$call)) "Or point out the cells, as under Pieces in `?read_life_table`.",
-        if (!is.null(guess$call)) {
-          c(guess$note %||% "This call takes that advice:", paste0("  ", deparse1(guess$call)))
-        }
-      ),
-      collapse = "\n"
-    )
+    top <- if (length(sheets) > 0) {
+      show_top(sheets[[if (is.na(shown)) which.max(lengths(sheets)) else shown]])
+    }
+    advice <- if (is.null(guess$call)) {
+      "Or point out the cells, as under Pieces in `?read_life_table`."
+    } else {
+      c(guess$note %||% "This call takes that advice:", paste0("  ", deparse1(guess$call)))
+    }
+    error$message <- paste(c(conditionMessage(error), top, advice), collapse = "\n")
     error$body <- NULL
     stop(error)
   })
@@ -52,9 +41,7 @@ show_top <- function(cells) {
   if (length(cells) == 0) {
     return(character())
   }
-  first_figures <- which(
-    rowSums(is_figure(utils::head(cells, 30))) > 1 & rowSums(utils::head(cells, 30) != "") > 1
-  )
+  first_figures <- which(rowSums(is_figure(utils::head(cells, 30))) > 1)
   rows <- seq_len(min(nrow(cells), max(6, min(first_figures[1] + 3, 12), na.rm = TRUE)))
   columns <- seq_len(min(ncol(cells), 12))
   top <- rbind(

@@ -2,23 +2,21 @@
 
 # The `values` of the used rows, with a row for each age and a column for each year and stratum.
 in_cells <- function(values, cells) {
-  replace(
-    matrix(NA_real_, cells$shape[[1]], prod(cells$shape[-1])),
-    cells$index,
-    values[cells$rows]
-  )
+  empty <- matrix(NA_real_, cells$shape[[1]], prod(cells$shape[-1]))
+  replace(empty, cells$index, values[cells$rows])
 }
+
+at_next_age <- function(values) rbind(values[-1, , drop = FALSE], NA)
 
 # The cumulative hazard over each band. `values` are as from `in_cells()`.
 band_hazards <- function(values, role, widths) {
-  above <- function() rbind(values[-1, , drop = FALSE], NA)
   suppressWarnings(switch(
     role,
     rate = values * widths,
     survival_prob = -log(values),
     death_prob = -log1p(-values),
-    survivors = log(values / above()),
-    expectancy = log((above() + widths / 2) / (values - widths / 2))
+    survivors = log(values / at_next_age(values)),
+    expectancy = log((at_next_age(values) + widths / 2) / (values - widths / 2))
   ))
 }
 
@@ -27,12 +25,11 @@ as_rates <- function(values, role, name, cells, top_rates) {
   if (role == "rate") {
     return(replace(values, values == Inf, NA))
   }
-  hazards <- if (role == "survivors") {
-    survivors_hazards(values)
+  rates <- if (role == "survivors") {
+    survivors_hazards(values) / cells$widths
   } else {
-    band_hazards(values, role, cells$widths)
+    band_hazards(values, role, cells$widths) / cells$covered
   }
-  rates <- hazards / (if (role == "survivors") cells$widths else cells$covered) + 0
   if (any(cells$widths > 1) && isTRUE(old_age_expectancy(rates, cells$ages) > 14)) {
     stop_netsurv(
       "rate",
@@ -44,7 +41,8 @@ as_rates <- function(values, role, name, cells, top_rates) {
       "Give rates: `-log(survival probability) / the years that it covers`."
     )
   }
-  rates <- close_last_age(rates, cells, top_rates)
+  # Adding 0 turns a negative zero, from -log(1), into a plain zero.
+  rates <- close_last_age(rates + 0, cells, top_rates)
   replace(rates, rates > highest_rate, NA)
 }
 
@@ -53,10 +51,8 @@ survivors_hazards <- function(values) {
   hazards <- band_hazards(values, "survivors")
   fewest <- 50 * rounding_unit(values)
   for (column in seq_len(ncol(values))) {
-    last <- max(
-      which(values[, column] >= min(fewest, max(values[, column], 0, na.rm = TRUE) / 20)),
-      0
-    )
+    alive <- values[, column]
+    last <- max(which(alive >= min(fewest, max(alive, 0, na.rm = TRUE) / 20)), 0)
     hazards[seq_len(nrow(values)) >= last & last > 0, column] <- Inf
   }
   hazards
@@ -153,7 +149,8 @@ check_role <- function(values, role, name, age) {
 }
 
 # Stops unless `values` can be what `role` says.
-check_values_of <- function(values, role, name, age, rows) {
+check_values_of <- function(values, role, name, cells) {
+  values <- values[cells$index]
   column <- paste("The life table's", code(name))
   if (role == "rate") {
     values[values == Inf] <- NA
@@ -167,29 +164,23 @@ check_values_of <- function(values, role, name, age, rows) {
     "rate",
     paste(column, "has negative values."),
     "If they are codes for a missing value, set them to NA. If they are logs, take `exp()`.",
-    rows
+    cells$rows
   )
-  check_role(values, role, name, age)
+  check_role(values, role, name, cells$row_ages)
   is_too_large <- values > switch(role, rate = highest_rate, survivors = Inf, 1)
   if (any(is_too_large, na.rm = TRUE)) {
-    per <- likely_per(values, role, age)
+    per <- likely_per(values, role, cells$row_ages)
+    meaning <- if (role == "rate") "a rate per person-year" else "a probability"
+    problem <- sprintf("%s is too large for %s.", column, meaning)
     stop_netsurv(
       "rate",
+      c(problem, show_rows(is_too_large %in% TRUE, values, cells$rows)),
       c(
-        paste(
-          column,
-          "is too large for",
-          if (role == "rate") "a rate per person-year." else "a probability."
+        sprintf(
+          "If it is per 100, per 1,000 or per 100,000, say so, as in `per = %s`.",
+          per %||% 1000
         ),
-        show_rows(is_too_large %in% TRUE, values, rows)
-      ),
-      c(
-        paste0(
-          "If it is per 100, per 1,000 or per 100,000, say so, as in `per = ",
-          max(per, 1000 * is.null(per)),
-          "`."
-        ),
-        "If only the oldest ages are wild, cut them off with `max_age`."
+        "If only the oldest ages have such values, leave those ages out with `max_age`."
       ),
       fix = if (is.null(per)) "pieces" else list(per = per)
     )

@@ -25,15 +25,15 @@ table_from_ratetable <- function(x) {
   if (any(type > 2)) {
     dates <- cuts[[which(type > 2)]]
     # As the survival package has it: integers count from 1960, and other plain numbers from 1970.
-    starts <- as_day(
-      if (is.object(dates)) dates else .Date(dates - is.integer(dates) * days_from_1960_to_1970),
-      "cutpoints"
-    )
-    if (
-      !is.object(dates) &&
-        all(dates >= plausible_years[[1]] & dates <= plausible_years[[2]]) &&
-        length(dates) > 1
-    ) {
+    days <- if (is.object(dates)) {
+      dates
+    } else {
+      .Date(dates - is.integer(dates) * days_from_1960_to_1970)
+    }
+    starts <- as_day(days, "cutpoints")
+    are_years <- !is.object(dates) &&
+      all(dates >= plausible_years[[1]], dates <= plausible_years[[2]])
+    if (are_years && length(dates) > 1) {
       stop_netsurv(
         "unit",
         "The ratetable's dates look like years, but a ratetable has them in days.",
@@ -48,10 +48,8 @@ table_from_ratetable <- function(x) {
   } else {
     new_data_frame(list(), 1L)
   }
-  rates <- aperm(
-    array(as.double(x), dim(x)),
-    c(which(type == 2), which(type > 2), which(type == 1))
-  )
+  dimensions <- c(which(type == 2), which(type > 2), which(type == 1))
+  rates <- aperm(array(as.double(x), dim(x)), dimensions)
   rates <- array(rates * days_per_year, c(length(ages), length(edges) - 1, nrow(strata)))
   rates[is.infinite(rates)] <- NA
   if (any(rates > highest_rate, na.rm = TRUE)) {

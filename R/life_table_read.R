@@ -118,10 +118,8 @@ read_table_file <- function(path, said, sheet, encoding) {
 read_saved_object <- function(path) {
   objects <- new.env()
   load(path, objects)
-  tables <- Filter(
-    function(x) is_tabular(x) || inherits(x, c("ratetable", "netsurv_life_table")),
-    as.list(objects)
-  )
+  is_table <- function(x) is_tabular(x) || inherits(x, c("ratetable", "netsurv_life_table"))
+  tables <- Filter(is_table, as.list(objects))
   if (length(tables) != 1) {
     stop_netsurv(
       "file",

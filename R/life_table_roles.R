@@ -5,59 +5,51 @@
 # both counts.
 find_columns <- function(x, chosen, strata) {
   names <- names(x)
-  present <- paste0("The columns are ", listing(names, 20), ".")
-  for (role in names(chosen)[!unlist(chosen) %in% names]) {
-    stop_netsurv(
-      "life_table",
-      paste(code(role), "must be the name of a column of the life table."),
-      present
-    )
-  }
-  free <- setdiff(
-    names[vapply(x, function(x) is.atomic(x) && is.null(dim(x)), TRUE)],
-    c(unlist(chosen), if (is.character(strata)) strata)
-  )
-  found <- list(
-    age = chosen$age %||% age_columns(x, free),
-    year = chosen$year %||% year_columns(x, free)
-  )
-  if (length(found$year) == 0) {
-    found$year <- NULL
-  }
-  for (name in intersect(
-    if (is.null(found$year)) free else found$year,
-    names[role_in(names) %in% "cohort"]
-  )) {
+  check_names_exist(chosen, names, "the life table")
+  free <- names[vapply(x, is_atomic_vector, TRUE)]
+  free <- setdiff(free, c(unlist(chosen), if (is.character(strata)) strata))
+  found <- list(age = chosen$age %||% age_columns(x, free))
+  years <- chosen$year %||% year_columns(x, free)
+  found$year <- if (length(years) > 0) years
+  for (name in intersect(found$year %||% free, names[role_in(names) %in% "cohort"])) {
     if (all(is_year_label(x[[name]]))) {
-      stop_cohort_table(paste0("Its years are in ", code(name), "."))
+      stop_cohort_table(sprintf("Its years are in `%s`.", name))
     }
   }
-  found <- c(
-    found,
-    if (any(value_roles %in% names(chosen))) {
-      chosen[intersect(value_roles, names(chosen))]
-    } else if (any(count_roles %in% names(chosen)) || has_only_counts(names)) {
-      columns_of_counts(free, chosen)
-    } else {
-      value_columns(x, found$age[1])
+  values <- if (any(value_roles %in% names(chosen))) {
+    chosen[intersect(value_roles, names(chosen))]
+  } else if (any(count_roles %in% names(chosen)) || has_only_counts(names)) {
+    columns_of_counts(free, chosen)
+  } else {
+    value_columns(x, found$age[1])
+  }
+  one_name_each(c(found, values), names, "The life table has")
+}
+
+list_table_columns <- function(names) sprintf("The columns are %s.", listing(names, 20))
+
+check_names_exist <- function(chosen, names, where) {
+  for (role in names(chosen)) {
+    if (!rlang::is_string(chosen[[role]]) || !chosen[[role]] %in% names) {
+      problem <- sprintf("`%s` must be the name of a column of %s.", role, where)
+      stop_netsurv("life_table", problem, list_table_columns(names))
     }
-  )
+  }
+}
+
+# `found` lists the possible columns for each role. Stops unless each role has exactly one.
+one_name_each <- function(found, names, subject) {
   for (role in names(found)[lengths(found) != 1]) {
-    problem <- paste(
-      "The life table has",
-      if (length(found[[role]]) == 0) "no" else "more than one",
-      role,
-      "column."
-    )
+    is_absent <- length(found[[role]]) == 0
     stop_netsurv(
       "life_table",
-      problem,
+      paste(subject, if (is_absent) "no" else "more than one", role, "column."),
       c(
-        paste0("Name it, as in `", role, ' = "', c(found[[role]], "name")[[1]], '"`.'),
+        sprintf('Name it, as in `%s = "%s"`.', role, c(found[[role]], "name")[[1]]),
         if (role == "rate") "For counts, name `deaths` and `population`.",
-        present
+        list_table_columns(names)
       ),
-      fix = if (length(found[[role]]) == 0) "pieces"
+      fix = if (is_absent) "pieces"
     )
   }
   unlist(found)
@@ -101,16 +93,12 @@ age_columns <- function(x, free) {
 
 year_columns <- function(x, free) {
   holds_years <- function(x) {
-    values <- known_values(x)
+    values <- if (is_atomic_vector(x)) known_values(x)
     length(values) %in% seq_len(max(length(x) / 2, 1)) && all(is_year_label(values))
   }
   named <- named_as(free, "year")
   unnamed <- free[is.na(role_in(free))]
-  if (length(named) > 0) {
-    named
-  } else {
-    unnamed[vapply(x[unnamed], function(x) is.atomic(x) && is.null(dim(x)) && holds_years(x), TRUE)]
-  }
+  if (length(named) > 0) named else unnamed[vapply(x[unnamed], holds_years, TRUE)]
 }
 
 # The columns of the best role that has any. An actuary's M(x) is large, or falls with age, and so

@@ -19,10 +19,8 @@ with_split_keys <- function(layout) {
   parts <- lapply(seq_along(names), function(k) trimws(vapply(keys, `[`, "", k)))
   layout$columns <- append(layout$columns[-column], parts, column - 1)
   layout$names <- append(layout$names[-column], trimws(names), column - 1)
-  layout$header <- layout$header[,
-    sort(c(seq_len(NCOL(layout$header)), rep(column, length(names) - 1))),
-    drop = FALSE
-  ]
+  repeated <- sort(c(seq_len(NCOL(layout$header)), rep(column, length(names) - 1)))
+  layout$header <- layout$header[, repeated, drop = FALSE]
   layout
 }
 
@@ -51,32 +49,16 @@ with_measure_named <- function(x, kept, said) {
     any(c(value_roles, count_roles) %in% names(said$chosen))
   labels <- if (!is.na(measure)) unique(as.character(x[[measure]][kept]))
   roles <- role_in(as.character(labels))
-  if (
-    length(labels) > 1 &&
-      (!is_named ||
-        length(unique(roles[roles %in% value_roles])) > 1 ||
-        anyNA(match(roles, value_roles))) &&
-      !measure %in% said$strata
-  ) {
+  is_one_measure <- is_named && all(roles %in% value_roles) && length(unique(roles)) == 1
+  if (length(labels) > 1 && !is_one_measure && !measure %in% said$strata) {
     best <- labels[[order(match(roles, value_roles))[[1]]]]
     condition <- call("==", as.symbol(measure), best)
+    earlier <- if (!is.null(said$subset)) call("(", rlang::quo_squash(said$subset))
     stop_netsurv(
       "measures",
-      paste0(
-        "The life table has several measures in ",
-        code(measure),
-        ": ",
-        listing(labels, 4),
-        "."
-      ),
-      paste0("Choose one, as in `subset = ", deparse1(condition), "`."),
-      fix = list(
-        subset = if (is.null(said$subset)) {
-          condition
-        } else {
-          call("&", call("(", rlang::quo_squash(said$subset)), condition)
-        }
-      )
+      sprintf("The life table has several measures in `%s`: %s.", measure, listing(labels, 4)),
+      sprintf("Choose one, as in `subset = %s`.", deparse1(condition)),
+      fix = list(subset = if (is.null(earlier)) condition else call("&", earlier, condition))
     )
   }
   role <- said$values %||% intersect(roles, value_roles)
@@ -85,7 +67,7 @@ with_measure_named <- function(x, kept, said) {
   }
   free <- setdiff(names(x), unlist(said$chosen))
   values <- free[grepl("value|^obs$", canonical(free))]
-  is_numeric <- function(x) is.atomic(x) && is.null(dim(x)) && !all(is.na(column_numbers(x[kept])))
+  is_numeric <- function(x) is_atomic_vector(x) && !all(is.na(column_numbers(x[kept])))
   values <- Filter(function(name) is_numeric(x[[name]]), values)
   # The WHO gives its numbers beside their rounded text.
   values <- c(values[grepl("numeric$", canonical(values))], values)[1]

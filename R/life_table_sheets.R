@@ -7,11 +7,8 @@ read_sheets <- function(sheets, said, path) {
   tables <- lapply(layouts, long_table, said$chosen, said$values)
   is_table <- vapply(tables, holds_values, TRUE, said)
   # A summary of life expectancies or infant deaths has no ages.
-  has_ages <- vapply(
-    tables,
-    function(x) length(c(said$chosen$age, age_columns(x, names(x)))) > 0,
-    TRUE
-  )
+  has_age_column <- function(x) length(c(said$chosen$age, age_columns(x, names(x)))) > 0
+  has_ages <- vapply(tables, has_age_column, TRUE)
   is_table <- is_table & (has_ages | !any(has_ages & is_table))
   if (!any(is_table)) {
     found <- if (length(layouts) > 0) {
@@ -54,19 +51,14 @@ holds_values <- function(table, said) {
 
 # A sheet's name may give its sex and, if there are several, its name or title its years.
 label_sheet <- function(table, name, layout, is_one_of_many) {
-  add <- function(table, column, value) {
-    table[[column]] <- rep(value, nrow(table))
-    structure(table, notes = c(attr(table, "notes"), paste("a sheet for each", column)))
-  }
   if (sex_in(name) %in% c("male", "female") && !any(is_sex_name(names(table)))) {
-    table <- add(table, "sex", sex_in(name))
+    table <- with_noted_column(table, "sex", sex_in(name), "a sheet for each sex")
   }
   year <- period_in(name) %|% period_in(paste(layout$title, collapse = "; "))
   if (is_one_of_many && !is.na(year) && length(year_columns(table, names(table))) == 0) {
-    add(table, "year", year)
-  } else {
-    table
+    table <- with_noted_column(table, "year", year, "a sheet for each year")
   }
+  table
 }
 
 check_sheets_told_apart <- function(tables, path) {
@@ -75,12 +67,8 @@ check_sheets_told_apart <- function(tables, path) {
   })
   if (anyDuplicated(keys) || length(unique(lapply(tables, names))) > 1) {
     # The sheets of the first region, whatever their sex and years.
-    rest <- gsub(
-      word_pattern(c(unlist(sex_words), "[12][0-9]{3}")),
-      "",
-      tolower(names(tables)),
-      perl = TRUE
-    )
+    sex_or_year <- word_pattern(c(unlist(sex_words), "[12][0-9]{3}"))
+    rest <- gsub(sex_or_year, "", tolower(names(tables)), perl = TRUE)
     first <- names(tables)[canonical(rest) == canonical(rest[[1]])]
     first <- if (length(first) < length(tables)) first else first[[1]]
     stop_netsurv(
@@ -152,16 +140,11 @@ stack_parts <- function(parts) {
   if (length(parts) == 1) {
     return(parts[[1]])
   }
-  if (
-    !all(vapply(
-      parts,
-      function(part) is.data.frame(part) && setequal(names(part), names(parts[[1]])),
-      TRUE
-    ))
-  ) {
+  names <- names(parts[[1]])
+  fits <- function(part) is.data.frame(part) && setequal(names(part), names)
+  if (!all(vapply(parts, fits, TRUE))) {
     stop_netsurv("file", "The files must have the same columns.")
   }
-  names <- names(parts[[1]])
   stacked <- blaming(
     "file",
     "The files' columns do not fit together.",

@@ -6,18 +6,14 @@ fewest_deaths <- 50
 read_counts <- function(x, chosen, strata, rows, age_is) {
   x <- without_twin_columns(x)
   columns <- find_count_columns(x, chosen, strata)
-  x[[columns[["age"]]]] <- band_starts(x[[columns[["age"]]]], columns[["age"]], age_is, rows)
+  age_name <- columns[["age"]]
+  labels <- x[[age_name]] <- band_starts(x[[age_name]], age_name, age_is, rows)
   is_left_out <- !seq_len(nrow(x)) %in% rows
-  bands <- function(role, bounds, remedy) {
-    take(read_bands(x[[columns[[role]]]], columns[[role]], bounds, is_left_out, remedy), rows)
-  }
-  age <- bands("age", age_bounds, "Give ages in years, and leave totals out with `subset`.")
-  year <- if ("year" %in% names(columns)) {
-    separate_periods(bands("year", plausible_years, "Correct them: a year has four digits."))
-  }
+  remedy <- "Give ages in years, and leave totals out with `subset`."
+  age <- take(read_bands(labels, age_name, age_bounds, is_left_out, remedy), rows)
+  year <- if ("year" %in% names(columns)) read_year_bands(x, columns[["year"]], is_left_out, rows)
   keys <- list(age = rank_codes(age$start), period = rank_codes(year$start %||% (0 * rows)))
-  strata <- check_strata(strata, names(x), columns) %||% find_strata(x, columns, keys, rows)
-  groups <- find_groups(lapply(x[strata], function(x) stratum_values(x)[rows]))
+  groups <- group_by_strata(x, strata, columns, keys, rows)
   cells <- data.frame(
     stratum = groups$code %||% 1L,
     year = year$start %||% NA_real_,
@@ -30,35 +26,22 @@ read_counts <- function(x, chosen, strata, rows, age_is) {
   warn_near_labels(groups)
   schedule <- cross_codes(cells$stratum, keys$period)
   check_keys(cross_codes(schedule, keys$age), groups$table, rows)
-  cells$age_end <- band_ends(cells, schedule, x[[columns[["age"]]]], rows)
+  cells$age_end <- band_ends(cells, schedule, labels, rows)
   cells <- populated_cells(cells, rows)
   check_enough_deaths(cells, groups$table)
   list(cells = cells, strata = groups$table, columns = columns)
 }
 
 find_count_columns <- function(x, chosen, strata) {
-  present <- paste0("The columns are ", listing(names(x), 20), ".")
   chosen <- Filter(Negate(is.null), chosen)
-  for (role in names(chosen)) {
-    if (!rlang::is_string(chosen[[role]]) || !chosen[[role]] %in% names(x)) {
-      stop_netsurv("life_table", paste(code(role), "must be the name of a column of `x`."), present)
-    }
-  }
+  check_names_exist(chosen, names(x), "`x`")
   free <- setdiff(names(x), c(unlist(chosen), if (is.character(strata)) strata))
   found <- columns_of_counts(free, chosen)
   free <- setdiff(free, unlist(found))
   found$age <- chosen$age %||% age_columns(x, free)
   years <- chosen$year %||% year_columns(x, setdiff(free, found$age))
   found$year <- if (length(years) > 0) years
-  for (role in names(found)[lengths(found) != 1]) {
-    how_many <- if (length(found[[role]]) == 0) "no" else "more than one"
-    stop_netsurv(
-      "life_table",
-      paste("The counts have", how_many, role, "column."),
-      c(paste0("Name it, as in `", role, ' = "', c(found[[role]], "name")[[1]], '"`.'), present)
-    )
-  }
-  unlist(found)
+  one_name_each(found, names(x), "The counts have")
 }
 
 # The last age of each band: its label's, or else the one before the next band of its `schedule`,

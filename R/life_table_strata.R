@@ -14,10 +14,8 @@ stratum_values <- function(x) {
   text <- clean_text(as.character(distinct))
   text[!nzchar(text)] <- NA
   numbers <- parse_numbers(text)
-  (if (identical(is.na(numbers), is.na(text))) numbers else one_spelling_of_sex(text))[match(
-    x,
-    distinct
-  )]
+  values <- if (identical(is.na(numbers), is.na(text))) numbers else one_spelling_of_sex(text)
+  values[match(x, distinct)]
 }
 
 # A table pieced together from several releases may have both "M" and "male".
@@ -27,16 +25,18 @@ one_spelling_of_sex <- function(text) {
   if (anyNA(sexes)) text else spellings[match(sexes, sexes)][match(text, spellings)]
 }
 
-check_strata <- function(strata, names, columns) {
-  others <- setdiff(names, columns)
+# Groups the `rows` of `x` by the `strata` that the user named, or else by those that are found.
+group_by_strata <- function(x, strata, columns, keys, rows) {
+  others <- setdiff(names(x), columns)
   if (!is.null(strata) && !(is.character(strata) && all(strata %in% others))) {
     stop_netsurv(
       "life_table",
       "`strata` must be names of columns of the life table.",
-      paste0("The other columns are ", listing(others, 20), ".")
+      sprintf("The other columns are %s.", listing(others, 20))
     )
   }
-  unique(strata)
+  strata <- unique(strata) %||% find_strata(x, columns, keys, rows)
+  find_groups(lapply(x[strata], function(x) stratum_values(x)[rows]))
 }
 
 # The fewest columns that, with age and year, tell the rows apart. Sex always stays, so that a
@@ -44,15 +44,12 @@ check_strata <- function(strata, names, columns) {
 find_strata <- function(x, columns, keys, rows) {
   is_spare <- !names(x) %in% columns &
     nzchar(names(x)) &
-    vapply(x, function(x) is.atomic(x) && is.null(dim(x)), TRUE) &
+    vapply(x, is_atomic_vector, TRUE) &
     is.na(exact_role(names(x))) &
     !role_in(names(x)) %in% c("expectancy", "survivors", "other", "year")
   # Fractions are measures, and there may be many of them.
-  is_spare[is_spare] <- !vapply(
-    x[is_spare],
-    function(x) is.double(x) && has_fractions(x[rows]),
-    TRUE
-  )
+  is_measure <- function(x) is.double(x) && has_fractions(x[rows])
+  is_spare[is_spare] <- !vapply(x[is_spare], is_measure, TRUE)
   values <- lapply(x[is_spare], function(x) stratum_values(x)[rows])
   codes <- lapply(values, rank_codes)
   sizes <- vapply(codes, max, 1)

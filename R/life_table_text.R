@@ -6,12 +6,7 @@ read_bytes <- function(path) {
   bytes <- raw()
   while (length(more <- readBin(connection, "raw", max(length(bytes), 1e6))) > 0) {
     bytes <- c(bytes, more)
-    check_limit(
-      length(bytes),
-      50 * limits$table_cells,
-      "bytes of text",
-      "Check that this is a life table."
-    )
+    check_cell_count(length(bytes), "bytes of text", per_cell = 50)
   }
   bytes
 }
@@ -21,11 +16,8 @@ wide_encoding <- function(bytes) {
   start <- utils::head(bytes, 1000)
   zeros <- which(start == 0)
   if (length(zeros) > length(start) / 5) {
-    is_little <- mean(zeros %% 2) < 0.5
-    paste0(
-      if (length(zeros) > 0.6 * length(start)) "UTF-32" else "UTF-16",
-      if (is_little) "LE" else "BE"
-    )
+    bits <- if (length(zeros) > 0.6 * length(start)) 32 else 16
+    paste0("UTF-", bits, if (mean(zeros %% 2) < 0.5) "LE" else "BE")
   }
 }
 
@@ -191,10 +183,8 @@ split_aligned <- function(lines) {
     }
     is_header <- counts[[row]] == usual - 1 || !anyNA(sex_of(cells[row, seq_len(counts[[row]])]))
     if (length(parts) == usual || !is_header) {
-      cells[row, ] <- c(
-        if (length(parts) == usual) parts else paste(parts, collapse = " "),
-        character(ncol(cells))
-      )[seq_len(ncol(cells))]
+      text <- if (length(parts) == usual) parts else paste(parts, collapse = " ")
+      cells[row, ] <- c(text, character(ncol(cells)))[seq_len(ncol(cells))]
     }
   }
   cells

@@ -25,12 +25,9 @@
 #' @export
 age_standard <- function(breaks, weights = NULL, from = NULL) {
   ascending <- function(x) !is.unsorted(x, strictly = TRUE) & x > 0 & x < limits$years
-  breaks <- check_numbers(
-    if (!missing(breaks)) breaks,
-    "breaks",
-    "the inner cut points: increasing ages above 0",
-    ascending
-  )
+  what <- "the inner cut points: increasing ages above 0"
+  breaks <- check_numbers(if (!missing(breaks)) breaks, "breaks", what, ascending)
+  bands <- length(breaks) + 1
   if (is.null(weights) == is.null(from)) {
     stop_netsurv("argument", "Give one of `weights` and `from`.")
   }
@@ -38,17 +35,11 @@ age_standard <- function(breaks, weights = NULL, from = NULL) {
     from <- check_numbers(plain_column(from), "from", "ages in years", function(x) {
       x >= 0 & x <= limits$years
     })
-    weights <- tabulate(age_band(from, breaks), length(breaks) + 1)
+    weights <- tabulate(age_band(from, breaks), bands)
     if (any(weights == 0)) stop_empty_band(band_labels(breaks)[weights == 0][[1]], "`from`")
   }
-  what <- paste(length(breaks) + 1, "positive numbers, one for each band")
-  weights <- check_numbers(
-    weights,
-    "weights",
-    what,
-    function(x) x > 1e-12 * max(x),
-    length(breaks) + 1
-  )
+  what <- paste(bands, "positive numbers, one for each band")
+  weights <- check_numbers(weights, "weights", what, function(x) x > 1e-12 * max(x), bands)
   weights <- weights / max(weights)
   structure(list(breaks = breaks, weights = weights / sum(weights)), class = "netsurv_standard")
 }

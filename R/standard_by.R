@@ -95,12 +95,9 @@ standard_places <- function(standard, data, rows = NULL) {
       paste0("Check the spelling. These get `.default`: ", listing(others), ".")
     )
   }
+  place[is_other] <- length(standard$standards)
   # Levels with equal standards may share a group.
-  match(standard$standards, standard$standards)[replace(
-    place,
-    is_other,
-    length(standard$standards)
-  )][code]
+  match(standard$standards, standard$standards)[place][code]
 }
 
 # Notes in `standard` which one each of `groups` has, from each patient's `place`.

@@ -3,10 +3,8 @@
 reweight <- function(stratum, group, weights, shares, population, on_empty) {
   cell <- if (is.null(group)) stratum else (group - 1L) * nrow(shares) + stratum
   counted <- if (!is.null(population)) which(population)
-  totals <- matrix(
-    totals_by(take(cell, counted), take(weights, counted), length(shares)),
-    nrow(shares)
-  )
+  totals <- totals_by(take(cell, counted), take(weights, counted), length(shares))
+  totals <- matrix(totals, nrow(shares))
   empty <- which(totals == 0 & shares > 0, arr.ind = TRUE)
   if (nrow(empty) > 0) {
     on_empty(empty[1, 1], empty[1, 2])
@@ -65,35 +63,18 @@ standard_weights <- function(strata, by = NULL, reference = NULL, entry = NULL) 
   }
   cells <- find_groups(take(strata, known))
   groups <- find_groups(take(by, known))
-  check_limit(
-    as.double(nrow(cells$table)) * nrow(groups$table),
-    limits$table_cells,
-    "strata in groups",
-    "Use fewer."
-  )
-  population <- find_population(
-    if (!is.null(entry)) entry[known] < time_tolerance,
-    groups,
-    cells$code
-  )
+  size <- as.double(nrow(cells$table)) * nrow(groups$table)
+  check_limit(size, limits$table_cells, "strata in groups", "Use fewer strata or fewer groups.")
+  is_new <- if (!is.null(entry)) entry[known] < time_tolerance
+  population <- find_population(is_new, groups, cells$code)
   shares <- reference_shares(reference, cells, groups, population %||% TRUE)
-  weights <- reweight(
-    cells$code,
-    groups$code,
-    NULL,
-    matrix(shares / sum(shares), length(shares), nrow(groups$table)),
-    population,
-    function(stratum, group) {
-      problem <- paste0(
-        "Nobody in ",
-        describe_rows(groups$table)[[group]],
-        " has ",
-        describe_rows(cells$table)[[stratum]],
-        "."
-      )
-      stop_netsurv("empty_band", problem, "Merge this stratum with another.")
-    }
-  )
+  shares <- matrix(shares / sum(shares), length(shares), nrow(groups$table))
+  stop_empty <- function(stratum, group) {
+    where <- describe_rows(groups$table)[[group]]
+    problem <- sprintf("Nobody in %s has %s.", where, describe_rows(cells$table)[[stratum]])
+    stop_netsurv("empty_band", problem, "Merge this stratum with another.")
+  }
+  weights <- reweight(cells$code, groups$code, NULL, shares, population, stop_empty)
   replace(rep(NA_real_, length(strata[[1]])), known, weights)
 }
 
@@ -107,39 +88,29 @@ reference_shares <- function(reference, cells, groups, population) {
     if (all(names(cells$table) %in% names(strata))) {
       strata <- strata[names(cells$table)]
     }
-    weights <- check_numbers(
-      reference[["weight"]] %||% rep(1, nrow(reference)),
-      "reference",
-      "finite weights"
-    )
+    weights <- reference[["weight"]] %||% rep(1, nrow(reference))
+    weights <- check_numbers(weights, "reference", "finite weights")
     reference <- rowsum(weights, row_keys(as_columns(strata, "reference")))[, 1]
   }
   if (is.null(names(reference))) {
-    return(tabulate(
-      cells$code[
-        population & (groups$code %||% 1L) == pick_group(reference, groups$table, "reference")
-      ],
-      size
-    ))
+    group <- pick_group(reference, groups$table, "reference")
+    return(tabulate(cells$code[population & (groups$code %||% 1L) == group], size))
   }
   keys <- row_keys(cells$table)
   shares <- check_numbers(reference, "reference", "shares that are not negative", function(x) {
     x >= 0 & is.finite(1 / sum(x)) & is.finite(sum(x))
   })
-  if (
-    anyDuplicated(names(reference)) ||
-      !all(keys %in% names(reference)) ||
-      !all(names(reference)[shares > 0] %in% keys)
-  ) {
+  named <- names(reference)
+  if (anyDuplicated(named) || !all(keys %in% named) || !all(named[shares > 0] %in% keys)) {
     stop_netsurv(
       "stratum",
       c(
         "`reference` and `strata` must have the same strata.",
-        paste0("`reference` has ", listing(names(reference)), "."),
-        paste0("`strata` has ", listing(keys), ".")
+        sprintf("`reference` has %s.", listing(named)),
+        sprintf("`strata` has %s.", listing(keys))
       ),
       "Rename or merge strata so that they agree."
     )
   }
-  shares[match(keys, names(reference))]
+  shares[match(keys, named)]
 }
