@@ -104,12 +104,10 @@ choose_measure <- function(measures, cells, is_named) {
     stop_netsurv(
       "disagreement",
       describe(used, rivals[[1]]),
-      paste0(
-        "Name the right one, as in `",
+      sprintf(
+        'Name the right one, as in `%s = "%s"`, or remove the wrong one.',
         measure$role,
-        ' = "',
-        measure$name,
-        '"`, or take the wrong one out.'
+        measure$name
       )
     )
   }
@@ -121,22 +119,19 @@ choose_measure <- function(measures, cells, is_named) {
     )
   }
   if (length(agreeing) > 0 && all(places[used, agreeing] < 0)) {
-    remedy <- paste(
-      "They agree in most other places, and",
-      names[[used]],
-      "is used. Check that place."
+    remedy <- sprintf(
+      "They agree in most other places, and %s is used. Check that place.",
+      names[[used]]
     )
     warn_netsurv("disagreement", describe(used, agreeing[[1]]), remedy)
   }
   if (used != 1) {
-    note <- paste0(
-      describe(1, used),
-      " So ",
+    choice <- sprintf(
+      "So %s is used, which agrees with %s.",
       names[[used]],
-      " is used, which agrees with ",
-      toString(names[agreeing]),
-      "."
+      toString(names[agreeing])
     )
+    note <- paste(describe(1, used), choice)
     # A column that is plainly named may have been changed on purpose.
     is_plain <- !is.na(exact_role(measures[[1]]$name)) && measures[[1]]$per == 1
     if (is_plain) {

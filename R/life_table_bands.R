@@ -37,13 +37,12 @@ band_starts <- function(x, name, age_is, rows) {
     if (length(middles) > 3 && mean(middles %% 1 == 0.5 | middles %% 5 == 2) > 0.7) {
       stop_netsurv(
         "life_table",
-        paste0(
-          "The life table's ",
-          code(name),
-          " looks like the middles of bands: ",
+        sprintf(
+          "The life table's `%s` looks like the middles of bands: %s",
+          name,
           listing(middles, 4)
         ),
-        'If it is, use `age_is = "midpoint"`, and else `age_is = "start"`.',
+        'If these are midpoints, use `age_is = "midpoint"`. Otherwise use `age_is = "start"`.',
         fix = list(age_is = "midpoint")
       )
     }
@@ -51,14 +50,10 @@ band_starts <- function(x, name, age_is, rows) {
   }
   starts <- if (length(middles) > 2) starts_of_midpoints(middles)
   if (is.null(starts) || any(is.na(ages[rows]) & !is.na(bands_in(x)$start[rows]))) {
+    given <- listing(unique(table_column(x)[rows]))
     stop_netsurv(
       "life_table",
-      paste0(
-        "The life table's ",
-        code(name),
-        " cannot be the middles of bands that meet: ",
-        listing(unique(table_column(x)[rows]))
-      ),
+      sprintf("The life table's `%s` cannot be the middles of bands that meet: %s", name, given),
       "Give the age at which each band starts, without `age_is`."
     )
   }
@@ -89,16 +84,12 @@ check_same_bands <- function(bands, name) {
     first <- which(bands$end > following)[[1]]
     stop_netsurv(
       "life_table",
-      paste0(
-        "The life table's ",
-        code(name),
-        " has a band from ",
+      sprintf(
+        "The life table's `%s` has a band from %s to %s, and another that starts at %s.",
+        name,
         bands$start[[first]],
-        " to ",
         bands$end[[first]],
-        ", and another that starts at ",
-        following[[first]],
-        "."
+        following[[first]]
       ),
       paste(
         "Leave totals out with `subset`.",
@@ -132,17 +123,10 @@ covered_years <- function(ages) {
 note_gaps <- function(bands, noun) {
   skipped <- setdiff(bands$end + 1, c(bands$start, max(bands$end) + 1))
   if (length(skipped) > 0) {
+    gaps <- sprintf("The life table skips %ss (%s).", noun, listing(sort(skipped), 4))
     inform_netsurv(
       "table_gaps",
-      paste0(
-        "The life table skips ",
-        noun,
-        "s (",
-        listing(sort(skipped), 4),
-        "). Each rate holds until the next ",
-        noun,
-        " that it has."
-      )
+      paste(gaps, "Each rate holds until the next", noun, "that it has.")
     )
   }
 }

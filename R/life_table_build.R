@@ -99,7 +99,7 @@ build_life_table <- function(x, said, extend) {
     stop_netsurv(
       "argument",
       "Columns can be named only for a life table that is a data frame.",
-      "Narrow another with `subset()`."
+      "To select part of an existing life table, use `subset()`."
     )
   }
   table <- if (inherits(x, "netsurv_life_table")) {

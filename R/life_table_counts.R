@@ -20,7 +20,7 @@ rates_of_counts <- function(x, columns, cells, said) {
     paste("The life table's", code(name), "is too large for a rate per person-year."),
     c(
       "If the population is in thousands, multiply it by 1,000.",
-      "If only the oldest ages are wild, cut them off with `max_age`."
+      "If only the oldest ages have such values, leave those ages out with `max_age`."
     ),
     cells$rows
   )
@@ -33,12 +33,10 @@ read_count <- function(x, name, rows, may_miss = FALSE) {
   counts <- read(without_thousands(table_column(x[[name]])[rows]))
   offending <- (counts < 0 | counts > 1e12) %|% !may_miss
   if (any(offending)) {
+    problem <- paste(code(name), "has missing, negative or impossible counts.")
     stop_netsurv(
       "counts",
-      c(
-        paste(code(name), "has missing, negative or impossible counts."),
-        show_rows(offending, table_column(x[[name]])[rows], rows)
-      ),
+      c(problem, show_rows(offending, table_column(x[[name]])[rows], rows)),
       "Correct them, or leave those rows out with `subset`. A cell with no deaths needs a 0."
     )
   }
@@ -53,10 +51,7 @@ deaths_without_people <- function(deaths, population, age, rows) {
   if (any(offending)) {
     stop_netsurv(
       "counts",
-      c(
-        "There are deaths with no population.",
-        show_rows(offending, paste("age", age), rows)
-      ),
+      c("There are deaths with no population.", show_rows(offending, paste("age", age), rows)),
       "Correct them, or leave those rows out with `subset`."
     )
   }

@@ -147,13 +147,10 @@ check_inner_headings <- function(cells, data_rows) {
   said <- array(said, c(length(rows), ncol(cells)))
   meaning <- apply(said, 1, paste, collapse = "|")
   for (row in rows[rowSums(said != "") > 1 & !meaning %in% meaning[is_top]]) {
+    changed <- toString(cells[row, nzchar(cells[row, ])])
     stop_netsurv(
       "layout",
-      paste0(
-        "The columns' names change part of the way down, to: ",
-        toString(cells[row, nzchar(cells[row, ])]),
-        "."
-      ),
+      sprintf("The columns' names change part of the way down, to: %s.", changed),
       "Give every part the same columns, in the same order.",
       fix = "pieces"
     )
@@ -174,14 +171,11 @@ check_strays <- function(columns, names) {
   body <- do.call(cbind, lapply(columns, function(x) as.character(x[rows])))
   strays <- which(rowSums(body == "0", na.rm = TRUE) > 0 & !grepl("[.,]", body[, last]))
   if (length(strays) > 0) {
+    row <- paste(body[strays[[1]], ], collapse = " ")
     stop_netsurv(
       "file",
-      paste0(
-        "A row has more values than there are names: ",
-        paste(body[strays[[1]], ], collapse = " "),
-        "."
-      ),
-      "If it has a decimal comma, quote it or use a point."
+      sprintf("A row has more values than there are names: %s.", row),
+      "If a number has a decimal comma, put it in quotes or use a decimal point."
     )
   }
 }

@@ -192,16 +192,11 @@ stack_columns <- function(layout, tags, chosen, values) {
   shared <- which(!tags$is_spread & (place < spread[[1]] | is_key))
   tagged <- names(Filter(function(tag) !all(is.na(tag[spread])), tags[c("year", "age", "sex")]))
   for (name in tagged[vapply(tags[tagged], function(tag) anyNA(tag[spread]), TRUE)]) {
+    untagged <- listing(code(layout$names[spread][is.na(tags[[name]][spread])]))
     stop_netsurv(
       "layout",
-      paste0(
-        "Only some of the table's columns of values have a ",
-        name,
-        ": not ",
-        listing(code(layout$names[spread][is.na(tags[[name]][spread])])),
-        "."
-      ),
-      "Give each a heading, or take the others out.",
+      sprintf("Only some of the table's columns of values have a %s: not %s.", name, untagged),
+      "Give each of these columns a heading, or remove them.",
       fix = "pieces"
     )
   }
@@ -246,14 +241,11 @@ in_every_block <- function(spread, names, tags) {
 
 check_one_column_each <- function(roles, names) {
   if (anyDuplicated(roles)) {
+    alike <- names[roles == roles[[anyDuplicated(roles)]]]
     stop_netsurv(
       "layout",
-      paste0(
-        "Nothing tells these columns apart: ",
-        listing(code(names[roles == roles[[anyDuplicated(roles)]]])),
-        "."
-      ),
-      "Give each a sex or a year in a heading, or take the extra ones out.",
+      sprintf("Nothing tells these columns apart: %s.", listing(code(alike))),
+      "Give each column a sex or a year in a heading, or remove the extra ones.",
       fix = "pieces"
     )
   }
@@ -287,10 +279,9 @@ unnamed_role <- function(layout, tags, values) {
   }
   warn_netsurv(
     "guessed_values",
-    paste0(
-      "Nothing says what the life table's values are, so they are taken as ",
-      value_meanings[[guess]],
-      "."
+    sprintf(
+      "The life table does not say what its values are, so they are taken as %s.",
+      value_meanings[[guess]]
     ),
     'Say which they are, with `values = "rate"`, `"death_prob"` or `"survival_prob"`.'
   )

@@ -56,12 +56,12 @@ check_life_table <- function(table) {
     stop_netsurv(
       "life_table",
       "The life table's rates, ages or years are impossible.",
-      "Make it anew with `life_table()`."
+      "Build the table again with `life_table()`."
     )
   }
   table
 }
 
 stop_below_first_age <- function() {
-  stop_netsurv("argument", "`max_age` is below the table's first age.")
+  stop_netsurv("argument", "`max_age` is below the table's first age.", "Raise it, or omit it.")
 }

@@ -58,7 +58,7 @@ check_pieces <- function(pieces, said, sheet) {
   for (name in setdiff(names(Filter(anyNA, pieces)), c("sheet", value_roles, count_roles))) {
     stop_netsurv(
       "pieces",
-      c(paste("Some pieces have no", paste0(code(name), ".")), show_rows(is.na(pieces[[name]])))
+      c(sprintf("Some pieces have no `%s`.", name), show_rows(is.na(pieces[[name]])))
     )
   }
   pieces
@@ -103,20 +103,10 @@ read_piece <- function(piece, sheets, number) {
       is.na(values[[role]]) & !tolower(text[[role]]) %in% missing_marks
     }
     for (row in which(is_data & is_unread)) {
-      stop_piece(
-        number,
-        paste0(
-          "has no ",
-          if (role == "age") "age" else "number",
-          " in ",
-          letters[[role]],
-          rows[[row]],
-          ', but "',
-          text[[role]][[row]],
-          '"'
-        ),
-        "Leave headings and totals out of `rows`."
-      )
+      wanted <- if (role == "age") "age" else "number"
+      cell <- paste0(letters[[role]], rows[[row]])
+      problem <- sprintf('has no %s in %s, but "%s"', wanted, cell, text[[role]][[row]])
+      stop_piece(number, problem, "Leave headings and totals out of `rows`.")
     }
   }
   if (!any(has_value)) {
@@ -137,11 +127,8 @@ piece_rows <- function(text, last, number) {
   runs <- lapply(runs, function(run) suppressWarnings(as.integer(run)))
   is_run <- function(run) length(run) == 2 && !anyNA(run) && run[[1]] >= 1 && run[[1]] <= run[[2]]
   if (length(runs) == 0 || !all(vapply(runs, is_run, TRUE))) {
-    stop_piece(
-      number,
-      paste0('has `rows` of "', text, '"'),
-      'Write them as text, such as "3:103" or "6:45, 60:100".'
-    )
+    remedy <- 'Write the rows as text, such as "3:103" or "6:45, 60:100".'
+    stop_piece(number, sprintf('has `rows` of "%s"', text), remedy)
   }
   if (max(unlist(runs)) > last) {
     stop_piece(number, paste("runs to row", max(unlist(runs)), "of a sheet that ends at row", last))
@@ -154,10 +141,12 @@ piece_column <- function(letter, cells, rows, number) {
   place <- column_place(letter)
   last <- max(attr(cells, "columns"), 1)
   if (is.na(place) || place > last) {
-    stop_piece(
-      number,
-      paste0('names the column "', letter, '", but the sheet has A to ', column_letters(last))
+    problem <- sprintf(
+      'names the column "%s", but the sheet has A to %s',
+      letter,
+      column_letters(last)
     )
+    stop_piece(number, problem)
   }
   cells[match(rows, attr(cells, "rows")), match(place, attr(cells, "columns"))] %|% ""
 }
@@ -179,10 +168,8 @@ check_pieces_apart <- function(parts) {
   cells <- paste(vapply(parts, `[[`, "", "file")[owner], places)
   twice <- anyDuplicated(cells)
   if (twice > 0) {
-    stop_piece(
-      owner[[twice]],
-      paste("overlaps piece", owner[[match(cells[[twice]], cells)]], "in the cell", places[[twice]])
-    )
+    other <- owner[[match(cells[[twice]], cells)]]
+    stop_piece(owner[[twice]], paste("overlaps piece", other, "in the cell", places[[twice]]))
   }
 }
 
@@ -194,17 +181,15 @@ rates_of_pieces <- function(parts, said) {
   twice <- anyDuplicated(ages)
   if (twice > 0) {
     first <- match(ages[[twice]], ages)
+    rows <- gather("rows")
     stop_piece(
       owner[[twice]],
-      paste0(
-        "has age ",
+      sprintf(
+        "has age %s in row %s, and so has piece %s in row %s",
         ages[[twice]],
-        " in row ",
-        gather("rows")[[twice]],
-        ", and so has piece ",
+        rows[[twice]],
         owner[[first]],
-        " in row ",
-        gather("rows")[[first]]
+        rows[[first]]
       ),
       "Tell pieces apart by a column such as `sex` or `year`, with one run of ages for each."
     )
@@ -221,12 +206,8 @@ rates_of_pieces <- function(parts, said) {
     # The joined table is judged, where the warning can name the keys.
     netsurv_warning_expectancy = function(warning) invokeRestart("muffleWarning"),
     netsurv_error = function(error) {
-      error$message <- paste0(
-        "In piece ",
-        listing(unique(owner)),
-        ", counting its rows of figures: ",
-        error$message
-      )
+      where <- sprintf("In piece %s, counting its rows of figures:", listing(unique(owner)))
+      error$message <- paste(where, error$message)
       stop(error)
     }
   )

@@ -63,7 +63,7 @@ warn_of_expectancy <- function(table, from, years, odd, is_long) {
         "`max_age`, or use `smooth_life_table()`."
       )
     } else {
-      "Check what the values are. Numbers still alive need `survivors`, and larger units `per`."
+      "Check the values. Use `survivors` for numbers still alive, and `per` for rates per 1,000."
     }
   )
 }

@@ -33,10 +33,9 @@ as_rates <- function(values, role, name, cells, top_rates) {
   if (any(cells$widths > 1) && isTRUE(old_age_expectancy(rates, cells$ages) > 14)) {
     stop_netsurv(
       "rate",
-      paste0(
-        "The life table's ",
-        code(name),
-        " is too low to cover its bands of ages. It may be for one year."
+      sprintf(
+        "The life table's `%s` is too low to cover its bands of ages. It may be for one year.",
+        name
       ),
       "Give rates: `-log(survival probability) / the years that it covers`."
     )
@@ -133,16 +132,13 @@ check_role <- function(values, role, name, age) {
   if (!is.null(likely)) {
     stop_netsurv(
       "rate",
-      paste0(
-        "The life table's ",
-        code(name),
-        " was taken as ",
+      sprintf(
+        "The life table's `%s` was taken as %s, but looks like %s.",
+        name,
         value_meanings[[role]],
-        ", but looks like ",
-        value_meanings[[likely]],
-        "."
+        value_meanings[[likely]]
       ),
-      paste0("Use `", likely, ' = "', name, '"`.'),
+      sprintf('Use `%s = "%s"`.', likely, name),
       fix = replace(stats::setNames(vector("list", 4), value_roles), likely, name)
     )
   }
@@ -199,13 +195,11 @@ likely_per <- function(values, role, age) {
 check_survivors <- function(values, name, cells) {
   rises <- which(band_hazards(values, "survivors") < 0) + 1
   if (length(rises) > 0) {
+    problem <- sprintf("The life table's `%s` rises with age, which survivors cannot.", name)
     stop_netsurv(
       "rate",
-      c(
-        paste("The life table's", code(name), "rises with age, which survivors cannot."),
-        show_rows(cells$index %in% rises, rows = cells$rows)
-      ),
-      "Correct them. For a population's counts, name `deaths` and `population`."
+      c(problem, show_rows(cells$index %in% rises, rows = cells$rows)),
+      "Correct these rows. If they are population counts, name `deaths` and `population`."
     )
   }
 }

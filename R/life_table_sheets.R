@@ -14,15 +14,10 @@ read_sheets <- function(sheets, said, path) {
     found <- if (length(layouts) > 0) {
       paste0("Found the columns ", listing(code(setdiff(layouts[[1]]$names, "")), 12), ".")
     }
+    problem <- "has no rows of figures under an age column and a rate or probability column."
     stop_netsurv(
       "file",
-      c(
-        paste0(
-          code(path),
-          " has no rows of figures under an age column and a rate or probability column."
-        ),
-        found
-      ),
+      c(paste(code(path), problem), found),
       paste(
         'Name the columns, as in `age = "alder", rate = "dodsrate"`, or `deaths` and `population`',
         "for counts. `?life_table` lists the known names."
@@ -71,18 +66,17 @@ check_sheets_told_apart <- function(tables, path) {
     rest <- gsub(sex_or_year, "", tolower(names(tables)), perl = TRUE)
     first <- names(tables)[canonical(rest) == canonical(rest[[1]])]
     first <- if (length(first) < length(tables)) first else first[[1]]
+    sheets <- listing(names(tables))
     stop_netsurv(
       "file",
-      paste0(
-        code(path),
-        " has tables that differ in more than year and sex, in the sheets ",
-        listing(names(tables)),
-        "."
+      sprintf(
+        "`%s` has tables that differ in more than year and sex, in the sheets %s.",
+        path,
+        sheets
       ),
-      paste0(
-        "Choose, as in `sheet = ",
-        deparse1(first),
-        "`. Or join them as pieces, with a key for each."
+      sprintf(
+        "Choose, as in `sheet = %s`. Or join them as pieces, with a key for each.",
+        deparse1(first)
       ),
       fix = list(sheet = first)
     )
@@ -107,11 +101,8 @@ join_files <- function(parts, paths) {
 add_year <- function(part, year, is_stated, path) {
   can_take <- is.data.frame(part) && length(year_columns(part, names(part))) == 0
   if (is_stated && !can_take) {
-    stop_netsurv(
-      "file",
-      paste0(code(path), " is given as ", year, ", but has years of its own."),
-      "Check the names of `file`."
-    )
+    problem <- sprintf("`%s` is given as %s, but has years of its own.", path, year)
+    stop_netsurv("file", problem, "Check the names of `file`.")
   }
   if (!is.na(year) && can_take) {
     part$year <- rep(year, nrow(part))
@@ -124,11 +115,8 @@ add_sex <- function(part, sex, path) {
   column <- if (is.data.frame(part)) which(is_sex_name(names(part)))
   stated <- if (length(column) > 0) sex_of(unique(stratum_values(part[[column[[1]]]])))
   if (!is.na(sex) && (!is.data.frame(part) || any(stated != sex, na.rm = TRUE))) {
-    stop_netsurv(
-      "file",
-      paste0(code(path), " is given as ", sex, ", but is not a table of that sex alone."),
-      "Check the names of `file`."
-    )
+    problem <- sprintf("`%s` is given as %s, but is not a table of that sex alone.", path, sex)
+    stop_netsurv("file", problem, "Check the names of `file`.")
   }
   if (!is.na(sex) && length(column) == 0) {
     part$sex <- rep(sex, nrow(part))

@@ -119,12 +119,10 @@ warn_of_early_end <- function(cells, strata) {
     warn_netsurv(
       "open_band",
       c(
-        paste0(
-          "The rise in mortality from age ",
+        sprintf(
+          "The rise in mortality from age %s is assumed, as no counts tell those ages apart in %s.",
           min(last),
-          " is assumed, as no counts tell those ages apart in ",
-          stratum_names(strata)[[which.min(last)]],
-          "."
+          stratum_names(strata)[[which.min(last)]]
         ),
         "Five-year net survival may be off by half a point, and by two for patients over 75."
       ),

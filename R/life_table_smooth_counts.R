@@ -77,13 +77,8 @@ band_ends <- function(cells, schedule, labels, rows) {
 populated_cells <- function(cells, rows) {
   is_orphan <- deaths_without_people(cells$deaths, cells$population, cells$age, rows)
   if (any(is_orphan)) {
-    inform_netsurv(
-      "no_population",
-      paste(
-        "Deaths from age 100 with no population are left out.",
-        show_rows(is_orphan, rows = rows)
-      )
-    )
+    note <- "Deaths from age 100 with no population are left out."
+    inform_netsurv("no_population", paste(note, show_rows(is_orphan, rows = rows)))
   }
   take(cells, which(cells$population > 0))
 }

@@ -81,14 +81,12 @@ warn_near_labels <- function(groups) {
     if (length(twins) > 0) {
       warn_netsurv(
         "near_labels",
-        paste0(
-          "The life table's ",
-          code(name),
-          " has labels that look alike: ",
-          listing(code(twins)),
-          "."
+        sprintf(
+          "The life table's `%s` has labels that look alike: %s.",
+          name,
+          listing(code(twins))
         ),
-        "Each is a stratum of its own. If they are one, spell them the same."
+        "Each label is a separate stratum. If they mean the same, spell them the same."
       )
     }
   }

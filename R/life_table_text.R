@@ -28,11 +28,8 @@ read_text_bytes <- function(path, encoding) {
   if (!is.null(encoding)) {
     text <- iconv(list(bytes), encoding, "UTF-8")
     if (is.na(text)) {
-      stop_netsurv(
-        "file",
-        paste0(code(path), " is not text in ", encoding, "."),
-        "Give its `encoding`."
-      )
+      problem <- sprintf("`%s` is not text in %s.", path, encoding)
+      stop_netsurv("file", problem, "Give its `encoding`.")
     }
     bytes <- charToRaw(text)
   }
@@ -71,16 +68,8 @@ decode_lines <- function(bytes, path, numbers = NULL) {
   if (any(is_legacy)) {
     lines[is_legacy] <- iconv(lines[is_legacy], "CP1252", "UTF-8") %|%
       iconv(lines[is_legacy], "latin1", "UTF-8")
-    inform_netsurv(
-      "encoding",
-      paste0(
-        code(path),
-        paste(
-          " is not in UTF-8, so it is read as Windows-1252.",
-          "If its labels look wrong, give its `encoding`."
-        )
-      )
-    )
+    note <- sprintf("`%s` is not in UTF-8, so it is read as Windows-1252.", path)
+    inform_netsurv("encoding", paste(note, "If its labels look wrong, give its `encoding`."))
   }
   Encoding(lines) <- "UTF-8"
   lines <- join_quoted(sub("^\ufeff", "", lines))
@@ -170,12 +159,10 @@ split_aligned <- function(lines) {
     if (is_short) {
       stop_netsurv(
         "file",
-        paste0(
-          "This line has ",
+        sprintf(
+          "This line has %s values, and the others %s: %s",
           counts[[row]],
-          " values, and the others ",
           usual,
-          ": ",
           lines[[row]]
         ),
         "Mark a missing value with a full stop."

@@ -67,10 +67,8 @@ standard_places <- function(standard, data, rows = NULL) {
     return(NULL)
   }
   if (!standard$column %in% names(data)) {
-    stop_netsurv(
-      "column",
-      paste0("`standards_by()` needs a column ", code(standard$column), " in the data.")
-    )
+    problem <- sprintf("`standards_by()` needs a column `%s` in the data.", standard$column)
+    stop_netsurv("column", problem)
   }
   column <- data[[standard$column]]
   values <- find_groups(as_columns(column, standard$column))
@@ -106,15 +104,10 @@ assign_standards <- function(standard, place, groups) {
     standard$of_group <- place[groups$first]
     mixed <- which(place != standard$of_group[groups$code %||% 1L])
     if (length(mixed) > 0 || anyNA(place)) {
-      stop_netsurv(
-        "standard",
-        paste0(
-          "The patients of one group must share a standard, but ",
-          code(standard$column),
-          " gives them several, or is missing."
-        ),
-        paste0("Group by ", code(standard$column), " too.")
-      )
+      column <- code(standard$column)
+      cause <- paste(column, "gives them several, or is missing.")
+      problem <- paste("The patients of one group must share a standard, but", cause)
+      stop_netsurv("standard", problem, sprintf("Group by %s too.", column))
     }
   }
   standard
@@ -151,10 +144,9 @@ warn_children <- function(standard, age, place) {
   if (isTRUE(children > 0)) {
     warn_netsurv(
       "children",
-      paste0(
-        "The ICSS standards are for ages 15 and over, but ",
-        count(children),
-        " of the patients are younger."
+      sprintf(
+        "The ICSS standards are for ages 15 and over, but %s of the patients are younger.",
+        count(children)
       ),
       "Leave them out, as with `subset = age >= 15`."
     )
