@@ -1,6 +1,6 @@
-# Checks a life table's columns against each other, and takes the one that the others bear out.
+# Checks a life table's columns against each other, and uses the one that most others support.
 #
-# A measure has a column's `name`, `role` and `values` in cells, and the number they are `per`.
+# A measure is one column: its `name`, `role`, `values` (see `in_cells()`) and unit (`per`).
 
 rates_of_measures <- function(x, columns, cells, said) {
   role <- intersect(value_roles, names(columns))
@@ -27,10 +27,10 @@ read_measure <- function(name, role, x, cells, read = column_numbers, per = 1) {
   column <- table_column(x[[name]])
   column[-cells$rows] <- NA
   values <- read(if (role == "survivors") without_thousands(column) else column)
-  list(name = name, role = role, values = in_cells(values, cells), per = per)
+  list(name = name, role = role, values = in_cells(values[cells$rows], cells), per = per)
 }
 
-# A column whose values belie its name is something else: an actuary's M(x), or Ex for exposure.
+# Skips a column whose values do not fit its name, such as an actuary's M(x), or Ex for exposure.
 other_measures <- function(x, own, cells) {
   names <- names(x)[vapply(x, is_atomic_vector, TRUE)]
   measures <- lapply(c(value_roles, "expectancy"), function(role) {
@@ -60,7 +60,7 @@ top_rates <- function(agreeing, x, cells) {
   }
 }
 
-# A column that is too large for its role takes the power of ten that brings it nearest another.
+# If a column is too large for its role, set `per` to the power of ten that best matches another.
 with_units_found <- function(measures, cells, is_first_known) {
   rows <- compared_ages(cells)$sums
   exceeds_limit <- function(measure) {
@@ -119,10 +119,7 @@ choose_measure <- function(measures, cells, is_named) {
     )
   }
   if (length(agreeing) > 0 && all(places[used, agreeing] < 0)) {
-    remedy <- sprintf(
-      "They agree in most other places, and %s is used. Check that place.",
-      names[[used]]
-    )
+    remedy <- sprintf("They mostly agree, and %s is used. Check that place.", names[[used]])
     warn_netsurv("disagreement", describe(used, agreeing[[1]]), remedy)
   }
   if (used != 1) {

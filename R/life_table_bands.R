@@ -77,7 +77,7 @@ starts_of_midpoints <- function(middles) {
   if (is_sound && !is.unsorted(starts, strictly = TRUE)) starts
 }
 
-# One band's probability would otherwise be taken for that of its first age.
+# Refuses overlapping bands: a wide band's probability would be used for its first age alone.
 check_same_bands <- function(bands, name) {
   following <- following_starts(bands)
   if (any(bands$end > following)) {
@@ -99,7 +99,7 @@ check_same_bands <- function(bands, name) {
   }
 }
 
-# The years from each age to the next. The last has those of its label, or else of the one before.
+# The width of each band in years. The last width comes from its label, or from the band before.
 band_widths <- function(ages) {
   starts <- sort(unique(ages$start))
   last <- max(ages$end) - max(starts) + 1

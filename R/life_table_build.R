@@ -9,14 +9,14 @@
 #' | Role | Names |
 #' |---|---|
 #' | `age` | `age`, `agegroup`, `Age (years)`, `x`; or the only column that holds ages |
-#' | `year` | `year`, `period`, or the only column of years. With none, every year is alike |
+#' | `year` | `year`, `period`, or the only column of years. Without one, all years share rates |
 #' | `rate` | `rate`, `haz`, `hazard`, `mx`, `m(x)` |
 #' | `survival_prob` | `prob`, `survprob`, `px` |
 #' | `death_prob` | `qx`, `q(x)` |
 #' | `survivors` | `lx`, `l(x)`, with a small l |
 #' | `deaths`, `population` | `deaths`, `dths`; `population`, `pop`, `exposure`, `person_years` |
 #'
-#' The first of these that the table has is preferred. The sexes, the years or the ages may run
+#' Of the columns of values, the first listed is preferred. The sexes, years or ages may run
 #' across the columns instead. The strata are the other columns that are needed to tell the rows
 #' apart, and sex. Missing rates and missing combinations of strata are an error only for a patient
 #' who needs them.
@@ -24,7 +24,7 @@
 #' @section Checks:
 #' Where a table has several of `mx`, `px`, `qx`, `lx` and `ex`, they are compared: summed over
 #' adult ages within 2% and their rounding, and cell by cell for a gross error. The column that
-#' most others bear out is used, also if it is per 1,000 or per 100,000. If nothing settles it, an
+#' agrees with most others is used, even if it is per 1,000 or per 100,000. If there is a tie, an
 #' error asks you to name one. A column that you name is always used, with a warning if two others
 #' agree against it.
 #'
@@ -37,8 +37,8 @@
 #' that overlap each apply to their middle year, and `2010-2015` before `2015-2020` ends with 2014.
 #' A probability covers its whole band of ages. Where death is certain in the last age, that age
 #' takes one over its life expectancy if the table has it, or else the rate of the age below. After
-#' wider bands, that rate is carried on rising by a tenth a year. Survivors end in the same way,
-#' once fewer than 50 of their last digit are left.
+#' wider bands, that rate is assumed to keep rising by about 10% a year. A column of survivors ends
+#' in the same way, once it falls below 50 units of its last printed digit.
 #'
 #' @param x A data frame, a matrix of ages by years, a `ratetable` of the survival package, or a
 #'   life table.
@@ -49,9 +49,9 @@
 #' @param max_age Use this age's rate for all older ages.
 #' @param extend `"forward"` carries the last year forward, with a message. `"both"` also carries
 #'   the first year back. `"none"` makes follow-up outside the table's years an error.
-#' @param values What columns hold that are named only by sex, year or age: `"rate"`,
-#'   `"death_prob"`, `"survival_prob"` or `"survivors"`. Without it, or a title that says, a warning
-#'   names the guess.
+#' @param values What the values are, if their columns are named only by sex, year or age:
+#'   `"rate"`, `"death_prob"`, `"survival_prob"` or `"survivors"`. If neither this argument nor the
+#'   file's title says, the function guesses and gives a warning.
 #' @param survivors The column of the numbers alive at each age, out of any number born.
 #' @param deaths,population Columns of counts, whose ratio is the rate. Ages from 100 are pooled
 #'   where one has no people or the last has no deaths. For a small population, use

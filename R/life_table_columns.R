@@ -50,12 +50,8 @@ locate_cells <- function(x, columns, is_blank, said) {
   }
   groups <- group_by_strata(x, said$strata, columns, keys, rows)
   shape <- c(length(ages), length(edges) - 1, nrow(groups$table))
-  check_limit(
-    prod(shape),
-    limits$table_cells,
-    "life-table cells",
-    "Look for a mistyped age or year, or name the `strata`."
-  )
+  remedy <- "Look for a mistyped age or year, or name the `strata`."
+  check_limit(prod(shape), limits$table_cells, "life-table cells", remedy)
   index <- keys$age + shape[[1]] * (keys$period - 1 + shape[[2]] * ((groups$code %||% 1) - 1))
   check_keys(index, groups$table, rows)
   check_same_bands(take(age, rows), name)

@@ -8,9 +8,7 @@ rates_of_counts <- function(x, columns, cells, said) {
   }
   counts <- lapply(columns, function(name) read_count(x, name, cells$rows, may_miss = TRUE))
   deaths_without_people(counts$deaths, counts$population, cells$row_ages, cells$rows)
-  counts <- lapply(counts, function(own) {
-    in_cells(replace(numeric(nrow(x)), cells$rows, own), cells)
-  })
+  counts <- lapply(counts, in_cells, cells)
   rates <- with_oldest_pooled(counts$deaths, counts$population, cells$ages)
   name <- paste(columns, collapse = " / ")
   check_range(
@@ -43,8 +41,8 @@ read_count <- function(x, name, rows, may_miss = FALSE) {
   counts
 }
 
-# Which cells have them. A head count can miss the few who reach a great age and die within the
-# year, and any others are an error.
+# Which cells have deaths but no population. This is an error, except for a few deaths from age 100:
+# a population count can miss people who reach a great age and die within the year.
 deaths_without_people <- function(deaths, population, age, rows) {
   is_orphan <- (deaths > 0 & population == 0) %|% FALSE
   offending <- is_orphan & (age < 100 | deaths > 5)
@@ -58,14 +56,13 @@ deaths_without_people <- function(deaths, population, age, rows) {
   is_orphan
 }
 
-# The last rate holds for ever, so it cannot rest on one or two people.
+# The last rate applies to all older ages, so it must not be based on one or two people.
 with_oldest_pooled <- function(deaths, population, ages) {
   rates <- deaths / population
   old <- which(ages >= 100)
   is_unusable <- rates[old, , drop = FALSE] > highest_rate | population[old, , drop = FALSE] == 0
-  thin <- which(
-    length(old) > 1 & (colSums(is_unusable, na.rm = TRUE) > 0 | rates[nrow(rates), ] == 0)
-  )
+  is_thin <- colSums(is_unusable, na.rm = TRUE) > 0 | rates[nrow(rates), ] == 0
+  thin <- which(is_thin & length(old) > 1)
   if (length(thin) > 0) {
     total <- function(x) {
       colSums((x + 0 * deaths * population)[old, thin, drop = FALSE], na.rm = TRUE)

@@ -1,4 +1,4 @@
-# What a life table covers: as facts, which a report keeps, and then in words.
+# Describes a life table: first as facts, which a report stores, and then as sentences.
 
 table_facts <- function(table) {
   last <- dim(table$rates)[[2]]
@@ -49,7 +49,7 @@ table_sentences <- function(facts) {
   )
 }
 
-# For its user, who also needs to see how it was read.
+# For `print()`, which also shows how the table was read.
 describe_life_table <- function(table) {
   facts <- table_facts(table)
   years <- if (has_years(table)) sprintf('%s (extend = "%s")', say_span(facts$years), facts$extend)

@@ -1,4 +1,4 @@
-# Where two measures of one life table differ by more than their rounding and their nature allow.
+# Finds where two measures of a life table differ by more than rounding and approximation explain.
 
 # Infants die early in their year, and at the oldest ages each column is closed in its own way.
 compared_ages <- function(cells) {
@@ -64,7 +64,7 @@ first_difference <- function(one, other, cells) {
   if (length(gross) == 0) 0 else gross[[1]] * if (is_stray) -1 else 1
 }
 
-# For each pair of measures.
+# A matrix of `first_difference()` for each pair of measures.
 first_differences <- function(measures, cells) {
   forms <- lapply(measures, function(measure) {
     shifts <- c(0, if (measure$role == "expectancy") 0.5)

@@ -47,7 +47,7 @@ grid_columns <- function(cells, chosen) {
   )
 }
 
-# Numbers if both parts are, and else text.
+# Joins the two parts of a column: as numbers if both parts are numbers, and otherwise as text.
 join_plain <- function(text, more, kept) {
   if (is.list(more)) {
     return(c(text, clean_text(more$texts)[more$codes[kept]]))

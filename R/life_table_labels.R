@@ -96,11 +96,8 @@ sex_in <- function(texts) {
   })
   total_words <- c("total", "both sexes", "persons", "insgesamt", "ensemble")
   is_total <- grepl(word_pattern(total_words), plain, perl = TRUE) & nchar(plain) < 40
-  ifelse(
-    has$male != has$female,
-    ifelse(has$male, "male", "female"),
-    ifelse(is_total & !has$male, "total", NA_character_)
-  )
+  neither <- ifelse(is_total & !has$male, "total", NA_character_)
+  ifelse(has$male != has$female, ifelse(has$male, "male", "female"), neither)
 }
 
 missing_marks <- c(
@@ -127,12 +124,8 @@ numbers_in <- function(text) {
   numbers <- parse_numbers(distinct)
   odd <- which(is.na(numbers) & grepl("[0-9]", distinct))
   flag <- "( [a-z]{1,2}| ?[*\u2020]+| ?[[(][a-z0-9]{1,2}[])])"
-  bare <- sub(
-    paste0("^'?(?:=\"?)?([-+0-9.,eE]*[0-9])\"? ?[%\u2030]?", flag, "?$"),
-    "\\1",
-    distinct[odd],
-    perl = TRUE
-  )
+  pattern <- paste0("^'?(?:=\"?)?([-+0-9.,eE]*[0-9])\"? ?[%\u2030]?", flag, "?$")
+  bare <- sub(pattern, "\\1", distinct[odd], perl = TRUE)
   numbers[odd] <- parse_numbers(bare) /
     ifelse(grepl("%", distinct[odd]), 100, ifelse(grepl("\u2030", distinct[odd]), 1000, 1))
   numbers[match(text, distinct)]
@@ -153,7 +146,7 @@ column_numbers <- function(x) {
   if (is.numeric(x)) as.double(x) else numbers_in(clean_text(as.character(x)))
 }
 
-# People are counted in whole numbers, so there a mark before three digits sets off thousands.
+# Counts of people are whole numbers, so a mark before three digits is a thousands separator.
 without_thousands <- function(x) {
   if (!is.character(x)) {
     return(x)
@@ -197,7 +190,7 @@ bands_in <- function(x) {
   readable <- replace(text, !grepl(pattern, text, perl = TRUE), NA)
   start <- parse_numbers(sub(pattern, "\\1", readable, perl = TRUE))
   end <- parse_numbers(sub(pattern, "\\2", readable, perl = TRUE))
-  # A point joins two years only in a name that R has mended.
+  # A point separates two years only where R has rewritten a column name, as in X2020.2022.
   start[grepl("^[0-9]{1,3}\\.[0-9]*[1-9]|^[0-9]{4}\\.[1-9]$", text)] <- NA
   end <- ifelse(start > 1000 & end < 100, start + (end - start) %% 100, end)
   end <- pmax(start, end, na.rm = TRUE) + 0 * start
@@ -205,7 +198,10 @@ bands_in <- function(x) {
 }
 
 is_within <- function(bands, bounds) {
-  (bands$start >= bounds[[1]] & bands$end <= bounds[[2]] & is_whole(bands$start)) %in% TRUE
+  !is.na(bands$start) &
+    bands$start >= bounds[[1]] &
+    bands$end <= bounds[[2]] &
+    is_whole(bands$start)
 }
 
 age_bounds <- c(0, 150)
@@ -216,11 +212,12 @@ is_year_label <- function(x) is_within(bands_in(x), plausible_years)
 
 read_bands <- function(x, name, bounds, is_blank, remedy) {
   bands <- bands_in(x)
-  offending <- (!is_blank & !is_within(bands, bounds)) | all(is_blank)
-  if (any(offending) || length(is_blank) == 0) {
+  offending <- !is_blank & !is_within(bands, bounds)
+  if (any(offending) || all(is_blank)) {
     span <- paste(bounds, collapse = " to ")
     problem <- sprintf("The life table's `%s` must be whole numbers from %s.", name, span)
-    stop_netsurv("life_table", c(problem, show_rows(offending, table_column(x))), remedy)
+    shown <- show_rows(offending | all(is_blank), table_column(x))
+    stop_netsurv("life_table", c(problem, shown), remedy)
   }
   bands
 }

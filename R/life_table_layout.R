@@ -28,19 +28,17 @@ find_layout <- function(cells, named = character()) {
   header <- rbind(cells[seq_len(name_row - 1), , drop = FALSE], body[is_above, , drop = FALSE])
   is_title <- rowSums(header != "") == 1 &
     (nzchar(header[, 1]) | nchar(apply(header, 1, paste, collapse = "")) > 30)
-  headings <- row_headings(
-    rbind(header[is_title & seq_along(is_title) < name_row, , drop = FALSE], body),
-    is_data,
-    sum(is_title[seq_len(name_row - 1)])
-  )
+  titles <- header[is_title & seq_along(is_title) < name_row, , drop = FALSE]
+  headings <- row_headings(rbind(titles, body), is_data, nrow(titles))
   check_inner_headings(cells, name_row + which(is_data))
   data <- grid_columns(cells, name_row + which(is_data))
   check_strays(data$columns, names)
-  layout <- list(columns = data$columns, names = names, header = header[!is_title, , drop = FALSE])
-  c(layout, list(title = header[header != ""]), take(headings, data$source))
+  layout <- list(columns = data$columns, names = names, title = header[header != ""])
+  layout$header <- header[!is_title, , drop = FALSE]
+  c(layout, take(headings, data$source))
 }
 
-# In each row. An age may stand among several keys in its first cell.
+# The number of figures in each row. The first cell counts if it has an age among several keys.
 count_figures <- function(cells) {
   rowSums(is_figure(cells)) + grepl("^[A-Za-z].*,[A-Za-z_]*[0-9]+(,|$)", cells[, 1])
 }

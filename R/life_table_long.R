@@ -149,7 +149,7 @@ block_starts <- function(names, role) {
   which(names == names[again[1]])
 }
 
-# A heading holds until the next cell of its row. Over blocks, each takes one, wherever it stands.
+# A heading applies up to the next filled cell. With one heading per block, each covers its block.
 spread_labels <- function(row, labels, starts) {
   filled <- which(nzchar(row))
   known <- which(!is.na(labels))
@@ -251,7 +251,7 @@ check_one_column_each <- function(roles, names) {
   }
 }
 
-# What columns hold that are named only by sex, year or age.
+# The role of the values in columns that are named only by sex, year or age.
 unnamed_role <- function(layout, tags, values) {
   roles_in <- function(texts) intersect(value_roles, role_in(as.character(texts)))
   titled <- roles_in(layout$title)

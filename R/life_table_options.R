@@ -1,4 +1,4 @@
-# What the user says of a life table's columns.
+# Checks the arguments that describe a life table's columns. Other files call the result `said`.
 
 # The arguments of `life_table()` that describe the columns, checked. `chosen` has their names by
 # role, and `subset` is a quosure.
@@ -36,13 +36,8 @@ check_chosen <- function(options) {
     )
   }
   if (sum(value_roles %in% names(chosen)) + any(count_roles %in% names(chosen)) > 1) {
-    stop_netsurv(
-      "argument",
-      paste(
-        "Give only one of `rate`, `survival_prob`, `death_prob`, `survivors`,",
-        "and `deaths` with `population`."
-      )
-    )
+    choices <- "`rate`, `survival_prob`, `death_prob`, `survivors`, and `deaths` with `population`"
+    stop_netsurv("argument", sprintf("Give only one of %s.", choices))
   }
   chosen
 }

@@ -47,10 +47,7 @@ check_pieces <- function(pieces, said, sheet) {
     stop_netsurv(
       "pieces",
       "A data frame of pieces needs `file`, `rows`, `age`, and a column of values such as `rate`.",
-      paste(
-        "See `?read_life_table`.",
-        "For a data frame that holds the rates themselves, use `life_table()`."
-      )
+      "See `?read_life_table`. If the data frame holds the rates themselves, use `life_table()`."
     )
   }
   pieces <- new_data_frame(lapply(pieces, function(x) if (is.factor(x)) as.character(x) else x))
@@ -70,21 +67,13 @@ stop_piece <- function(number, problem, remedy = NULL) {
 
 # The piece's `ages` and `values` by role, and the `places` of those in its file.
 read_piece <- function(piece, sheets, number) {
-  sheet <- if (is.null(names(sheets)) || is.na(piece[["sheet"]] %||% NA)) {
-    1
-  } else {
-    sheet_places(piece[["sheet"]], names(sheets))
-  }
+  has_sheet <- !is.null(names(sheets)) && !is.na(piece[["sheet"]] %||% NA)
+  sheet <- if (has_sheet) sheet_places(piece[["sheet"]], names(sheets)) else 1
   cells <- sheets[[sheet]]
   roles <- names(Filter(Negate(is.na), piece[intersect(c(value_roles, count_roles), names(piece))]))
   if (!(identical(roles, count_roles) || (length(roles) == 1 && roles %in% value_roles))) {
-    stop_piece(
-      number,
-      paste(
-        "needs one of `rate`, `death_prob`, `survival_prob` and `survivors`,",
-        "or `deaths` and `population`"
-      )
-    )
+    needs <- "needs one of `rate`, `death_prob`, `survival_prob` and `survivors`"
+    stop_piece(number, paste0(needs, ", or `deaths` and `population`"))
   }
   rows <- piece_rows(piece$rows, max(attr(cells, "rows"), 0), number)
   letters <- vapply(piece[c("age", roles)], as.character, "")
@@ -151,7 +140,7 @@ piece_column <- function(letter, cells, rows, number) {
   cells[match(rows, attr(cells, "rows")), match(place, attr(cells, "columns"))] %|% ""
 }
 
-# A label counts by its first number. "Under 1", in any language, is the 1 before another.
+# The first number in each label. If the ages start 1, 1, the first means "under 1" and becomes 0.
 first_ages <- function(labels) {
   first <- sub("^[^0-9]*([0-9]+([.,]5(?![0-9]))?).*", "\\1", labels, perl = TRUE)
   ages <- bands_in(labels)$start %|% parse_numbers(replace(first, !grepl("[0-9]", labels), NA))

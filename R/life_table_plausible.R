@@ -1,7 +1,7 @@
-# Judges rates by the life expectancy that they imply. Every route by which rates come in ends here.
+# Checks rates by the life expectancy that they imply, whatever their source.
 
-# At the first of the `ages`, for each column of `rates`. Missing rates at the oldest are passed
-# over, and the last rate holds.
+# Life expectancy at the first of the `ages`, for each column of `rates`. Where the oldest ages have
+# no rates, the last known rate is used.
 life_expectancy <- function(rates, ages) {
   rates <- matrix(rates, length(ages))
   widths <- c(diff(ages), Inf)
@@ -22,7 +22,7 @@ life_expectancy <- function(rates, ages) {
 # The years that populations have had, or are projected to have.
 plausible_expectancy <- list("85" = c(1.8, 14), "0" = c(15, 100))
 
-# Judges each year and stratum whose rates reach old age. One rate for all ages is no one's mistake.
+# Checks each year and stratum whose rates reach old age. A constant rate is taken as deliberate.
 warn_implausible_expectancy <- function(table) {
   rates <- matrix(table$rates, length(table$ages))
   old <- findInterval(80, table$ages)
@@ -36,36 +36,31 @@ warn_implausible_expectancy <- function(table) {
     bounds <- plausible_expectancy[[as.character(from)]]
     odd <- which(is_judged & (years < bounds[[1]] | years > bounds[[2]]))
     if (length(odd) > 0) {
-      first <- years[[odd[[1]]]]
-      return(warn_of_expectancy(table, from, first, odd, first > bounds[[2]]))
+      return(warn_of_expectancy(table, from, years[[odd[[1]]]], odd, bounds))
     }
   }
 }
 
-warn_of_expectancy <- function(table, from, years, odd, is_long) {
+# `odd` are the years and strata that lie outside `bounds`. `years` is the expectancy of the first.
+warn_of_expectancy <- function(table, from, years, odd, bounds) {
   place <- table_cells(table, length(table$ages) * odd[[1]])
   place$age <- NULL
-  warn_netsurv(
-    "expectancy",
-    paste0(
-      "The life table gives a life expectancy at ",
-      if (from == 0) "birth" else from,
-      " of ",
-      if (years > 1000) "over 1,000" else format(years, digits = 3),
-      " years, which no population has",
-      if (ncol(place) > 0) paste0(": ", describe_rows(place)),
-      if (length(odd) > 1) paste(", and", count(length(odd) - 1), "more"),
-      "."
-    ),
-    if (is_long) {
-      paste(
-        "The last rate holds for all older ages. If it rests on few deaths, cut it off with",
-        "`max_age`, or use `smooth_life_table()`."
-      )
-    } else {
-      "Check the values. Use `survivors` for numbers still alive, and `per` for rates per 1,000."
-    }
+  problem <- sprintf(
+    "The life table gives a life expectancy at %s of %s years, which no population has",
+    if (from == 0) "birth" else from,
+    if (years > 1000) "over 1,000" else format(years, digits = 3)
   )
+  where <- if (ncol(place) > 0) paste0(": ", describe_rows(place))
+  more <- if (length(odd) > 1) paste(", and", count(length(odd) - 1), "more")
+  remedy <- if (years > bounds[[2]]) {
+    paste(
+      "The last rate holds for all older ages. If it rests on few deaths, cut it off with",
+      "`max_age`, or use `smooth_life_table()`."
+    )
+  } else {
+    "Check the values. Use `survivors` for numbers still alive, and `per` for rates per 1,000."
+  }
+  warn_netsurv("expectancy", paste0(problem, where, more, "."), remedy)
 }
 
 # The life expectancy at 80 under the median of each row of `rates`. Rates that stop short of 100

@@ -134,10 +134,8 @@ age_run <- function(labels, has_figures) {
 # Men's mortality is the highest, women's the lowest, and that of both lies between.
 guess_sexes <- function(columns, mortality) {
   if (length(columns) %in% 2:3 && isTRUE(max(mortality) > 1.15 * min(mortality))) {
-    list(
-      columns = columns[c(which.max(mortality), which.min(mortality))],
-      sex = c("male", "female")
-    )
+    extremes <- c(which.max(mortality), which.min(mortality))
+    list(columns = columns[extremes], sex = c("male", "female"))
   } else {
     list(columns = columns[[1]])
   }

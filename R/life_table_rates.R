@@ -3,7 +3,7 @@
 # The `values` of the used rows, with a row for each age and a column for each year and stratum.
 in_cells <- function(values, cells) {
   empty <- matrix(NA_real_, cells$shape[[1]], prod(cells$shape[-1]))
-  replace(empty, cells$index, values[cells$rows])
+  replace(empty, cells$index, values)
 }
 
 at_next_age <- function(values) rbind(values[-1, , drop = FALSE], NA)
@@ -64,13 +64,12 @@ rounding_unit <- function(values) {
   Find(is_enough, 10^(0:-9), nomatch = 0)
 }
 
-# Certain death has no finite rate, but it is how a table ends.
+# Many tables end with a death probability of 1. Replaces that infinite rate with a finite one.
 close_last_age <- function(rates, cells, top_rates) {
   size <- nrow(rates)
   closed <- which(rates == Inf)
-  closed <- closed[
-    closed %% size != 1 & size > 1 & (closed %% size == 0 | !is.finite(rates[closed + 1]))
-  ]
+  is_last <- closed %% size == 0 | !is.finite(rates[closed + 1])
+  closed <- closed[is_last & closed %% size != 1 & size > 1]
   closed <- closed[is.finite(rates[closed - 1])]
   if (length(closed) > 0) {
     is_used <- any(cells$ages[(closed - 1) %% size + 1] <= cells$oldest)
@@ -90,17 +89,15 @@ close_last_age <- function(rates, cells, top_rates) {
       "that of the band below, carried on rising with age"
     }
     if (is_used) {
-      inform_netsurv(
-        "last_age",
-        paste0("Death is certain in the life table's last age, so its rate is ", source, ".")
-      )
+      note <- sprintf("Death is certain in the life table's last age, so its rate is %s.", source)
+      inform_netsurv("last_age", note)
     }
   }
   rates
 }
 
 # After bands of several years: the one rate that gives the life expectancy of a rate that goes on
-# rising by a tenth a year, as the old's does.
+# rising by about 10% a year, as mortality does in old age.
 open_band_rate <- function(below, width) {
   rising <- outer(exp(0.1 * (0:40 + 0.5)), below * exp(0.1 * width / 2))
   ifelse(width > 1, 1 / life_expectancy(rising, 0:40), below)
@@ -173,7 +170,7 @@ check_values_of <- function(values, role, name, cells) {
       c(problem, show_rows(is_too_large %in% TRUE, values, cells$rows)),
       c(
         sprintf(
-          "If it is per 100, per 1,000 or per 100,000, say so, as in `per = %s`.",
+          "If it is per 100, per 1,000 or per 100,000, say so, as in `per = %d`.",
           per %||% 1000
         ),
         "If only the oldest ages have such values, leave those ages out with `max_age`."

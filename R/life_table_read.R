@@ -31,7 +31,7 @@
 #' |---|---|
 #' | `file`, `sheet` | Where the piece lies. By default, in the first sheet |
 #' | `rows` | Its rows, such as `"3:103"` or `"6:45, 60:100"`. Headings among them are skipped |
-#' | `age` | The letter of its column of ages. A label counts by its first number |
+#' | `age` | The letter of its column of ages. A label's first number is its age |
 #' | `rate`, `death_prob`, `survival_prob` or `survivors` | The letter of its values |
 #' | `deaths` and `population` | The letters of its counts, in place of those |
 #' | Any other, such as `sex`, `year` or `region` | The same for all of the piece |
@@ -59,10 +59,8 @@
 read_life_table <- function(file, ..., sheet = NULL, encoding = NULL, subset = NULL) {
   is_path <- !missing(file) && is.character(file) && length(file) > 0 && !anyNA(file)
   if (!is_path && (missing(file) || !is.data.frame(file))) {
-    stop_netsurv(
-      "argument",
-      "`file` must be a path, one for each sex or year, or a data frame of pieces."
-    )
+    problem <- "`file` must be a path, one for each sex or year, or a data frame of pieces."
+    stop_netsurv("argument", problem)
   }
   if (!is.null(encoding) && !rlang::is_string(encoding)) {
     stop_netsurv("argument", '`encoding` must be a name, such as "CP1250".')
@@ -103,15 +101,12 @@ read_table_file <- function(path, said, sheet, encoding) {
       },
       return(read_sheets(read_cells(path, sheet, encoding), said, path))
     )
-    if (is_tabular(object)) {
-      layout <- c(frame_layout(as_table_frame(object)), file_name = basename(path))
-      structure(
-        long_table(layout, said$chosen, said$values),
-        year_turns_on_birthday = attr(object, "year_turns_on_birthday")
-      )
-    } else {
-      object
+    if (!is_tabular(object)) {
+      return(object)
     }
+    layout <- c(frame_layout(as_table_frame(object)), file_name = basename(path))
+    table <- long_table(layout, said$chosen, said$values)
+    structure(table, year_turns_on_birthday = attr(object, "year_turns_on_birthday"))
   })
 }
 

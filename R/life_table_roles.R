@@ -122,9 +122,8 @@ value_columns <- function(x, age_name) {
 
 could_be_rates <- function(values, age) {
   middle <- function(is_taken) stats::median(values[which(is_taken)], na.rm = TRUE)
-  !isTRUE(
-    middle(TRUE | values) > highest_rate || middle(age >= 80) < middle(age >= 40 & age < 80) / 1.5
-  )
+  falls <- middle(age >= 80) < middle(age >= 40 & age < 80) / 1.5
+  !isTRUE(stats::median(values, na.rm = TRUE) > highest_rate || falls)
 }
 
 stop_twin_columns <- function(name) {

@@ -1,4 +1,4 @@
-# The Poisson model that smooths one stratum's counts. The core finds its maximum.
+# The Poisson model that smooths one stratum's counts. The Rust core fits it.
 
 oldest_smoothed_age <- 109
 

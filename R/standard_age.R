@@ -70,7 +70,7 @@ nordcan_standard <- function(name = "most sites") {
   known_standard(rep(nordcan, lengths(sites))[choices == name])
 }
 
-# `NA` unless it is a published standard.
+# The name of a published standard, or `NA` for any other.
 published_name <- function(standard) {
   is_it <- function(known) {
     identical(known[[1]], standard$breaks) && max(abs(known[[2]] / 100 - standard$weights)) < 1e-9

@@ -1,11 +1,11 @@
 #' An age standard for each level of a column
 #'
-#' Gives each site, say, its own standard. It is accepted wherever `standard` is. All the patients
-#' of one group must get the same standard, so the column belongs among the groups.
+#' Gives each level of a column, such as cancer site, its own standard. Pass the result as
+#' `standard`. The patients of one group must share a standard, so also group by this column.
 #'
 #' @param column A column of the data, bare or as a string.
 #' @param ... An [age_standard()] for each level, named by that level.
-#' @param .default The standard of every other level. Without it they are an error.
+#' @param .default The standard of every other level. Without it, such a level is an error.
 #' @return An object of class `netsurv_standards`.
 #' @examples
 #' standards <- standards_by(stage, distant = icss(2), .default = icss(1))
@@ -38,10 +38,8 @@ is_by_level <- function(standard) inherits(standard, "netsurv_standards")
 
 check_one_standard <- function(standard) {
   if (!inherits(standard, "netsurv_standard")) {
-    stop_netsurv(
-      "argument",
-      "A `standard` must come from `icss()`, `nordcan_standard()` or `age_standard()`."
-    )
+    problem <- "A `standard` must come from `icss()`, `nordcan_standard()` or `age_standard()`."
+    stop_netsurv("argument", problem)
   }
   age_standard(standard$breaks, standard$weights)
 }

@@ -1,5 +1,5 @@
-# The population: the rows followed from diagnosis. Those who enter later are survivors, and
-# younger. They add follow-up, but never count in age shares or in an average over patients.
+# The population is the rows followed from diagnosis. Patients who enter later are survivors, and so
+# are younger. They add follow-up, but never count in age shares or in an average over patients.
 
 # Whether each row is in the population; `NULL` if all are. Where a group, or one of its `strata`,
 # has rows but none of them `is_new`, all the group's rows stand in.
@@ -13,16 +13,14 @@ find_population <- function(is_new, groups, strata = NULL) {
   if (length(lacking) == 0) {
     return(is_new)
   }
+  where <- paste0(
+    if (!is.null(strata)) "a band of ",
+    describe_rows(take(groups$table, min(lacking)))
+  )
+  more <- if (length(lacking) > 1) paste(", nor in", count_of(length(lacking) - 1, "more group"))
   warn_netsurv(
     "population",
-    paste0(
-      "Nobody in ",
-      if (!is.null(strata)) "a band of ",
-      describe_rows(take(groups$table, min(lacking))),
-      " is followed from diagnosis",
-      if (length(lacking) > 1) paste0(", nor in ", count_of(length(lacking) - 1, "more group")),
-      "."
-    ),
+    paste0("Nobody in ", where, " is followed from diagnosis", more, "."),
     c(
       paste(
         "All the group's rows stand in for its newly diagnosed patients.",

@@ -16,12 +16,11 @@ reweight <- function(stratum, group, weights, shares, population, on_empty) {
 # The fixed weights `b`, which standardise each of `groups` by age.
 standardised_weights <- function(band, groups, weights, standard, population = NULL) {
   standards <- group_standards(standard, nrow(groups$table))
-  reweight(band, groups$code, weights, share_matrix(standards), population, function(band, group) {
-    stop_empty_band(
-      band_labels(standards[[group]]$breaks)[[band]],
-      describe_rows(groups$table)[[group]]
-    )
-  })
+  stop_empty <- function(band, group) {
+    label <- band_labels(standards[[group]]$breaks)[[band]]
+    stop_empty_band(label, describe_rows(groups$table)[[group]])
+  }
+  reweight(band, groups$code, weights, share_matrix(standards), population, stop_empty)
 }
 
 # A column of shares for each standard, filled up with zeros.
@@ -33,7 +32,7 @@ share_matrix <- function(standards) {
 
 #' Standardisation weights over any covariates
 #'
-#' Gives each patient their stratum's share in a reference distribution, over its share in
+#' A patient's weight is their stratum's share in a reference distribution, divided by its share in
 #' their own group (Lambert et al. 2021, Eq. 7). Pass the result as `weights`.
 #'
 #' Compute the weights on the rows that will be analysed. Rows dropped later change the shares.
