@@ -42,19 +42,14 @@ check_fit <- function(fit, by = NULL, data = NULL, times = NULL, conf_level = 0.
   both_at <- function(times) {
     tables <- lapply(sources, estimate_table, times, conf_level = conf_level, keeps_errors = FALSE)
     columns <- as.list(tables$observed)
-    fitted <- stats::setNames(
-      list(tables$fitted$estimate),
-      utils::tail(make.unique(c(names(columns), "fitted")), 1)
-    )
-    structure(
-      new_data_frame(append(columns, fitted, length(columns) - 4)),
-      measure = attr(tables$observed, "measure")
-    )
+    fitted <- list(tables$fitted$estimate)
+    names(fitted) <- utils::tail(make.unique(c(names(columns), "fitted")), 1)
+    table <- new_data_frame(append(columns, fitted, length(columns) - 4))
+    structure(table, measure = attr(tables$observed, "measure"))
   }
   end <- min(sources$observed$last_time, sources$fitted$last_time)
-  table <- both_at(times %||% default_times(end))
   structure(
-    table,
+    both_at(times %||% default_times(end)),
     class = c("netsurv_fit_check", "data.frame"),
     curves = suppressMessages(without_doubts(both_at(end * seq(0, 1, length.out = 101)^1.5))),
     estimator = pairs[[1]]$estimator
@@ -90,19 +85,13 @@ checked_sources <- function(fit, average) {
   }
   changes_in <- change_finder(cohort)
   if (!is.null(changes_in) && length(changes_in(groups$code %||% numeric(size))) > 0) {
-    stop_netsurv(
-      "changing",
-      "A patient's rows are in different groups.",
-      "Group by values at diagnosis."
-    )
+    problem <- "A patient's rows are in different groups."
+    stop_netsurv("changing", problem, "Give `by` columns that hold the values at diagnosis.")
   }
-  counted <- which(
-    find_population(is_from_diagnosis(cohort$entry), groups, NULL) %||% rep(TRUE, size)
-  )
-  population <- c(
-    patients(counted),
-    list(weight = cohort[["weight"]][counted], group = groups$code[counted])
-  )
+  is_counted <- find_population(is_from_diagnosis(cohort$entry), groups, NULL)
+  counted <- which(is_counted %||% rep(TRUE, size))
+  population <- patients(counted)
+  population[c("weight", "group")] <- list(cohort[["weight"]][counted], groups$code[counted])
   target <- function(fit, question, average) {
     if (!is.null(changes_in) && is.null(data)) {
       check_constant_covariates(fit, question, changes_in, NULL, average)
@@ -115,12 +104,10 @@ checked_sources <- function(fit, average) {
     transform = "product_limit",
     standardize = "weights"
   )
+  pohar_perme <- new_stpp(cohort, groups, find_cells(cohort, groups, "weights"), rules)
   list(
     fitted = curve_source(fit, "survival", average = list(target = target)),
-    observed = curve_source(
-      new_stpp(cohort, groups, find_cells(cohort, groups, "weights"), rules),
-      "survival"
-    ),
+    observed = curve_source(pohar_perme, "survival"),
     estimator = estimator_name(estimator_facts(rules, FALSE, cohort))
   )
 }
@@ -140,11 +127,8 @@ cohort_like <- function(fit, data, env) {
   reading <- fit$cohort[["reading"]]
   sources <- fit[["sources"]]
   if (is.null(reading) || is.null(sources) || length(fit$formula) < 3) {
-    stop_netsurv(
-      "argument",
-      "This fit does not say how to read `data`.",
-      "Fit it again, to patients."
-    )
+    problem <- "This fit did not save how its patients were read, so it cannot read `data`."
+    stop_netsurv("argument", problem, "Fit the model again, to data with one row for each patient.")
   }
   if (!inherits(fit, "netsurv_marginal")) {
     reading$standard <- NULL
@@ -156,16 +140,14 @@ cohort_like <- function(fit, data, env) {
     )
   }
   rmap <- rlang::call2("list", !!!lapply(sources$strata, source_quosure))
-  build_cohort(c(
-    reading,
-    list(
-      formula = rlang::new_formula(fit$formula[[2]], 1, env),
-      data = data,
-      life_table = if (isTRUE(fit$cohort$is_observed)) "none" else fit$cohort$life_table,
-      agediag = source_quosure(sources$agediag),
-      datediag = source_quosure(sources$datediag),
-      rmap = rlang::new_quosure(rmap, baseenv()),
-      na.action = stats::na.omit
-    )
-  ))
+  request <- list(
+    formula = rlang::new_formula(fit$formula[[2]], 1, env),
+    data = data,
+    life_table = if (isTRUE(fit$cohort$is_observed)) "none" else fit$cohort$life_table,
+    agediag = source_quosure(sources$agediag),
+    datediag = source_quosure(sources$datediag),
+    rmap = rlang::new_quosure(rmap, baseenv()),
+    na.action = stats::na.omit
+  )
+  build_cohort(c(reading, request))
 }

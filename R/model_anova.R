@@ -28,11 +28,8 @@ anova.netsurv_model <- function(object, ...) {
 
 # `tests` are pairs of degrees of freedom and statistic.
 test_table <- function(tests, names, heading) {
-  table <- data.frame(
-    Df = vapply(tests, `[[`, 1, 1),
-    Chisq = vapply(tests, `[[`, 1, 2),
-    row.names = names
-  )
+  df <- vapply(tests, `[[`, 1, 1)
+  table <- data.frame(Df = df, Chisq = vapply(tests, `[[`, 1, 2), row.names = names)
   table[["Pr(>Chisq)"]] <- stats::pchisq(table$Chisq, table$Df, lower.tail = FALSE)
   structure(table, heading = heading, class = c("anova", "data.frame"))
 }
@@ -68,40 +65,33 @@ nested_test <- function(smaller, larger, is_wald) {
   if (is_wald) {
     return(wald_test(larger, !names(larger$coefficients) %in% names(smaller$coefficients)))
   }
-  c(
-    length(larger$coefficients) - length(smaller$coefficients),
-    2 * (larger$log_likelihood - smaller$log_likelihood)
-  )
+  df <- length(larger$coefficients) - length(smaller$coefficients)
+  c(df, 2 * (larger$log_likelihood - smaller$log_likelihood))
 }
 
 check_nested <- function(smaller, larger, is_wald) {
   lapply(list(smaller, larger), check_has_patients)
   shared <- c("entry", "exit", "dead", "given_weight", "standard", "expected", "bhazard")
+  refuse <- function(...) stop_netsurv("not_nested", ...)
   if (!identical(smaller$form, larger$form)) {
-    stop_netsurv(
-      "not_nested",
-      "The fits must have the same `scale` and `cure`.",
-      "Compare them with `AIC()`."
-    )
+    refuse("The fits must have the same `scale` and `cure`.", "Compare them with `AIC()`.")
   }
   if (!identical(smaller$cohort[shared], larger$cohort[shared])) {
-    stop_netsurv(
-      "not_nested",
+    refuse(
       "The fits must have the same patients, weights and life table.",
-      "Check whether missing values dropped different rows."
+      "Check whether the fits dropped different rows because of missing values."
     )
   }
   if (smaller$is_robust && !larger$is_robust) {
-    stop_netsurv("not_nested", "Only the smaller fit has `cluster`.", "Give it to both.")
+    refuse("Only the smaller fit has `cluster`.", "Give `cluster` to both fits.")
   }
   is_nested <- length(smaller$coefficients) < length(larger$coefficients) &&
     (if (is_wald) only_adds_terms(larger, smaller) else spans(larger, smaller))
   if (!is_nested) {
-    stop_netsurv(
-      "not_nested",
+    refuse(
       c(
         "The fits are not nested.",
-        "The larger must have the smaller's terms and knots, the outer ones too."
+        "The larger fit must have all the terms and knots of the smaller, with its boundary knots."
       ),
       c(
         "Give both the same `df` or `knots`, and the same `df_tvc`.",
@@ -137,19 +127,14 @@ only_adds_terms <- function(larger, smaller) {
     return(FALSE)
   }
   columns <- match(smaller$design$names, larger$design$names)
-  splines <- match(
-    c(0, columns[smaller$design$varying_columns]),
-    c(0, larger$design$varying_columns)
-  )
+  varying <- columns[smaller$design$varying_columns]
+  splines <- match(c(0, varying), c(0, larger$design$varying_columns))
   if (anyNA(c(columns, splines))) {
     return(FALSE)
   }
   # Centiles move a little with a `standard`'s groups. The test reads only the larger fit, so the
   # same centiles count as the same knots.
-  are_centiles <- c(
-    is.null(c(smaller$given_knots, larger$given_knots)),
-    rep(TRUE, length(splines) - 1)
-  )
+  are_centiles <- c(is.null(c(smaller$given_knots, larger$given_knots)), rep(TRUE, length(varying)))
   is_kept <- function(small, large, are_centiles) {
     length(small) == 2 ||
       (length(small) == length(large) && (are_centiles || has_knots(large, small)))

@@ -40,8 +40,6 @@ avoidable_deaths <- function(
     env = parent.frame()
   )
   source <- curve_source(fit, "allcause", average = average)
-  structure(
-    estimate_table(source, times, "difference", conf_level = conf_level),
-    measure = "Avoidable deaths"
-  )
+  table <- estimate_table(source, times, "difference", conf_level = conf_level)
+  structure(table, measure = "Avoidable deaths")
 }

@@ -15,20 +15,19 @@ break_times <- function(breaks, cohort) {
     return(c(0, breaks[breaks > shortest_follow_up]))
   }
   intervals <- ceiling(max(cohort$exit) / breaks)
-  check_limit(
-    max(intervals, floor((sum(cohort$exit) - sum(cohort$entry)) / breaks)),
-    limits$split_rows,
-    "split rows",
-    wider_breaks
-  )
+  rows <- floor((sum(cohort$exit) - sum(cohort$entry)) / breaks)
+  check_split_rows(max(intervals, rows))
   breaks * seq(0, intervals)
 }
 
-wider_breaks <- "Use wider `breaks`, or `marginal_rs()` without any, which is exact."
+check_split_rows <- function(rows) {
+  remedy <- "Use wider `breaks`, or call `marginal_rs()` without `breaks` for the exact fit."
+  check_limit(rows, limits$split_rows, "split rows", remedy)
+}
 
 count_rows <- function(cohort, breaks) {
   sizes <- call_core(rust_count_rows, 0, follow_up_of(cohort), list(breaks = breaks))
-  check_limit(sum(as.double(sizes)), limits$split_rows, "split rows", wider_breaks)
+  check_split_rows(sum(as.double(sizes)))
   sizes
 }
 
@@ -51,9 +50,9 @@ marginal_groups <- function(cohort) {
   for (term in utils::head(continuous_terms(cohort$frames$main$frame), 1)) {
     stop_netsurv(
       "continuous",
-      paste0(
+      paste(
         code(term),
-        " is continuous, but the marginal model needs groups for its mean expected hazard."
+        "is continuous, but a marginal model needs groups for its mean expected hazard."
       ),
       c(
         "Use `conditional_rs()` for continuous covariates.",

@@ -9,35 +9,29 @@ check_constant_covariates <- function(fit, question, changes_in, at, average) {
     return(invisible())
   }
   names <- listing(code(names(changes)))
-  problem <- c(
-    paste0(
-      "A patient's rows differ in ",
-      names,
-      ", but an average over patients would hold each at one value for life."
-    ),
-    show_rows(seq_along(fit$cohort$exit) %in% changes[[1]], rows = fit$cohort$rows)
+  problem <- sprintf(
+    "A patient's rows differ in %s, but an average over patients would hold each at one value for life.",
+    names
   )
   where <- if (question$is_competing) "`at`, and any `at_other`," else "`at`"
   remedy <- paste("Set", names, "with", where, "in `standardize_rs()`.")
   if (!is.null(average[["data"]])) {
-    return(warn_netsurv("changing", problem[[1]], remedy))
+    return(warn_netsurv("changing", problem, remedy))
   }
-  stop_netsurv(
-    "changing",
-    problem,
-    c(
-      remedy,
-      if (counts_deaths) {
-        paste(
-          "Avoidable deaths start from the patients as they are, so they cannot be had.",
-          'Contrast two scenarios with `type = "allcause"`.'
-        )
-      },
-      if (is.null(fit$cohort$cluster)) {
-        "If these rows are different patients, give their identifier as `cluster`."
-      }
-    )
+  rows <- show_rows(seq_along(fit$cohort$exit) %in% changes[[1]], rows = fit$cohort$rows)
+  remedies <- c(
+    remedy,
+    if (counts_deaths) {
+      paste(
+        "Avoidable deaths need the patients' observed covariates, so they cannot be estimated here.",
+        'Contrast two scenarios with `type = "allcause"`.'
+      )
+    },
+    if (is.null(fit$cohort$cluster)) {
+      "If these rows are different patients, give their identifier as `cluster`."
+    }
   )
+  stop_netsurv("changing", c(problem, rows), remedies)
 }
 
 # For each variable that `question` reads and that is not `fixed`, the rows at which it changes.
@@ -50,26 +44,18 @@ changing_variables <- function(fit, question, changes_in, fixed) {
     if (length(changes) > 0 && length(changes_in(value)) > 0) changes
   }
   of_model <- function(model) {
-    design <- model$design
-    delayedAssign(
-      "frame",
-      evaluate_terms(design$terms, design$variables, design$labels, length(fit$cohort$exit))
-    )
-    terms <- as.list(attr(design$terms, "predvars"))[-1]
+    delayedAssign("frame", own_frame(model))
+    terms <- as.list(attr(model$design$terms, "predvars"))[-1]
     lapply(seq_along(terms), function(place) of_term(terms[[place]], frame[[place]]))
   }
-  strata <- intersect(
-    needed_strata(question$table, question$is_reference),
-    names(fit$sources$strata)
-  )
+  needed <- needed_strata(question$table, question$is_reference)
   changes <- c(
     if (reads_model(question)) do.call(c, unname(lapply(models_of(fit), of_model))),
-    lapply(strata, function(name) {
+    lapply(intersect(needed, names(fit$sources$strata)), function(name) {
       of_term(fit$sources$strata[[name]]$expr, fit$cohort$strata[[name]])
     })
   )
-  changes <- unlist(changes, recursive = FALSE)
-  changes[!duplicated(names(changes))]
+  join_by_name(changes)
 }
 
 reads_model <- function(question) {
@@ -98,9 +84,6 @@ warn_changing_choices <- function(fit, changes_in, average, columns) {
 
 # What `print()` says in place of the average, from the `error` that refused it.
 print_no_average <- function(error) {
-  writeLines(c(
-    "",
-    "The average survival is left out. Use `standardize_rs()` with `at`.",
-    error$message[[1]]
-  ))
+  note <- "The average survival is left out. Use `standardize_rs()` with `at`."
+  writeLines(c("", note, error$message[[1]]))
 }

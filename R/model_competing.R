@@ -73,12 +73,10 @@ check_one_cohort <- function(causes) {
     "Some patients die of both causes."
   }
   if (!is.null(problem)) {
+    rule <- "The two causes must be fitted to the same patients, with one cause for each death."
     stop_netsurv(
       "other_patients",
-      c(
-        "The two causes must be fitted to the same patients, with one cause for each death.",
-        problem
-      ),
+      c(rule, problem),
       "Give both the same `data`, times and `subset`, and first drop rows that either would drop."
     )
   }
@@ -88,45 +86,32 @@ check_one_cohort <- function(causes) {
 join_causes <- function(causes) {
   disease <- causes$disease
   first <- if (is.null(disease$sources$agediag)) causes$other else disease
-  merged <- function(part, field) {
-    both <- do.call(c, unname(lapply(causes, function(fit) as.list(fit[[part]][[field]]))))
-    both[!duplicated(names(both))]
-  }
   columns <- function(part) {
-    list(variables = merged(part, "variables"), labels = merged(part, "labels"))
+    merged <- function(field) {
+      join_by_name(lapply(causes, function(fit) as.list(fit[[part]][[field]])))
+    }
+    list(variables = merged("variables"), labels = merged("labels"))
   }
   coefficients <- unlist(lapply(causes, `[[`, "coefficients"))
   vcov <- block_diagonal(disease$vcov, causes$other$vcov)
   dimnames(vcov) <- list(names(coefficients), names(coefficients))
-  structure(
-    c(
-      disease[c("format_version", "call", "formula", "form", "log_knots", "is_robust", "patients")],
-      list(
-        causes = causes,
-        cohort = first$cohort,
-        design = columns("design"),
-        sources = c(first$sources[c("agediag", "datediag", "strata")], columns("sources")),
-        coefficients = coefficients,
-        vcov = vcov
-      )
-    ),
-    class = c("netsurv_competing", "netsurv_fit")
+  shared <- c("format_version", "call", "formula", "form", "log_knots", "is_robust", "patients")
+  joined <- list(
+    causes = causes,
+    cohort = first$cohort,
+    design = columns("design"),
+    sources = c(first$sources[c("agediag", "datediag", "strata")], columns("sources")),
+    coefficients = coefficients,
+    vcov = vcov
   )
+  structure(c(disease[shared], joined), class = c("netsurv_competing", "netsurv_fit"))
 }
 
 joint_patterns <- function(fit) {
   if (any(vapply(fit$causes, function(model) is.null(model$patterns), TRUE))) {
     return(NULL)
   }
-  size <- length(fit$cohort$exit)
-  frame <- do.call(
-    c,
-    unname(lapply(fit$causes, function(model) {
-      design <- model$design
-      as.list(evaluate_terms(design$terms, design$variables, design$labels, size))
-    }))
-  )
-  frame <- new_data_frame(frame[!duplicated(names(frame))], size)
+  frame <- new_data_frame(join_by_name(lapply(fit$causes, own_frame)), length(fit$cohort$exit))
   pattern_summary(frame_groups(c(list(frame = frame), fit$design)), NULL)
 }
 
@@ -140,13 +125,9 @@ predict.netsurv_competing <- function(
   ...,
   at_other = NULL
 ) {
-  options <- source_options(rlang::enquos(...), parent.frame())
-  do.call(check_no_dots, as.list(options$average[names(options$average) != "env"]))
-  source <- do.call(
-    curve_source,
-    c(list(object, type, newdata = newdata, at_other = at_other), options$curves)
-  )
-  do.call(estimate_table, c(list(source, times), options$shown))
+  options <- predict_options(rlang::enquos(...), parent.frame())
+  source <- rlang::exec(curve_source, object, type, newdata, at_other = at_other, !!!options$curves)
+  rlang::exec(estimate_table, source, times, !!!options$shown)
 }
 
 #' @rdname competing_risks
@@ -185,11 +166,8 @@ print.netsurv_competing <- function(x, ...) {
 #' @export
 tidy.netsurv_competing <- function(x, ...) {
   check_not_pooling(list(...))
-  tables <- Map(
-    function(model, cause) data.frame(cause, tidy(model, ...)),
-    x$causes,
-    names(x$causes)
-  )
+  of_cause <- function(model, cause) data.frame(cause, tidy(model, ...))
+  tables <- Map(of_cause, x$causes, names(x$causes))
   # Other packages tell the rows apart by `term` alone.
   replace(do.call(rbind, unname(tables)), "term", list(names(x$coefficients)))
 }

@@ -57,17 +57,8 @@ conditional_rs <- function(
     bhazard = rlang::enquo(bhazard),
     reads = list(tvc)
   )
-  splines <- model_request(
-    check_formula(request$formula),
-    df,
-    knots,
-    tvc,
-    df_tvc,
-    scale,
-    cure,
-    knots_tvc,
-    boundary_knots
-  )
+  checked <- check_formula(request$formula)
+  splines <- model_request(checked, df, knots, tvc, df_tvc, scale, cure, knots_tvc, boundary_knots)
   fit <- fit_records("netsurv_conditional", match.call(), formula, request, splines)
   if (!is.null(standard)) {
     warn_netsurv(
@@ -82,35 +73,21 @@ conditional_rs <- function(
 # Fits records that each have their own expected rate: patients, or rows from `mrsprep()`.
 fit_records <- function(class, call, formula, request, splines) {
   cohort <- build_cohort(request, splines$right_side)
-  everyone <- find_groups(NULL)
-  cohort <- standardise_cohort(
-    cohort,
-    find_groups(Filter(length, list(standard = cohort$standard_place))),
-    standardize = "model"
-  )
-  warn_gaps(cohort, everyone, is_model = TRUE)
+  standards <- find_groups(Filter(length, list(standard = cohort$standard_place)))
+  cohort <- standardise_cohort(cohort, standards, standardize = "model")
+  warn_gaps(cohort, find_groups(NULL), is_model = TRUE)
   cohort <- number_clusters(cohort, is_robust = !is.null(cohort$weight))
   if (is.null(cohort$cluster) && !is.null(cohort$weight)) {
     cohort$cluster <- seq_along(cohort$exit)
   }
   built <- build_design(cohort, splines)
-  design <- built$design
-  is_discrete <- length(design$continuous) == 0
-  model <- new_model(
-    class,
-    call,
-    formula,
-    cohort,
-    design,
-    splines,
-    list(
-      patterns = if (is_discrete) pattern_summary(frame_groups(cohort$frames$main), design),
-      is_robust = !is.null(cohort$cluster),
-      sources = portable_sources(cohort, request$data),
-      patients = if (class == "netsurv_marginal") max(cohort$cluster) else length(cohort$exit)
-    )
+  parts <- list(
+    patterns = pattern_summary(frame_groups(cohort$frames$main), built$design),
+    is_robust = !is.null(cohort$cluster),
+    sources = portable_sources(cohort, request$data),
+    patients = if (class == "netsurv_marginal") max(cohort$cluster) else length(cohort$exit)
   )
-  fit_model(model, built$x)
+  fit_model(new_model(class, call, formula, cohort, built$design, splines, parts), built$x)
 }
 
 # The covariate patterns that `predict()` uses by default, and a row of the data for each.

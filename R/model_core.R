@@ -50,15 +50,14 @@ given_knots_tvc <- function(design) design[["knots_tvc"]] %||% vector("list", le
 core_fit <- function(model, x) {
   design <- model$design
   cohort <- model$cohort
+  as_array <- function(knots) if (!is.null(knots)) as.list(knots)
   splines <- list(
     form = core_form(model),
     df = model$df,
-    knots = if (!is.null(model$given_knots)) as.list(model$given_knots),
-    boundary = if (!is.null(model[["boundary_knots"]])) as.list(model$boundary_knots),
+    knots = as_array(model$given_knots),
+    boundary = as_array(model[["boundary_knots"]]),
     varying = Map(
-      function(column, df, knots) {
-        list(column = column, df = df, knots = if (!is.null(knots)) as.list(knots))
-      },
+      function(column, df, knots) list(column = column, df = df, knots = as_array(knots)),
       match(design$varying_columns, uncoded_columns(design)),
       design$df_tvc,
       given_knots_tvc(design)
@@ -87,13 +86,6 @@ core_fit <- function(model, x) {
 }
 
 core_records <- function(cohort, x) {
-  c(
-    follow_up_of(cohort),
-    x,
-    list(
-      expected = cohort$expected,
-      rates = cohort$bhazard,
-      cluster = cohort$cluster
-    )
-  )
+  more <- list(expected = cohort$expected, rates = cohort$bhazard, cluster = cohort$cluster)
+  c(follow_up_of(cohort), x, more)
 }

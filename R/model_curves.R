@@ -30,12 +30,7 @@ curve_source.netsurv_model <- function(
   } else {
     (average[["target"]] %||% average_target)(fit, question, average)
   }
-  is_sampled <- check_choice(
-    average[["variance"]] %||% "fixed",
-    c("fixed", "sampled"),
-    "variance"
-  ) ==
-    "sampled"
+  variance <- check_choice(average[["variance"]] %||% "fixed", c("fixed", "sampled"), "variance")
   last_time <- max(fit$cohort$exit)
   list(
     measure = measure,
@@ -46,7 +41,7 @@ curve_source.netsurv_model <- function(
     last_time = last_time,
     default_times = if (type == "cured") plateau_time(fit),
     evaluate = function(times, with_errors = TRUE) {
-      target_curves(fit, question, target, times, given, is_sampled && with_errors)
+      target_curves(fit, question, target, times, given, variance == "sampled" && with_errors)
     },
     comment = function(times, curves) {
       lapply(models_of(fit), warn_doubts)
@@ -60,18 +55,12 @@ curve_source.netsurv_competing <- curve_source.netsurv_model
 
 target_curves <- function(fit, question, target, times, given, is_sampled) {
   population <- target$populations[[1]]
-  check_prediction_size(
-    fit,
-    times,
-    nrow(target$groups),
-    is_sampled * (population$size + length(fit$cohort$exit))
-  )
+  patients <- is_sampled * (population$size + length(fit$cohort$exit))
+  check_prediction_size(fit, times, nrow(target$groups), patients)
   question$horizon <- max(times)
   question$units <- if (is_sampled) seq_len(population$size)
-  values_of <- with_cure_measures(
-    function(type, at) (target[["values"]] %||% target_values)(target, fit, question, type, at),
-    fit
-  )
+  compute <- target[["values"]] %||% target_values
+  values_of <- with_cure_measures(function(type, at) compute(target, fit, question, type, at), fit)
   values <- once_each(condition_values(values_of, question$measure$core, times, given))
   if (!is.null(target$sizes)) {
     values <- values * rep(target$sizes, each = nrow(values) * length(times))
@@ -96,18 +85,10 @@ target_values <- function(target, fit, question, type, times) {
 # `patients` are those whose influence is kept.
 check_prediction_size <- function(fit, times, curves, patients) {
   size <- as.double(curves) * length(times) * (length(fit$coefficients) + 1 + patients)
-  check_limit(
-    size,
-    limits$predictions,
-    "estimates and derivatives",
-    "Ask for fewer times or curves at once."
-  )
-  check_limit(
-    length(unique(times[times > 0])),
-    limits$model_times,
-    "distinct times",
-    "Ask for fewer at once."
-  )
+  remedy <- "Ask for fewer times or curves at once."
+  check_limit(size, limits$predictions, "estimates and derivatives", remedy)
+  distinct <- length(unique(times[times > 0]))
+  check_limit(distinct, limits$model_times, "distinct times", "Ask for fewer times at once.")
 }
 
 # A column for each of the population's groups and each time: the mean, and then its gradient.
@@ -134,10 +115,8 @@ population_curves <- function(population, fit, question, type, times) {
   at_zero <- measures[[type]]$range[[1]]
   size <- length(fit$coefficients) + max(question[["units"]], 0)
   values <- cbind(c(at_zero, rep(0 * at_zero, size)), values)
-  place <- match(times, positive)
-  place <- rep((seq_len(max(population$group, 1)) - 1) * length(positive), each = length(place)) +
-    place +
-    1
+  offsets <- (seq_len(max(population$group, 1)) - 1) * length(positive)
+  place <- 1 + rep(offsets, each = length(times)) + match(times, positive)
   values[, replace(place, is.na(place), 1), drop = FALSE]
 }
 

@@ -1,12 +1,8 @@
 # The covariates' design matrix and the splines of a flexible parametric model.
 
 check_parameters <- function(parameters) {
-  check_limit(
-    parameters,
-    limits$parameters,
-    "parameters",
-    "Look for a number stored as a factor or as text, or use fewer terms."
-  )
+  remedy <- "Look for a number stored as a factor or as text, or use fewer terms."
+  check_limit(parameters, limits$parameters, "parameters", remedy)
 }
 
 check_term_type <- function(x, name) {
@@ -155,13 +151,10 @@ check_collinear <- function(x, design) {
     spare <- decomposition$pivot[[decomposition$rank + 1]]
     parts <- abs(qr.coef(decomposition, x[, spare])) * sqrt(colSums(x^2))
     involved <- sort(c(spare, which(parts > 1e-4 * sqrt(sum(x[, spare]^2)))))
+    columns <- listing(c("the intercept", code(design$names))[involved])
     stop_netsurv(
       "collinear",
-      paste0(
-        "These columns are collinear: ",
-        listing(c("the intercept", code(design$names))[involved]),
-        "."
-      ),
+      sprintf("These columns are collinear: %s.", columns),
       "Take one of them out of the formula, or centre a covariate that is far from 0."
     )
   }
@@ -181,46 +174,30 @@ warn_uncentred <- function(x, design) {
       term <- design$term_labels[[column]]
       centre <- round(mean(span), -floor(log10(diff(span))) + 1)
       centre <- if (diff(span) >= 2) round(centre) else centre
+      centred <- sprintf("I(%s - %s)", term, format(centre, digits = 12))
+      ends <- paste(signif(span, 7), collapse = " to ")
       warn_netsurv(
         "uncentred",
-        paste0(
-          code(term),
-          " in `tvc` runs from ",
-          listing(span[[1]]),
-          " to ",
-          listing(span[[2]]),
-          ", far from 0. That distorts the baseline."
-        ),
-        paste0(
-          "Centre it in both `formula` and `tvc`: `I(",
-          term,
-          " - ",
-          format(centre, digits = 12),
-          ")`."
-        )
+        sprintf("`%s` in `tvc` runs from %s, far from 0. That distorts the baseline.", term, ends),
+        sprintf("Centre it in both `formula` and `tvc`: `%s`.", centred)
       )
     }
   }
 }
 
-# Each parameter's name and term, and whether it is a time-varying part, in the core's order.
-# `spline_terms` counts the terms of the baseline and of each time-varying column.
-parameter_table <- function(design, spline_terms) {
+# Each parameter's name, term and column of the design, and whether it varies with time.
+parameters_of <- function(fit) {
+  design <- fit$design
+  # The number of spline terms of the baseline, and then of each time-varying column.
+  spline_terms <- lengths(fit$log_knots) - 1 - isTRUE(fit$form$cure)
   main <- seq_len(design$main_columns)
   varying <- rep(design$varying_columns, spline_terms[-1])
   baseline <- c("(Intercept)", paste0("rcs", seq_len(spline_terms[[1]])))
+  varying_names <- sprintf("%s:rcs%d", design$names[varying], sequence(spline_terms[-1]))
   list(
-    name = make.unique(c(
-      baseline,
-      design$names[main],
-      sprintf("%s:rcs%d", design$names[varying], sequence(spline_terms[-1]))
-    )),
+    name = make.unique(c(baseline, design$names[main], varying_names)),
     term = c(rep(NA, length(baseline)), design$term_labels[c(main, varying)]),
     column = c(rep(0, length(baseline)), main, varying),
     is_varying = rep(c(FALSE, TRUE), c(length(baseline) + length(main), length(varying)))
   )
-}
-
-parameters_of <- function(fit) {
-  parameter_table(fit$design, lengths(fit$log_knots) - 1 - isTRUE(fit$form$cure))
 }

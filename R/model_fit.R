@@ -111,18 +111,15 @@ fit_model <- function(model, x) {
   dimnames(model$vcov) <- list(names, names)
   lost <- sum(df - lengths(model$log_knots) + 1, na.rm = TRUE)
   if (lost > 0) {
-    inform_netsurv(
-      "knots",
-      if (is.null(model[["boundary_knots"]])) {
-        paste0(
-          "Dropped ",
-          count_of(lost, "duplicate knot"),
-          ", as there are few distinct death times."
-        )
-      } else {
-        paste0("Dropped ", count_of(lost, "knot"), ", as duplicate or outside `boundary_knots`.")
-      }
-    )
+    note <- if (is.null(model[["boundary_knots"]])) {
+      sprintf(
+        "Dropped %s, as there are few distinct death times.",
+        count_of(lost, "duplicate knot")
+      )
+    } else {
+      sprintf("Dropped %s, as duplicate or outside `boundary_knots`.", count_of(lost, "knot"))
+    }
+    inform_netsurv("knots", note)
   }
   warn_dominant(model$dominant, "a group")
   model$doubts <- find_doubts(model, x)

@@ -59,7 +59,7 @@ model.frame.netsurv_model <- function(formula, ...) {
   cohort <- fit$cohort
   design <- fit$design
   terms <- stats::terms(fit)
-  frame <- evaluate_terms(design$terms, design$variables, design$labels, length(cohort$exit))
+  frame <- own_frame(fit)
   as_fitted <- function(x, levels) {
     structure(with_levels(x, levels), class = c(if (is.ordered(x)) "ordered", "factor"))
   }

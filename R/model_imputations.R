@@ -11,11 +11,8 @@ check_imputations <- function(fits) {
   }
   dropped <- function(reason) vapply(fits, function(fit) fit$cohort$dropped[[reason]], 1)
   if (is_constant(dropped("subset")) && !is_constant(dropped("missing"))) {
-    stop_other_patients(paste0(
-      "They drop ",
-      listing(dropped("missing")),
-      " rows with missing values."
-    ))
+    counts <- listing(dropped("missing"))
+    stop_other_patients(sprintf("They drop %s rows with missing values.", counts))
   }
   for (other in seq_along(fits)[-1]) {
     check_same_patients(fits[[1]], fits[[other]], other)
@@ -52,7 +49,7 @@ stop_not_one_analysis <- function(what) {
     "argument",
     c(
       "`fits` must be one analysis, repeated on each imputation.",
-      paste0("They differ in their ", what, ".")
+      sprintf("They differ in their %s.", what)
     ),
     "Make them all with one call, as mice's `with()` does."
   )
@@ -71,9 +68,7 @@ stop_other_patients <- function(evidence) {
 
 # What tells a fit's patients apart.
 patient_marks <- function(fit) {
-  cohort <- fit$cohort
-  marks <- c(cohort[c("exit", "dead")], cohort$expected[c("age", "day", "stratum")])
-  Filter(length, marks)
+  Filter(length, c(fit$cohort[c("exit", "dead")], fit$cohort$expected[c("age", "day", "stratum")]))
 }
 
 # Anything may be imputed, but not everything: some column is the same, row by row. Or the rows are
@@ -101,12 +96,9 @@ check_same_patients <- function(first, second, place) {
     }
     return(invisible())
   }
-  subsets <- lapply(list(first, second), function(fit) fit$call[["subset"]])
-  is_written <- function(subset) is.null(subset) || is.call(subset)
-  if (
-    all(vapply(subsets, is_written, TRUE)) &&
-      !identical(deparse(subsets[[1]]), deparse(subsets[[2]]))
-  ) {
+  subsets <- list(first$call[["subset"]], second$call[["subset"]])
+  are_written <- all(vapply(subsets, function(subset) is.null(subset) || is.call(subset), TRUE))
+  if (are_written && !identical(deparse(subsets[[1]]), deparse(subsets[[2]]))) {
     stop_not_one_analysis("`subset`")
   }
   counts <- count_shared_patients(first, second)
@@ -118,17 +110,9 @@ check_same_patients <- function(first, second, place) {
     sum(first$cohort$dropped, second$cohort$dropped) == 0 &&
     min(only) > 15
   if (counts$shared < min(only) / 4 || is_lopsided || is_whole_data) {
-    stop_other_patients(paste0(
-      "Fits 1 and ",
-      place,
-      " share ",
-      count_of(counts$shared, counts$unit),
-      ". ",
-      count(only[[1]]),
-      " are only in the one, and ",
-      count(only[[2]]),
-      " only in the other."
-    ))
+    shared <- sprintf("Fits 1 and %d share %s.", place, count_of(counts$shared, counts$unit))
+    apart <- "%s are only in the one, and %s only in the other."
+    stop_other_patients(paste(shared, sprintf(apart, count(only[[1]]), count(only[[2]]))))
   }
 }
 

@@ -81,30 +81,22 @@ marginal_rs <- function(
   cohort <- standardise_cohort(cohort, groups) |> number_clusters(is_robust = TRUE)
   warn_gaps(cohort, groups, is_model = TRUE)
   # Patients in one cell share a covariate pattern and a group, and so one row of the design.
-  patterns <- if (is.null(cohort$frames$by)) groups else frame_groups(cohort$frames$main)
-  cells <- if (is.null(cohort$frames$by)) {
-    groups
-  } else {
-    find_groups(Filter(length, list(patterns$code, groups$code)))
+  patterns <- cells <- groups
+  if (!is.null(cohort$frames$by)) {
+    patterns <- frame_groups(cohort$frames$main)
+    cells <- find_groups(Filter(length, list(patterns$code, groups$code)))
   }
   cohort[c("group", "cell")] <- list(groups$code, cells$code)
   built <- build_design(cohort, splines, cells$first)
-  model <- new_model(
-    "netsurv_marginal",
-    call,
-    formula,
-    cohort,
-    built$design,
-    splines,
-    list(
-      patterns = pattern_summary(patterns, built$design),
-      is_robust = TRUE,
-      sources = portable_sources(cohort, request$data),
-      patients = length(cohort$exit),
-      cell_rows = cells$first,
-      cell_groups = groups$code[cells$first] %||% rep(1L, length(cells$first))
-    )
+  parts <- list(
+    patterns = pattern_summary(patterns, built$design),
+    is_robust = TRUE,
+    sources = portable_sources(cohort, request$data),
+    patients = length(cohort$exit),
+    cell_rows = cells$first,
+    cell_groups = groups$code[cells$first] %||% rep(1L, length(cells$first))
   )
+  model <- new_model("netsurv_marginal", call, formula, cohort, built$design, splines, parts)
   fit_model(with_breaks(model, breaks), built$x)
 }
 
@@ -112,46 +104,27 @@ marginal_rs <- function(
 rows_request <- function(request, call) {
   absent <- setdiff(split_columns, names(check_data(request$data, "data")))
   if (length(absent) > 0) {
+    absent <- listing(code(absent))
     stop_netsurv(
       "formula",
-      paste0(
-        "A one-sided `formula` is for rows from `mrsprep()`, but `data` lacks ",
-        listing(code(absent)),
-        "."
-      ),
+      sprintf("A one-sided `formula` is for rows from `mrsprep()`, but `data` lacks %s.", absent),
       "For one row per patient, write `Surv(time, dead) ~ ...`."
     )
   }
-  fixed <- c(
-    "life_table",
-    "agediag",
-    "datediag",
-    "rmap",
-    "weights",
-    "standard",
-    "time_unit",
-    "period",
-    "breaks",
-    "by",
-    "cluster"
-  )
-  for (name in intersect(fixed, names(call))) {
+  for_weights <- c("life_table", "agediag", "datediag", "rmap", "weights", "standard")
+  for_rows <- c("time_unit", "period", "breaks", "by", "cluster")
+  for (name in intersect(c(for_weights, for_rows), names(call))) {
     stop_netsurv(
       "argument",
       paste(code(name), "has no effect on rows that are already split."),
       "Give it to `mrsprep()`."
     )
   }
-  request$formula <- rlang::new_formula(
-    quote(Surv(tstart, tstop, event)),
-    request$formula[[2]],
-    environment(request$formula)
-  )
-  request[c("weights", "bhazard", "cluster")] <- lapply(
-    rlang::syms(c("wt", "meanhazard_wt", "id")),
-    rlang::new_quosure,
-    baseenv()
-  )
+  formula <- request$formula
+  response <- quote(Surv(tstart, tstop, event))
+  request$formula <- rlang::new_formula(response, formula[[2]], environment(formula))
+  columns <- rlang::syms(c(weights = "wt", bhazard = "meanhazard_wt", cluster = "id"))
+  request[names(columns)] <- lapply(columns, rlang::new_quosure, baseenv())
   request
 }
 
@@ -165,15 +138,12 @@ check_rows_groups <- function(fit, data) {
     take(plain_columns(data, names), take(cohort$rows, deaths) %||% deaths)
   } else {
     # One patient at risk may have the same rate in two groups.
-    deaths <- deaths[
-      cohort$exit[deaths] <= stats::median(cohort$exit[deaths]) & cohort$bhazard[deaths] > 0
-    ]
+    is_early <- cohort$exit[deaths] <= stats::median(cohort$exit[deaths])
+    deaths <- deaths[is_early & cohort$bhazard[deaths] > 0]
     list(cohort$exit[deaths], cohort$bhazard[deaths])
   }
   if (length(deaths) > 0) {
-    warn_coarse_groups(
-      find_groups(group)$code,
-      find_groups(take(fit$design$variables, deaths))$code
-    )
+    patterns <- find_groups(take(fit$design$variables, deaths))
+    warn_coarse_groups(find_groups(group)$code, patterns$code)
   }
 }

@@ -4,11 +4,8 @@
 # `model.matrix()` as `x`, without the intercept and the row names, and what it says of the columns.
 full_matrix <- function(terms, frame, contrasts = NULL) {
   attr(frame, "terms") <- terms
-  full <- blaming(
-    "formula",
-    "Cannot build the design matrix.",
-    stats::model.matrix(terms, frame, contrasts)
-  )
+  problem <- "Cannot build the design matrix."
+  full <- blaming("formula", problem, stats::model.matrix(terms, frame, contrasts))
   about <- list(
     names = colnames(full)[-1],
     term = attr(full, "assign")[-1],
@@ -41,11 +38,8 @@ design_matrix <- function(design, frame, rows = NULL) {
   coded <- coded_columns(design)
   # A code counts on through the levels of all these factors.
   offsets <- cumsum(lengths(coded)) - lengths(coded)
-  codes <- Map(
-    function(x, offset) c(0L, offset + seq_len(nlevels(x)))[x],
-    frame[names(coded)],
-    offsets
-  )
+  code_of <- function(x, offset) c(0L, offset + seq_len(nlevels(x)))[x]
+  codes <- Map(code_of, frame[names(coded)], offsets)
   frame[names(coded)] <- 0
   contrasts <- design$contrasts[setdiff(names(design$contrasts), names(coded))]
   full <- full_matrix(design$terms, frame, if (length(contrasts) > 0) contrasts)
@@ -62,27 +56,17 @@ plain_matrix <- function(x, design) {
   plain <- matrix(0, nrow(x$values), length(design$names))
   plain[, uncoded_columns(design)] <- x$values
   is_set <- x$codes > 0
-  plain[cbind(
-    row(x$codes)[is_set],
-    as.integer(unlist(coded_columns(design)))[x$codes[is_set]]
-  )] <- 1
+  coded <- as.integer(unlist(coded_columns(design)))
+  plain[cbind(row(x$codes)[is_set], coded[x$codes[is_set]])] <- 1
   plain
 }
 
 check_finite_columns <- function(x, names, rows) {
   if (anyNA(x) || (length(x) > 0 && max(abs(extent(x))) > 1e100)) {
     offending <- !(is.finite(x) & abs(x) <= 1e100)
-    stop_netsurv(
-      "covariate",
-      c(
-        paste0(
-          "There are missing or infinite values in ",
-          listing(code(names[colSums(offending) > 0])),
-          "."
-        ),
-        show_rows(rowSums(offending) > 0, rows = rows)
-      ),
-      "Correct or drop them."
-    )
+    columns <- listing(code(names[colSums(offending) > 0]))
+    problem <- sprintf("There are missing or infinite values in %s.", columns)
+    where <- show_rows(rowSums(offending) > 0, rows = rows)
+    stop_netsurv("covariate", c(problem, where), "Correct these values, or drop their rows.")
   }
 }

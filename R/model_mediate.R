@@ -142,13 +142,9 @@ mixed_values <- function(curves_at, shares, pattern, population, units) {
   by_pattern <- function(x) if (is.null(units)) x else rowsum(x, pattern)
   all <- by_pattern(terms)
   in_mediator <- lapply(seq_along(levels)[-1], function(level) {
-    crossprod(
-      shares$design,
-      by_pattern(levels[[level]]$terms) - shares$probabilities[, level] * all
-    )
+    own <- by_pattern(levels[[level]]$terms)
+    crossprod(shares$design, own - shares$probabilities[, level] * all)
   })
-  unname(do.call(
-    rbind,
-    c(list(values), in_mediator, if (!is.null(units)) list(terms - outer(weight, values[1, ])))
-  ))
+  influence <- if (!is.null(units)) terms - outer(weight, values[1, ])
+  unname(rbind(values, do.call(rbind, in_mediator), influence))
 }

@@ -6,23 +6,18 @@ fit_mediator <- function(fit, formula, exposure, env) {
   levels <- mediator_levels(fit, formula, exposure)
   right_side <- formula[-2]
   covariates <- covariate_frame(right_side, own_data(fit, all.vars(right_side), env), NULL)
-  missing_rows(
-    covariates$frame,
-    stats::na.fail,
-    fit$cohort$rows,
-    "Fill them in, or leave those rows out of the fit."
-  )
+  remedy <- "Fill them in, or leave those rows out of the fit."
+  missing_rows(covariates$frame, stats::na.fail, fit$cohort$rows, remedy)
   patterns <- find_groups(covariates$variables)
   request <- list(right_side = right_side, main = term_keys(right_side), df_tvc = numeric())
-  design <- build_design(list(frames = list(main = covariates)), request, patterns$first)
-  x <- cbind(1, plain_matrix(design$x, design$design))
+  built <- build_design(list(frames = list(main = covariates)), request, patterns$first)
+  design <- built$design
+  x <- cbind(1, plain_matrix(built$x, design))
   weight <- mediator_weights(fit$cohort)
   check_levels_met(fit, exposure, levels, weight > 0)
   size <- nrow(x)
-  counts <- matrix(
-    totals_by(patterns$code + size * (levels$code - 1), weight, size * nrow(levels$table)),
-    size
-  )
+  cell <- patterns$code + size * (levels$code - 1)
+  counts <- matrix(totals_by(cell, weight, size * nrow(levels$table)), size)
   decomposition <- qr(x[rowSums(counts) > 0, , drop = FALSE])
   kept <- sort(decomposition$pivot[seq_len(decomposition$rank)])
   check_parameters(length(kept) * (ncol(counts) - 1))
@@ -32,10 +27,8 @@ fit_mediator <- function(fit, formula, exposure, env) {
   }
   shares_at <- function(x) {
     own <- list(design = x[, kept, drop = FALSE], coefficients = top$coefficients)
-    list(
-      design = own$design,
-      probabilities = matrix(call_core(rust_multinomial_shares, 0, own), nrow(x))
-    )
+    probabilities <- matrix(call_core(rust_multinomial_shares, 0, own), nrow(x))
+    list(design = own$design, probabilities = probabilities)
   }
   bread <- matrix(top$variance, length(top$coefficients))
   influence <- function() {
@@ -47,15 +40,9 @@ fit_mediator <- function(fit, formula, exposure, env) {
     vcov = if (fit$is_robust) crossprod(rowsum(influence(), fit$cohort$cluster)) else bread,
     influence = influence,
     shares = function(scenario, used) {
-      own <- list(
-        size = length(used),
-        variables = take(design$design$variables, patterns$first[used])
-      )
-      own <- apply_scenario(own, design, take(exposure, scenario), "exposure")
-      x_at <- cbind(
-        1,
-        plain_matrix(predict_matrix(design$design, own$variables, own$size), design$design)
-      )
+      own <- list(size = length(used), variables = take(design$variables, patterns$first[used]))
+      own <- apply_scenario(own, built, take(exposure, scenario), "exposure")
+      x_at <- cbind(1, plain_matrix(predict_matrix(design, own$variables, own$size), design))
       check_estimable(x_at, decomposition, kept)
       shares_at(x_at)
     }
@@ -63,39 +50,27 @@ fit_mediator <- function(fit, formula, exposure, env) {
 }
 
 mediator_levels <- function(fit, formula, exposure) {
-  name <- if (rlang::is_formula(formula, lhs = TRUE) && is.symbol(formula[[2]])) {
-    as.character(formula[[2]])
-  }
   refuse <- function(...) stop_netsurv("mediator", ...)
-  if (is.null(name)) {
+  if (!rlang::is_formula(formula, lhs = TRUE) || !is.symbol(formula[[2]])) {
     refuse("`mediator` must be a formula with one column on its left, such as `stage ~ sex + age`.")
   }
+  name <- as.character(formula[[2]])
+  subject <- paste("The mediator", code(name))
   if (!name %in% modelled_variables(fit)) {
-    refuse(
-      paste("The mediator", code(name), "is not in the model."),
-      "Add it to the fit's formula."
-    )
+    refuse(paste(subject, "is not in the model."), "Add it to the fit's formula.")
   }
   values <- fit$design$variables[name]
   if (is.matrix(values[[1]]) || length(continuous_terms(values)) > 0) {
-    refuse(
-      paste("The mediator", code(name), "is continuous."),
-      "Cut it into a few categories first."
-    )
+    refuse(paste(subject, "is continuous."), "Cut it into a few categories first.")
   }
   if (name %in% c(names(exposure), all.vars(formula[[3]]))) {
-    refuse(paste(
-      "The mediator",
-      code(name),
-      "cannot be in `exposure`, or on the right of `mediator`."
-    ))
+    refuse(paste(subject, "cannot be in `exposure`, or on the right side of `mediator`."))
   }
   differing <- names(Filter(function(x) length(unique(x)) > 1, exposure))
   if (!any(differing %in% all.vars(formula[[3]]))) {
-    refuse(paste0(
-      "The right of `mediator` must have the exposure, ",
-      listing(code(differing)),
-      "."
+    refuse(sprintf(
+      "The right side of `mediator` must have the exposure, %s.",
+      listing(code(differing))
     ))
   }
   find_groups(values)
@@ -117,15 +92,10 @@ check_levels_met <- function(fit, exposure, levels, is_counted) {
     is_in <- Reduce(`&`, Map(`%in%`, known[names(values)], values), is_counted)
     absent <- setdiff(seq_len(nrow(levels$table)), levels$code[is_in])
     if (length(absent) > 0) {
+      level <- describe_rows(take(levels$table, absent[[1]]))
       stop_netsurv(
         "mediator",
-        paste0(
-          "No patient with ",
-          describe_rows(scenario),
-          " has ",
-          describe_rows(take(levels$table, absent[[1]])),
-          "."
-        ),
+        sprintf("No patient with %s has %s.", describe_rows(scenario), level),
         "Merge that level of the mediator with another."
       )
     }

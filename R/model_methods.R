@@ -71,34 +71,25 @@ describe_model <- function(fit) {
   kind <- if (inherits(fit, "netsurv_conditional")) {
     paste0("Conditional ", if_net("excess", fit$cohort), "hazard model")
   } else {
-    paste0(
-      "Marginal ",
-      if_net("relative", fit$cohort),
-      "survival model, ",
-      if (is.null(fit$cell_groups) || !is.null(fit$breaks)) "split" else "exact"
-    )
+    fitting <- if (is.null(fit$cell_groups) || !is.null(fit$breaks)) "split" else "exact"
+    sprintf("Marginal %ssurvival model, %s", if_net("relative", fit$cohort), fitting)
   }
   varying <- unique(fit$design$term_labels[fit$design$varying_columns])
   scale <- model_scales[[fit$form$scale]]
+  options <- c(if (fit$form$cure) "with cure", if (!is.null(scale)) paste(scale, "scale"))
+  likelihood <- if (fit$is_robust) {
+    "Log pseudolikelihood %.4f, robust variance."
+  } else {
+    "Log-likelihood %.4f."
+  }
   c(
-    paste0(
-      kind,
-      if (fit$form$cure) ", with cure",
-      if (!is.null(scale)) paste0(", ", scale, " scale"),
-      ", df = ",
-      length(fit$knots) - 1
-    ),
+    toString(c(kind, options, paste("df =", length(fit$knots) - 1))),
     paste0(
       deparse1(fit$formula),
-      if (length(varying) > 0) paste0(", time-varying: ", listing(varying))
+      if (length(varying) > 0) paste(", time-varying:", listing(varying))
     ),
     describe_patients(fit),
-    paste0(
-      if (fit$is_robust) "Log pseudolikelihood " else "Log-likelihood ",
-      sprintf("%.4f", fit$log_likelihood),
-      if (fit$is_robust) ", robust variance",
-      "."
-    ),
+    sprintf(likelihood, fit$log_likelihood),
     describe_fault(fit),
     sprintf("WARNING: %s", model_warnings(fit)),
     if (!is.null(fit$negative_hazard)) negative_hazard_note(fit)
@@ -116,46 +107,36 @@ summarise_model <- function(object, times = NULL, conf_level = 0.95, with_curves
   design <- object$design
   parameters <- parameters_of(object)
   # One coefficient of a basis, or of a time-varying effect, is not a hazard ratio.
-  is_basis <- vapply(
-    parameters$term,
-    function(term) any(vapply(design$bases, grepl, TRUE, term, fixed = TRUE)),
-    TRUE
-  )
+  has_basis <- function(term) any(vapply(design$bases, grepl, TRUE, term, fixed = TRUE))
+  is_basis <- vapply(parameters$term, has_basis, TRUE)
   is_ratio <- parameters$column > 0 & !parameters$column %in% design$varying_columns & !is_basis
   has_curves <- with_curves &&
     (!is.null(object$patterns) ||
       inherits(object, "netsurv_conditional") && !is_without_patients(object))
   has_varying <- length(design$varying_columns) > 0 && !is.null(object$patterns)
-  # The heading holds the doubts.
-  without_doubts(
-    structure(
-      list(
-        heading = describe_model(object),
-        conf_level = conf_level,
-        is_standardised = is.null(object$patterns),
-        survival = if (has_curves) {
-          estimate_table(typical_source(object), times, conf_level = conf_level)
-        },
-        cured = if (has_curves && object$form$cure) {
-          estimate_table(typical_source(object, "cured"), conf_level = conf_level)
-        },
-        hazard_ratios = tidy(
-          object,
-          exponentiate = object$form$scale != "probit",
-          conf_level = conf_level
-        )[
-          is_ratio,
-          c("term", "estimate", "conf.low", "conf.high", "p.value")
-        ],
-        varying_ratios = if (has_varying) {
-          predict(object, times, "hazard", contrast = "ratio", conf_level = conf_level)
-        },
-        unlisted = unique(parameters$term[parameters$column > 0 & !is_ratio & !has_varying]),
-        effects = describe_effects(object)
-      ),
-      class = "netsurv_model_summary"
-    )
-  )
+  ratios <- function() {
+    table <- tidy(object, exponentiate = object$form$scale != "probit", conf_level = conf_level)
+    table[is_ratio, c("term", "estimate", "conf.low", "conf.high", "p.value")]
+  }
+  # The heading already shows the fit's warnings.
+  parts <- without_doubts(list(
+    heading = describe_model(object),
+    conf_level = conf_level,
+    is_standardised = is.null(object$patterns),
+    survival = if (has_curves) {
+      estimate_table(typical_source(object), times, conf_level = conf_level)
+    },
+    cured = if (has_curves && object$form$cure) {
+      estimate_table(typical_source(object, "cured"), conf_level = conf_level)
+    },
+    hazard_ratios = ratios(),
+    varying_ratios = if (has_varying) {
+      predict(object, times, "hazard", contrast = "ratio", conf_level = conf_level)
+    },
+    unlisted = unique(parameters$term[parameters$column > 0 & !is_ratio & !has_varying]),
+    effects = describe_effects(object)
+  ))
+  structure(parts, class = "netsurv_model_summary")
 }
 
 #' @export
@@ -176,14 +157,8 @@ print.netsurv_model_summary <- function(x, digits = 3, ...) {
   section(x[["effects"]] %||% "Excess hazard ratios", x$hazard_ratios)
   section(attr(x$varying_ratios, "measure"), x$varying_ratios)
   if (length(x$unlisted) > 0) {
-    writeLines(c(
-      "",
-      paste0(
-        "For the effect of ",
-        listing(x$unlisted),
-        ', use `predict()` with `contrast = "ratio"`.'
-      )
-    ))
+    hint <- '\nFor the effect of %s, use `predict()` with `contrast = "ratio"`.'
+    writeLines(sprintf(hint, listing(x$unlisted)))
   }
   invisible(x)
 }
@@ -223,10 +198,7 @@ tidy.netsurv_model <- function(
   ...
 ) {
   tidy_options(list(...))
-  pooled <- models_in_pool(parent.frame(), list(...))
-  if (length(pooled) > 0) {
-    check_one_basis(pooled)
-  }
+  check_one_basis(models_in_pool(parent.frame(), list(...)))
   scale <- if (check_flag(exponentiate, "exponentiate")) exp else identity
   bounds <- unname(scale(stats::confint(x, level = conf.level)))
   estimate <- unname(x$coefficients)

@@ -63,17 +63,8 @@ mrsprep <- function(
   sizes <- count_rows(cohort, breaks)
   warn_gaps(cohort, groups, is_model = TRUE)
 
-  rows <- call_core(
-    rust_split_rows,
-    length(sizes),
-    follow_up_of(cohort),
-    list(
-      expected = cohort$expected,
-      group = groups$code,
-      breaks = breaks,
-      rows = sum(sizes)
-    )
-  )
+  split <- list(expected = cohort$expected, group = groups$code, breaks = breaks, rows = sum(sizes))
+  rows <- call_core(rust_split_rows, length(sizes), follow_up_of(cohort), split)
   warn_dominant(rows$dominant, "a group")
   patient <- rep.int(seq_along(sizes), sizes)
   on_last_rows <- function(values) {
@@ -120,14 +111,9 @@ patient_ids <- function(cohort) {
 # The formula's variables and the columns in `keep`, as the user has them.
 carried_columns <- function(cohort, data, keep) {
   if (!is.null(keep) && !(is.character(keep) && all(keep %in% names(data)))) {
-    stop_netsurv(
-      "argument",
-      "`keep` must be names of columns of `data`.",
-      describe_columns(data)
-    )
+    stop_netsurv("argument", "`keep` must be names of columns of `data`.", describe_columns(data))
   }
-  carried <- c(cohort$frames$main$variables, cohort$frames$by$variables)
-  carried <- carried[!duplicated(names(carried))]
+  carried <- join_by_name(list(cohort$frames$main$variables, cohort$frames$by$variables))
   for (name in intersect(c(names(carried), keep), names(data))) {
     carried[[name]] <- take(data[[name]], cohort$rows)
   }
@@ -135,11 +121,8 @@ carried_columns <- function(cohort, data, keep) {
     carried[["id"]] <- NULL
   }
   for (name in intersect(names(carried), split_columns)) {
-    stop_netsurv(
-      "column",
-      paste0("The result has its own column ", code(name), "."),
-      "Rename yours."
-    )
+    problem <- sprintf("The result has its own column `%s`.", name)
+    stop_netsurv("column", problem, "Rename that column in `data`.")
   }
   carried
 }

@@ -51,14 +51,13 @@ conform_variables <- function(design, data, arg, wanted = names(design$variables
   }
   lapply(stats::setNames(nm = as.character(wanted)), function(name) {
     x <- data[[name]]
-    # A label means the same in any file, and a code may not.
-    if (
-      !is.null(value_labels(x)) &&
-        (!is.numeric(design$variables[[name]]) || !is.null(design$labels[[name]]))
-    ) {
+    known <- design$variables[[name]]
+    labels <- design$labels[[name]]
+    # Match by label where possible, because two files may use different codes for one label.
+    if (!is.null(value_labels(x)) && (!is.numeric(known) || !is.null(labels))) {
       x <- label_codes(plain_column(x), value_labels(x))
     }
-    conform_column(x, design$variables[[name]], design$labels[[name]], name, arg)
+    conform_column(x, known, labels, name, arg)
   })
 }
 
@@ -103,25 +102,18 @@ predict_matrix <- function(design, variables, size) {
     return(list(values = matrix(0, size, 0), codes = matrix(0L, size, 0)))
   }
   terms <- with_computed_terms(design, variables)
-  variables <- Map(
-    join_columns,
-    variables[names(design$variables)],
-    take(design$variables, design$probe$rows)
-  )
+  probe_values <- take(design$variables, design$probe$rows)
+  variables <- Map(join_columns, variables[names(design$variables)], probe_values)
   probe <- size + seq_along(design$probe$rows)
   frame <- evaluate_terms(terms, variables, design$labels, size + length(probe))
   for (name in names(design$levels)) {
     values <- frame[[name]]
     frame[[name]] <- with_levels(values, design$levels[[name]])
     if (anyNA(frame[[name]])) {
+      unseen <- listing(unique(values[is.na(frame[[name]])]))
       stop_netsurv(
         "newdata",
-        paste0(
-          code(name),
-          " has values that the fit has not seen: ",
-          listing(unique(values[is.na(frame[[name]])])),
-          "."
-        ),
+        sprintf("`%s` has values that the fit has not seen: %s.", name, unseen),
         paste0("The fit has ", listing(design$levels[[name]]), ".")
       )
     }

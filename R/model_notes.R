@@ -4,27 +4,19 @@ unconverged_note <- "The model has not converged. Do not use its estimates."
 
 warn_unconverged <- function(fit) {
   if (!fit$converged) {
-    warn_netsurv(
-      "convergence",
-      unconverged_note,
-      c(
-        sprintf(
-          "The usual cause is little or no %smortality, in the cohort or in part of it.",
-          if_net("excess", fit$cohort)
-        ),
-        "Lower `df` or `df_tvc`, merge small groups, or use `stpp()`."
-      )
+    mortality <- paste0(if_net("excess", fit$cohort), "mortality")
+    cause <- sprintf(
+      "The usual cause is little or no %s, in the cohort or in part of it.",
+      mortality
     )
+    remedy <- "Lower `df` or `df_tvc`, merge small groups, or use `stpp()`."
+    warn_netsurv("convergence", unconverged_note, c(cause, remedy))
   }
 }
 
 negative_hazard_note <- function(fit) {
   times <- unique(signif(fit$negative_hazard, 3))
-  when <- if (length(times) == 1) {
-    paste("at", times)
-  } else {
-    paste("at times from", times[[1]], "to", times[[2]])
-  }
+  when <- paste(if (length(times) == 1) "at" else "at times from", paste(times, collapse = " to "))
   hazard <- paste0(if_net("excess", fit$cohort), "hazard")
   paste("The fitted", hazard, "is negative for some patients,", when, "years.")
 }
@@ -62,15 +54,10 @@ without_doubts <- function(code) {
 
 warn_extrapolation <- function(times, last_time) {
   if (max(times) > last_time * end_margin) {
+    problem <- "`times` reach %s years, but follow-up ends at %s. Beyond that the model extrapolates."
     warn_netsurv(
       "extrapolation",
-      paste0(
-        "`times` reach ",
-        listing(max(times)),
-        " years, but follow-up ends at ",
-        signif(last_time, 4),
-        ". Beyond that the model extrapolates."
-      ),
+      sprintf(problem, listing(max(times)), signif(last_time, 4)),
       "`times` are in years, whatever `time_unit` is."
     )
   }

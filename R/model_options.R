@@ -9,14 +9,19 @@ source_options <- function(quosures, env) {
     shown = c("contrast", "baseline", "conf_level", "conf_type")
   )
   values <- as.list(quosures)
-  do.call(
-    check_no_dots,
-    as.list(stats::setNames(nm = setdiff(rlang::names2(values), unlist(roles))))
-  )
+  unknown <- setdiff(rlang::names2(values), unlist(roles))
+  do.call(check_no_dots, as.list(stats::setNames(nm = unknown)))
   is_plain <- !names(values) %in% c("subset", "weights", "by")
   values[is_plain] <- lapply(values[is_plain], rlang::eval_tidy)
   options <- lapply(roles, function(names) values[names(values) %in% names])
   options$average <- if (length(options$average) > 0) c(options$average, list(env = env))
+  options
+}
+
+# The same for `predict()`, which refuses the arguments that describe a population.
+predict_options <- function(quosures, env) {
+  options <- source_options(quosures, env)
+  do.call(check_no_dots, as.list(options$average[names(options$average) != "env"]))
   options
 }
 

@@ -14,20 +14,12 @@ mean_survival <- function(fit, x, times) {
 
 rising_curve <- function(fit, x) {
   span <- log(c(fit$knots[[1]], max(fit$cohort$exit)))
-  survival <- mean_survival(
-    fit,
-    x,
-    unique(exp(span[[2]] - diff(span) * seq(1, 0, length.out = 60)^2))
-  )
+  times <- unique(exp(span[[2]] - diff(span) * seq(1, 0, length.out = 60)^2))
+  survival <- mean_survival(fit, x, times)
   rise <- max(survival - cummin(survival))
   if (isTRUE(rise > 0.05)) {
-    paste0(
-      "The fit is implausible: its mean ",
-      if_net("net", fit$cohort),
-      "survival rises by ",
-      signif(rise, 2),
-      " during follow-up."
-    )
+    note <- "The fit is implausible: its mean %ssurvival rises by %s during follow-up."
+    sprintf(note, if_net("net", fit$cohort), signif(rise, 2))
   }
 }
 
@@ -35,21 +27,15 @@ outliving_patients <- function(cohort) {
   ratio <- function(rows) {
     own <- take_patients(cohort, rows)
     cumhaz <- function(times) {
-      if (is.null(times)) {
-        0
-      } else {
-        call_core(rust_expected_cumhaz, 0, list(expected = own$expected, times = times))
-      }
+      call_core(rust_expected_cumhaz, 0, list(expected = own$expected, times = times))
     }
-    sum((own$weight %||% 1) * own$dead) /
-      sum((own$weight %||% 1) * (cumhaz(own$exit) - cumhaz(own$entry)))
+    expected <- cumhaz(own$exit) - if (is.null(own$entry)) 0 else cumhaz(own$entry)
+    weight <- own$weight %||% 1
+    sum(weight * own$dead) / sum(weight * expected)
   }
   # A sample settles the usual case, in which the deaths are far more than expected.
-  if (
-    !is.null(cohort$expected) &&
-      !isTRUE(ratio(spread_rows(length(cohort$exit), 1000)) > 1.5) &&
-      ratio(NULL) < 1
-  ) {
+  sampled <- spread_rows(length(cohort$exit), 1000)
+  if (!is.null(cohort$expected) && !isTRUE(ratio(sampled) > 1.5) && ratio(NULL) < 1) {
     paste(
       "The patients outlive the population:",
       "fewer die than the life table expects, which the model cannot show."
@@ -78,13 +64,8 @@ missing_plateau <- function(fit, x) {
   )
   late <- diff(cumhaz) / (0.2 * end)
   if (!isTRUE(late < min(0.04, cumhaz[[2]] / end / 4))) {
-    paste0(
-      "The cohort shows no plateau to support a cure model: late in follow-up its ",
-      if_net("excess", fit$cohort),
-      "hazard is still ",
-      signif(late, 2),
-      " a year."
-    )
+    rate <- sprintf("%shazard is still %s a year.", if_net("excess", fit$cohort), signif(late, 2))
+    paste("The cohort shows no plateau to support a cure model: late in follow-up its", rate)
   }
 }
 
@@ -114,10 +95,7 @@ check_cure_rates <- function(model) {
     stop_netsurv(
       "overflow",
       "This cure model has no likelihood: its last death must be due to other causes.",
-      c(
-        "Check that the expected rate there is above 0.",
-        "Or end `boundary_knots` after that death."
-      )
+      c("Check that its expected rate is above 0.", "Or end `boundary_knots` after that death.")
     )
   }
 }

@@ -32,12 +32,9 @@
 #' predict(pool_fits(fits), times = 5)
 #' @export
 pool_fits <- function(fits) {
-  fits <- if (missing(fits)) {
-    NULL
-  } else if (inherits(fits, "mira")) {
-    fits$analyses %||% unclass(fits)
-  } else {
-    fits
+  fits <- if (!missing(fits)) fits
+  if (inherits(fits, "mira")) {
+    fits <- fits$analyses %||% unclass(fits)
   }
   is_fit <- function(fit) inherits(fit, "netsurv_fit") && !inherits(fit, "netsurv_pooled")
   if (!is.list(fits) || length(fits) < 2 || !all(vapply(fits, is_fit, TRUE))) {
@@ -93,13 +90,9 @@ predict.netsurv_pooled <- function(
   conf_level = 0.95,
   ...
 ) {
-  options <- source_options(rlang::enquos(...), parent.frame())
-  do.call(check_no_dots, as.list(options$average[names(options$average) != "env"]))
-  source <- do.call(curve_source, c(list(object, type, newdata = newdata), options$curves))
-  do.call(
-    estimate_table,
-    c(list(source, times, contrast = contrast, conf_level = conf_level), options$shown)
-  )
+  options <- predict_options(rlang::enquos(...), parent.frame())
+  source <- rlang::exec(curve_source, object, type, newdata = newdata, !!!options$curves)
+  rlang::exec(estimate_table, source, times, contrast, conf_level = conf_level, !!!options$shown)
 }
 
 #' @rdname pool_fits
@@ -116,11 +109,8 @@ summary.netsurv_pooled <- function(
     estimate_table,
     c(list(source_for(object, type, options), times, conf_level = conf_level), options$shown)
   ))
-  heading <- c(
-    describe_pooled(object),
-    "",
-    paste0(attr(table, "measure"), ", with ", percent(conf_level), " intervals:")
-  )
+  title <- paste0(attr(table, "measure"), ", with ", percent(conf_level), " intervals:")
+  heading <- c(describe_pooled(object), "", title)
   structure(table, class = c("netsurv_stpp_summary", "data.frame"), heading = heading)
 }
 
@@ -173,9 +163,9 @@ coef.netsurv_pooled <- function(object, ...) {
 #' @export
 vcov.netsurv_pooled <- function(object, ...) {
   fits <- pooled_models(object)
-  Reduce(`+`, lapply(fits, vcov)) /
-    length(fits) +
-    (1 + 1 / length(fits)) * stats::cov(do.call(rbind, lapply(fits, coef)))
+  within <- Reduce(`+`, lapply(fits, vcov)) / length(fits)
+  between <- stats::cov(do.call(rbind, lapply(fits, coef)))
+  within + (1 + 1 / length(fits)) * between
 }
 
 #' @rdname pool_fits
@@ -187,29 +177,17 @@ tidy.netsurv_pooled <- function(x, conf.int = TRUE, conf.level = 0.95, exponenti
   }
   tidy_options(list(...))
   column <- function(of) unname(do.call(cbind, lapply(pooled_models(x), of)))
-  pooled <- once_each(rubin_rules(
-    column(coef),
-    column(function(fit) diag(vcov(fit))),
-    interval_scales$plain
-  ))
-  table <- estimate_columns(
-    pooled,
-    list(conf_level = check_share(conf.level, "conf.level"), scale = "plain")
-  )
+  variance <- function(fit) diag(vcov(fit))
+  pooled <- once_each(rubin_rules(column(coef), column(variance), interval_scales$plain))
+  level <- check_share(conf.level, "conf.level")
+  table <- estimate_columns(pooled, list(conf_level = level, scale = "plain"))
   statistic <- table$estimate / table$std.error
   if (check_flag(exponentiate, "exponentiate")) {
     table[-2] <- lapply(table[-2], exp)
   }
-  without_limits(
-    data.frame(
-      term = names(coef(first_fit(x))),
-      table[1:2],
-      statistic,
-      p.value = 2 * stats::pt(-abs(statistic), pooled$df),
-      table[3:4]
-    ),
-    conf.int
-  )
+  term <- names(coef(first_fit(x)))
+  p_value <- 2 * stats::pt(-abs(statistic), pooled$df)
+  without_limits(data.frame(term, table[1:2], statistic, p.value = p_value, table[3:4]), conf.int)
 }
 
 #' @rdname pool_fits

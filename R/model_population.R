@@ -3,12 +3,17 @@
 # A population has `size`, plain `variables` with their value `labels`, and, if they are the
 # fit's own and unaltered, `places`: each patient's age, day and strata.
 
+# Joins several named lists into one, and keeps the first element of each name.
+join_by_name <- function(lists) {
+  joined <- do.call(c, unname(lists))
+  joined[!duplicated(names(joined))]
+}
+
 # Everything that the fit kept of its data, in the form that `conform_variables()` takes.
 known_columns <- function(fit) {
-  merge <- function(first, second) c(first, second[setdiff(names(second), names(first))])
   list(
-    variables = merge(fit$design$variables, fit$sources$variables),
-    labels = merge(fit$design$labels, fit$sources$labels)
+    variables = join_by_name(list(fit$design$variables, fit$sources$variables)),
+    labels = join_by_name(list(fit$design$labels, fit$sources$labels))
   )
 }
 
@@ -40,11 +45,8 @@ own_population <- function(fit, rows = NULL) {
 
 new_population <- function(fit, data, arg, rows = NULL) {
   data <- take(new_data_frame(as.list(data), nrow(data)), rows)
-  modelled <- names(fit$design$variables)
-  others <- setdiff(
-    names(data)[vapply(data, is.atomic, TRUE) | names(data) %in% names(fit$sources$variables)],
-    modelled
-  )
+  is_kept <- vapply(data, is.atomic, TRUE) | names(data) %in% names(fit$sources$variables)
+  others <- setdiff(names(data)[is_kept], names(fit$design$variables))
   list(
     size = nrow(data),
     variables = c(conform_variables(fit$design, data, arg), as.list(data)[others]),
@@ -85,26 +87,18 @@ population_places <- function(population, fit, table = NULL, is_reference = FALS
   }
   data <- new_data_frame(population$variables, population$size)
   rmap <- lapply(fit$sources$strata, source_quosure)
-  strata <- lapply(
-    stats::setNames(nm = as.character(needed_strata(table, is_reference))),
-    stratum_quosure,
-    rmap,
-    data
-  )
-  is_stale <- function(quosure, value) {
-    is.null(value) || any(all.vars(quosure) %in% population$altered)
+  needed <- stats::setNames(nm = as.character(needed_strata(table, is_reference)))
+  strata <- lapply(needed, stratum_quosure, rmap, data)
+  # The `quosure`, if it must be evaluated again because its `value` is absent or out of date.
+  if_stale <- function(quosure, value) {
+    if (is.null(value) || any(all.vars(quosure) %in% population$altered)) quosure
   }
-  refresh <- function(quosure, value) if (!is.null(quosure) && is_stale(quosure, value)) quosure
   own <- population$places
   needs_day <- !is.null(table) && !applies_to_all_years(table, is_reference)
   stale <- list(
-    agediag = refresh(source_quosure(fit$sources$agediag), own$age),
-    datediag = if (needs_day) refresh(source_quosure(fit$sources$datediag), own$day),
-    strata = strata[vapply(
-      names(strata),
-      function(name) is_stale(strata[[name]], own$strata[[name]]),
-      TRUE
-    )]
+    agediag = if_stale(source_quosure(fit$sources$agediag), own$age),
+    datediag = if (needs_day) if_stale(source_quosure(fit$sources$datediag), own$day),
+    strata = Filter(length, lapply(needed, function(x) if_stale(strata[[x]], own$strata[[x]])))
   )
   fresh <- check_places(read_places(stale, data))
   label <- function(quosure) {
@@ -116,17 +110,11 @@ population_places <- function(population, fit, table = NULL, is_reference = FALS
     age = fresh$age %||% own$age,
     day = fresh$day %||% own$day,
     rows = NULL,
-    strata = lapply(stats::setNames(nm = names(strata)), function(name) {
-      fresh$strata[[name]] %||% own$strata[[name]]
-    }),
+    strata = lapply(needed, function(name) fresh$strata[[name]] %||% own$strata[[name]]),
     strata_labels = lapply(strata, label)
   )
-  missing_rows(
-    c(list(agediag = places$age, datediag = places$day), places$strata),
-    stats::na.fail,
-    NULL,
-    "Fill them in, or leave those rows out."
-  )
+  columns <- c(list(agediag = places$age, datediag = places$day), places$strata)
+  missing_rows(columns, stats::na.fail, NULL, "Fill them in, or leave those rows out.")
   places
 }
 
@@ -172,6 +160,10 @@ has_own_outcomes <- function(fit, data, env) {
   stretch <- outcome[, ncol(outcome) - 1] / fit$cohort$exit
   stretch <- stretch / stretch[[died[[1]]]]
   !any(stretch < 1 - 1e-6, stretch[died] > 1 + 1e-6, outcome[died, "status"] == 0, na.rm = TRUE)
+}
+
+own_frame <- function(fit) {
+  evaluate_terms(fit$design$terms, fit$design$variables, fit$design$labels, length(fit$cohort$exit))
 }
 
 own_matrix <- function(fit, rows = NULL) {

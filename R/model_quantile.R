@@ -36,14 +36,8 @@ quantile.netsurv_fit <- function(
   interpolate = FALSE,
   ...
 ) {
-  fit_quantiles(
-    x,
-    probs,
-    type,
-    standardize,
-    if (!missing(interpolate)) interpolate,
-    source_options(rlang::enquos(...), parent.frame())
-  )
+  options <- source_options(rlang::enquos(...), parent.frame())
+  fit_quantiles(x, probs, type, standardize, if (!missing(interpolate)) interpolate, options)
 }
 
 #' @rdname quantiles
@@ -56,14 +50,8 @@ median.netsurv_fit <- function(
   interpolate = FALSE,
   ...
 ) {
-  fit_quantiles(
-    x,
-    0.5,
-    type,
-    standardize,
-    if (!missing(interpolate)) interpolate,
-    source_options(rlang::enquos(...), parent.frame())
-  )
+  options <- source_options(rlang::enquos(...), parent.frame())
+  fit_quantiles(x, 0.5, type, standardize, if (!missing(interpolate)) interpolate, options)
 }
 
 fit_quantiles <- function(fit, probs, type, standardize, interpolate, options) {
@@ -71,9 +59,12 @@ fit_quantiles <- function(fit, probs, type, standardize, interpolate, options) {
     options$average <- options$average %||% list()
     check_conditional(fit)
   }
-  source <- do.call(
+  source <- rlang::exec(
     curve_source,
-    c(list(fit, type), options$curves, options[names(options) == "average"])
+    fit,
+    type,
+    !!!options$curves,
+    !!!options[names(options) == "average"]
   )
   if (is.null(interpolate) && !is.null(source$breaks)) {
     inform_netsurv(

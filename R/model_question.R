@@ -6,11 +6,8 @@ model_question <- function(fit, type, reference, at_other) {
   has_others <- is_competing || (!is.null(reference) && !check_measure(type, kind)$is_net)
   measure <- cohort_measure(type, kind, if (!has_others) fit$cohort)
   if (measure$needs_cure && !fit$form$cure) {
-    stop_netsurv(
-      "type",
-      paste0('`type = "', type, '"` needs a cure model.'),
-      "Fit it with `cure = TRUE`."
-    )
+    problem <- sprintf('`type = "%s"` needs a cure model.', type)
+    stop_netsurv("type", problem, "Fit the model with `cure = TRUE`.")
   }
   check_others(measure, is_competing, reference, at_other)
   if (is_competing) {
@@ -41,14 +38,8 @@ check_others <- function(measure, is_competing, reference, at_other) {
     )
   }
   if (measure$is_net && !is.null(reference %||% at_other)) {
-    stop_netsurv(
-      "argument",
-      paste0(
-        code(if (is_competing) "at_other" else "reference"),
-        ' has no effect on `type = "',
-        measure$type,
-        '"`, which leaves out other causes.'
-      )
-    )
+    arg <- if (is_competing) "at_other" else "reference"
+    problem <- '`%s` has no effect on `type = "%s"`, which leaves out other causes.'
+    stop_netsurv("argument", sprintf(problem, arg, measure$type))
   }
 }

@@ -9,23 +9,15 @@ model_scales <- list(
 )
 
 check_df <- function(df, arg, size = 1) {
-  check_numbers(
-    unlist(df),
-    arg,
-    paste("whole numbers from 1 to", limits$df),
-    function(x) is_whole(x) & x >= 1 & x <= limits$df,
-    size
-  )
+  valid <- function(x) is_whole(x) & x >= 1 & x <= limits$df
+  check_numbers(unlist(df), arg, paste("whole numbers from 1 to", limits$df), valid, size)
 }
 
 # The terms of a formula's right side, each named by its sorted variables so that `a:b` is `b:a`.
 term_keys <- function(formula) {
   factors <- attr(blaming("formula", "Cannot read the formula.", stats::terms(formula)), "factors")
-  vapply(
-    colnames(factors),
-    function(term) paste(sort(rownames(factors)[factors[, term] > 0]), collapse = ":"),
-    ""
-  )
+  key <- function(term) paste(sort(rownames(factors)[factors[, term] > 0]), collapse = ":")
+  vapply(colnames(factors), key, "")
 }
 
 # Checks the arguments about splines. `right_side` is the formula's, with any terms of `tvc`
@@ -74,12 +66,8 @@ check_knots <- function(knots, arg, boundary) {
     x > 0 & x >= span[[1]] * (1 - 1e-9) & x <= span[[2]] * (1 + 1e-9) & length(x) <= limits$df + 1
   }
   what <- paste("at most", limits$df + 1, "positive times in years")
-  sort(check_numbers(
-    knots,
-    arg,
-    paste0(what, if (!is.null(boundary)) ", within `boundary_knots`"),
-    valid
-  ))
+  within <- if (!is.null(boundary)) ", within `boundary_knots`"
+  sort(check_numbers(knots, arg, paste0(what, within), valid))
 }
 
 squeeze <- function(text) gsub("[ `]", "", text)
@@ -129,10 +117,7 @@ df_for_terms <- function(df_tvc, terms) {
 check_no_special_terms <- function(right_side) {
   called <- setdiff(all.names(right_side), all.vars(right_side))
   remedies <- c(
-    strata = paste(
-      "For a baseline of its own in each stratum,",
-      "put the variable in both `formula` and `tvc`."
-    ),
+    strata = "For a baseline of its own in each stratum, put the variable in `formula` and `tvc`.",
     tt = "For an effect that changes with time, use `tvc`.",
     frailty = "There are no frailty models. For errors that allow for clusters, use `cluster`.",
     cluster = "Give the variable as the argument `cluster`.",

@@ -9,11 +9,8 @@ sampled_delta_method <- function(fit, population, more_influence = NULL) {
   if (is.null(cohort$cluster)) {
     warn_split_rows(cohort, "Fit the model with the patient as `cluster`.")
   }
-  on_parameters <- lapply(models_of(fit), influence_on_parameters)
-  on_parameters <- do.call(
-    cbind,
-    c(on_parameters, if (!is.null(more_influence)) list(more_influence()))
-  )
+  on_parameters <- do.call(cbind, lapply(models_of(fit), influence_on_parameters))
+  on_parameters <- cbind(on_parameters, if (!is.null(more_influence)) more_influence())
   parameters <- 1 + seq_len(ncol(on_parameters))
   function(values) {
     influence <- on_parameters %*% values[parameters, , drop = FALSE]
@@ -33,9 +30,8 @@ sampled_delta_method <- function(fit, population, more_influence = NULL) {
 influence_on_parameters <- function(model) {
   rows <- length(model$cohort$exit)
   records <- core_records(model$cohort, own_matrix(model))
-  matrix(call_core(rust_influence, rows, core_model(model), records), rows)[, order(core_order(
-    model
-  ))]
+  influence <- matrix(call_core(rust_influence, rows, core_model(model), records), rows)
+  influence[, order(core_order(model))]
 }
 
 # A standard fixes the bands' shares, so only the sampling within each counts.
@@ -44,8 +40,6 @@ centre_in_bands <- function(influence, population) {
     return(influence)
   }
   cell <- cross_codes(population$group, rank_codes(population$band))
-  weight <- population$weight
-  influence -
-    weight *
-      (rowsum(influence, cell) / pmax(rowsum(weight, cell)[, 1], 1e-300))[cell, , drop = FALSE]
+  means <- rowsum(influence, cell) / pmax(rowsum(population$weight, cell)[, 1], 1e-300)
+  influence - population$weight * means[cell, , drop = FALSE]
 }

@@ -5,11 +5,8 @@ check_scenarios <- function(at, fit, question, is_model_only, arg = "at") {
     return(new_data_frame(list(), 1L))
   }
   if (rlang::is_bare_list(at)) {
-    at <- blaming(
-      "argument",
-      paste("The parts of", code(arg), "must have one length."),
-      data.frame(at, check.names = FALSE)
-    )
+    problem <- sprintf("The elements of `%s` must all have the same length.", arg)
+    at <- blaming("argument", problem, data.frame(at, check.names = FALSE))
   }
   set <- names(check_data(at, arg))
   modelled <- modelled_variables(fit)
@@ -27,16 +24,10 @@ check_scenarios <- function(at, fit, question, is_model_only, arg = "at") {
   }
   unread <- Filter(Negate(is_set_through), setdiff(set, read))
   if (length(unread) > 0 || length(set) == 0) {
+    user <- if (length(placing) > 0) "the model or its life table" else "the model"
     stop_netsurv(
       "newdata",
-      paste0(
-        code(arg),
-        " must set variables that the model ",
-        if (length(placing) > 0) "or its life table ",
-        "uses, not ",
-        listing(code(unread)),
-        "."
-      ),
+      sprintf("`%s` must set variables that %s uses, not %s.", arg, user, listing(code(unread))),
       paste0("This measure reads ", if (length(read) > 0) listing(code(read), 20) else "none", ".")
     )
   }
@@ -108,14 +99,12 @@ placing_variables <- function(fit, question, set) {
     mapped <- same_name(name, names(sources$strata))
     if (is.null(mapped)) same_name(name, columns) else all.vars(sources$strata[[mapped]]$expr)
   }
-  intersect(
-    columns,
-    c(
-      all.vars(sources$agediag$expr),
-      if (!applies_to_all_years(table, question$is_reference)) all.vars(sources$datediag$expr),
-      unlist(lapply(needed_strata(table, question$is_reference), of_stratum))
-    )
+  used <- c(
+    all.vars(sources$agediag$expr),
+    if (!applies_to_all_years(table, question$is_reference)) all.vars(sources$datediag$expr),
+    unlist(lapply(needed_strata(table, question$is_reference), of_stratum))
   )
+  intersect(columns, used)
 }
 
 # Whether `x` is a recoding of `source`, as `female` is of `sex`, or an age group of the age.
@@ -144,13 +133,10 @@ warn_half_set <- function(name, unset) {
 
 warn_model_unread <- function(unread, placing) {
   if (length(unread) > 0) {
+    unread <- listing(code(unread))
     warn_netsurv(
       "scenario",
-      paste0(
-        "Expected life comes from the life table, so setting ",
-        listing(code(unread)),
-        " changes nothing."
-      ),
+      sprintf("Expected life comes from the life table, so setting %s changes nothing.", unread),
       paste0("It reads ", listing(code(placing)), ". For each group's own expected life, use `by`.")
     )
   }

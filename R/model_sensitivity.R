@@ -35,28 +35,22 @@ sensitivity <- function(
   settings <- expand.grid(split = check_splits(split, fit), df = check_df(df, "df", NULL))
   x <- own_matrix(fit, fit$cell_rows)
   fit["given_knots"] <- list(NULL)
-  tables <- once_each(Map(
-    function(df, split) {
-      fit$df <- df
-      if (isTRUE(split > 0) || !is.null(fit$breaks)) {
-        fit <- with_breaks(fit, if (split > 0) split)
-      }
-      refit <- fit_model(fit, x)
-      curves <- without_doubts(estimate_table(
-        typical_source(refit, type),
-        times,
-        conf_level = conf_level
-      ))
-      columns <- c(list(df = df, split = split, converged = refit$converged), curves)
-      new_data_frame(lapply(
-        stats::setNames(columns, make.unique(names(columns))),
-        rep,
-        length.out = nrow(curves)
-      ))
-    },
-    settings$df,
-    settings$split
-  ))
+  refit_with <- function(df, split) {
+    fit$df <- df
+    if (isTRUE(split > 0) || !is.null(fit$breaks)) {
+      fit <- with_breaks(fit, if (split > 0) split)
+    }
+    refit <- fit_model(fit, x)
+    curves <- without_doubts(estimate_table(
+      typical_source(refit, type),
+      times,
+      conf_level = conf_level
+    ))
+    columns <- c(list(df = df, split = split, converged = refit$converged), curves)
+    names(columns) <- make.unique(names(columns))
+    new_data_frame(lapply(columns, rep, length.out = nrow(curves)))
+  }
+  tables <- once_each(Map(refit_with, settings$df, settings$split))
   structure(
     do.call(rbind, tables),
     class = c("netsurv_sensitivity", "data.frame"),
@@ -67,15 +61,11 @@ sensitivity <- function(
 check_splits <- function(split, fit) {
   if (!is.null(fit$cell_groups)) {
     widths <- split %||% c(0, 0.05, 0.1, 0.2, 0.5, 1, 2.5)
-    return(check_numbers(widths, "split", "widths in years, or 0 for the exact fit", function(x) {
-      x == 0 | x > 1e-8
-    }))
+    valid <- function(x) x == 0 | x > 1e-8
+    return(check_numbers(widths, "split", "widths in years, or 0 for the exact fit", valid))
   }
   if (!is.null(split)) {
-    stop_netsurv(
-      "argument",
-      "`split` applies only to `marginal_rs()` fitted to patients."
-    )
+    stop_netsurv("argument", "`split` applies only to `marginal_rs()` fitted to patients.")
   }
   if (inherits(fit, "netsurv_marginal")) NA_real_ else 0
 }

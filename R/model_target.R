@@ -70,12 +70,9 @@ average_target <- function(fit, question, average) {
   }
   by <- population$by
   within <- rep(seq_len(nrow(by)), each = nrow(compared))
+  scenario <- rep(seq_len(nrow(compared)), nrow(by))
   list(
-    groups = bind_groups(
-      by,
-      within,
-      as.list(take(compared, rep(seq_len(nrow(compared)), nrow(by))))
-    ),
+    groups = bind_groups(by, within, as.list(take(compared, scenario))),
     compared = if (nrow(compared) > 1) compared,
     populations = populations,
     sizes = if (counts_deaths) population$totals[within]
@@ -118,12 +115,8 @@ average_columns <- function(fit, average) {
 
 by_groups <- function(by, columns, rows) {
   covariates <- covariate_frame(grouping_formula(by, columns), columns, rows)
-  missing_rows(
-    covariates$frame,
-    stats::na.fail,
-    rows,
-    "Fill them in, or leave those rows out with `subset`."
-  )
+  remedy <- "Fill them in, or leave those rows out with `subset`."
+  missing_rows(covariates$frame, stats::na.fail, rows, remedy)
   frame_groups(covariates)
 }
 
@@ -140,21 +133,17 @@ weighted_population <- function(fit, average) {
   groups <- by_groups(average[["by"]], columns, rows)
   place <- standard_places(standard, columns, rows)
   standard <- assign_standards(standard, place, groups)
-  own <- if (is.null(data)) {
-    take(
-      fit$cohort[intersect(c("entry", "weight", "given_weight", "band"), names(fit$cohort))],
-      rows
-    )
-  }
+  fields <- intersect(c("entry", "weight", "given_weight", "band"), names(fit$cohort))
+  own <- if (is.null(data)) take(fit$cohort[fields], rows)
   weight <- take(evaluate_column(average[["weights"]], columns, "weights"), rows)
+  # The fit's `weight` includes its own standard, and `given_weight` does not.
+  default <- if (is.null(standard) && is.null(average[["counts_deaths"]])) {
+    "weight"
+  } else {
+    "given_weight"
+  }
   each <- list(
-    weight = as_weight(
-      weight %||%
-        own[[
-          if (is.null(standard) && is.null(average[["counts_deaths"]])) "weight" else "given_weight"
-        ]],
-      rows
-    ),
+    weight = as_weight(weight %||% own[[default]], rows),
     band = if (!is.null(standard)) {
       standard_bands(standard, population_places(population, fit)$age, place)
     },

@@ -3,14 +3,13 @@
 portable_terms <- function(terms, env, columns) {
   portable <- portable_expression(attr(terms, "predvars"), env, columns)
   if (is.null(portable)) {
+    heavy <- listing(code(names(heavy_values(attr(terms, "variables"), env, columns))))
     stop_netsurv(
       "formula",
-      paste0(
-        "The formula reads more of ",
-        listing(code(names(heavy_values(attr(terms, "variables"), env, columns)))),
-        " than a fit can keep, which is ",
-        most_kept / 1e6,
-        " MB."
+      sprintf(
+        "The formula reads more of %s than a fit can keep, which is %s MB.",
+        heavy,
+        most_kept / 1e6
       ),
       "Compute the term as a column of `data`, and name that column."
     )
@@ -34,11 +33,8 @@ freeze_summaries <- function(terms, variables) {
     take(variables, rep_len(seq_len(min(size, NROW(variables[[1]]))), size))
   })
   freeze <- function(expr) {
-    if (
-      !is.call(expr) ||
-        rlang::is_call(expr, c("~", "function")) ||
-        !any(all.vars(expr) %in% names(variables))
-    ) {
+    is_plain_call <- is.call(expr) && !rlang::is_call(expr, c("~", "function"))
+    if (!is_plain_call || !any(all.vars(expr) %in% names(variables))) {
       return(expr)
     }
     values <- lapply(samples, value_on, expr = expr)
@@ -63,13 +59,8 @@ freeze_summaries <- function(terms, variables) {
 # Coefficients can be pooled only if they multiply the same columns in every fit.
 check_one_basis <- function(fits) {
   basis <- function(fit) {
-    list(
-      fit$form,
-      fit$log_knots,
-      names(fit$coefficients),
-      attr(fit$design$terms, "predvars"),
-      fit$design$contrasts
-    )
+    terms <- attr(fit$design$terms, "predvars")
+    list(fit$form, fit$log_knots, names(fit$coefficients), terms, fit$design$contrasts)
   }
   if (length(unique(lapply(fits, basis))) > 1) {
     stop_netsurv(

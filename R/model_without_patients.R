@@ -51,46 +51,35 @@ without_patients <- function(fit) {
 
 # Only what is named here is kept, so that a new field cannot leak.
 bare_model <- function(fit, patterns) {
-  kept <- c(
-    "format_version",
-    "df",
-    "given_knots",
-    "boundary_knots",
-    "form",
-    "is_robust",
+  settings <- c("format_version", "df", "given_knots", "boundary_knots", "form", "is_robust")
+  results <- c(
     "patients",
     "knots",
     "coefficients",
     "vcov",
     "fineness",
     "log_likelihood",
-    "log_knots",
-    "iterations",
-    "decrement",
-    "converged",
-    "doubts",
-    "fault"
+    "log_knots"
   )
+  diagnostics <- c("iterations", "decrement", "converged", "doubts", "fault")
   design <- bare_design(fit, patterns$rows)
   formula <- stats::as.formula(call("~", fit$formula[[2]]), environment(design$terms))
   formula[seq_along(fit$formula)] <- as.list(fit$formula)
-  shared <- c(
-    fit[intersect(kept, names(fit))],
-    list(
-      call = NULL,
-      formula = check_no_patients(formula, fit),
-      cohort = bare_cohort(fit),
-      design = design,
-      sources = bare_sources(fit),
-      patterns = if (!is.null(patterns)) {
-        list(table = patterns$table, rows = seq_along(patterns$rows))
-      },
-      negative_hazard = if (!is.null(fit$negative_hazard)) signif(fit$negative_hazard, 1),
-      cell_groups = if (!is.null(fit$cell_groups)) 1L,
-      breaks = if (!is.null(fit$breaks)) numeric()
-    )
+  replaced <- list(
+    call = NULL,
+    formula = check_no_patients(formula, fit),
+    cohort = bare_cohort(fit),
+    design = design,
+    sources = bare_sources(fit),
+    patterns = if (!is.null(patterns)) {
+      list(table = patterns$table, rows = seq_along(patterns$rows))
+    },
+    negative_hazard = if (!is.null(fit$negative_hazard)) signif(fit$negative_hazard, 1),
+    cell_groups = if (!is.null(fit$cell_groups)) 1L,
+    breaks = if (!is.null(fit$breaks)) numeric()
   )
-  structure(shared, class = class(fit))
+  kept <- intersect(c(settings, results, diagnostics), names(fit))
+  structure(c(fit[kept], replaced), class = class(fit))
 }
 
 bare_cohort <- function(fit) {
@@ -134,23 +123,16 @@ bare_design <- function(fit, rows) {
   own <- bare_expression(attr(terms, "predvars"), environment(terms), names(design$variables))
   attr(terms, "predvars") <- own$expr
   environment(terms) <- own$env
-  shared <- c(
-    design[kept],
-    list(
-      terms = check_no_patients(terms, fit),
-      variables = column_forms(design$variables, rows),
-      probe = list(rows = integer(), x = design$probe$x[0, , drop = FALSE])
-    )
-  )
+  shared <- design[kept]
+  shared$terms <- check_no_patients(terms, fit)
+  shared$variables <- column_forms(design$variables, rows)
+  shared$probe <- list(rows = integer(), x = design$probe$x[0, , drop = FALSE])
   # Without patients to try them on, a term that changes with its data could no longer be caught.
   some <- spread_rows(length(fit$cohort$exit), min(length(fit$cohort$exit) %/% 2, 200))
   on_some <- predict_matrix(shared, take(design$variables, some), length(some))
   if (!isTRUE(all.equal(on_some, take(own_matrix(fit), some)))) {
-    stop_netsurv(
-      "formula",
-      "A term of the formula changes with the data.",
-      "Compute it as a column."
-    )
+    problem <- "A term of the formula changes with the data."
+    stop_netsurv("formula", problem, "Compute that term as a column of `data`, and fit again.")
   }
   shared
 }
@@ -203,10 +185,8 @@ bare_expression <- function(expr, env, columns) {
 check_no_patients <- function(object, fit) {
   cohort <- fit$cohort
   sizes <- length(cohort$exit) + c(0, sum(cohort$dropped))
-  own <- unlist(
-    Filter(is.double, c(cohort["exit"], known_columns(fit)$variables)),
-    use.names = FALSE
-  )
+  columns <- c(cohort["exit"], known_columns(fit)$variables)
+  own <- unlist(Filter(is.double, columns), use.names = FALSE)
   own <- own[own != round(own, 2)]
   seen <- list()
   holds <- function(x) {

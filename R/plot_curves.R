@@ -7,26 +7,24 @@ plot_lines <- function(estimates, has_panels = FALSE) {
   if (!all(shown %in% names(estimates)) || nrow(estimates) == 0) {
     stop_netsurv(
       "argument",
-      paste0("A plot needs rows, and the columns ", listing(code(shown)), ".")
+      sprintf("A plot needs rows, and the columns %s.", listing(code(shown)))
     )
   }
   label <- function(columns) {
     groups <- find_groups(columns)
     as_ordered_factor(group_labels(groups$table)[groups$code %||% rep(1, nrow(estimates))])
   }
-  columns <- estimates[seq_len(
-    match("time", names(estimates)) - 1 - inherits(estimates, "netsurv_interval_table")
-  )]
+  last_group <- match("time", names(estimates)) - 1 - inherits(estimates, "netsurv_interval_table")
+  columns <- estimates[seq_len(last_group)]
   lines <- new_data_frame(as.list(estimates)[shown])
   lines$group <- curve <- label(columns)
   varies <- vapply(columns, function(x) length(unique(x)) > 1, TRUE)
-  if (
-    has_panels &&
-      sum(varies) > 1 &&
-      nlevels(label(columns[varies][-1])) %in% seq_len(min(nlevels(curve) - 1, 30))
-  ) {
-    lines$group <- label(columns[varies][1])
-    lines$panel <- label(columns[varies][-1])
+  if (has_panels && sum(varies) > 1) {
+    panel <- label(columns[varies][-1])
+    if (nlevels(panel) < nlevels(curve) && nlevels(panel) <= 30) {
+      lines$group <- label(columns[varies][1])
+      lines$panel <- panel
+    }
   }
   if (isTRUE(attr(estimates, "is_flat"))) {
     following <- which(c(FALSE, curve[-1] == curve[-nrow(lines)]) & !is.na(lines$estimate))
@@ -147,21 +145,16 @@ stacked_plot <- function(parts) {
   parts <- lapply(parts, function(part) plot_lines(structure(part, is_flat = NULL)))
   # Each part starts where those below it end, even if a crude probability dips below 0.
   tops <- rev(Reduce(`+`, rev(lapply(parts, `[[`, "estimate")), accumulate = TRUE))
-  areas <- do.call(
-    rbind,
-    Map(function(part, top, name) cbind(part, top = top, state = name), parts, tops, names(parts))
-  )
+  areas <- do.call(rbind, Map(cbind, parts, top = tops, state = names(parts)))
   areas <- areas[!is.na(areas$estimate), ]
   areas$state <- as_ordered_factor(areas$state)
-  ggplot2::ggplot(
-    areas,
-    ggplot2::aes(
-      .data$time,
-      ymin = .data$top - .data$estimate,
-      ymax = .data$top,
-      fill = .data$state
-    )
-  ) +
+  band <- ggplot2::aes(
+    .data$time,
+    ymin = .data$top - .data$estimate,
+    ymax = .data$top,
+    fill = .data$state
+  )
+  ggplot2::ggplot(areas, band) +
     ggplot2::geom_ribbon() +
     list(if (nlevels(areas$group) > 1) ggplot2::facet_wrap(ggplot2::vars(.data$group))) +
     ggplot2::labs(y = paste0("Probability", if (is_adjusted) ", reference-adjusted")) +

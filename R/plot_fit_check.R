@@ -15,19 +15,15 @@ autoplot.netsurv_fit_check <- function(object, ...) {
   line <- function(column, name) {
     ggplot2::geom_line(ggplot2::aes(y = .data[[column]], colour = name, linetype = name))
   }
+  band <- ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high)
+  colours <- stats::setNames(c("grey20", house_colours[[2]]), names)
   ggplot2::ggplot(lines, ggplot2::aes(.data$time)) +
     list(
-      ggplot2::geom_ribbon(
-        ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high),
-        fill = "grey85"
-      ),
+      ggplot2::geom_ribbon(band, fill = "grey85"),
       line("estimate", names[[1]]),
       line("fitted", names[[2]]),
       if (nlevels(lines$group) > 1) ggplot2::facet_wrap(ggplot2::vars(.data$group)),
-      ggplot2::scale_colour_manual(
-        NULL,
-        values = stats::setNames(c("grey20", house_colours[[2]]), names)
-      ),
+      ggplot2::scale_colour_manual(NULL, values = colours),
       ggplot2::scale_linetype_manual(NULL, values = stats::setNames(c("solid", "42"), names)),
       measure_axis(curves)
     ) +

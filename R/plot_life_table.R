@@ -4,29 +4,20 @@ autoplot.netsurv_life_table <- function(object, years = NULL, ...) {
   check_no_dots(...)
   cells <- as.data.frame(object)
   lines <- data.frame(age = cells$age, rate = cells$rate, year = factor(cells[["year"]] %||% "All"))
-  lines$group <- rep(
-    as_ordered_factor(group_labels(object$strata)),
-    each = prod(dim(object$rates)[1:2])
-  )
+  groups <- as_ordered_factor(group_labels(object$strata))
+  lines$group <- rep(groups, each = prod(dim(object$rates)[1:2]))
   if (has_years(object)) {
-    years <- check_numbers(
-      years %||% range(cells$year),
-      "years",
-      "years of the table",
-      function(x) x %in% cells$year
-    )
+    valid <- function(x) x %in% cells$year
+    years <- check_numbers(years %||% range(cells$year), "years", "years of the table", valid)
     lines <- lines[cells$year %in% years, ]
   }
   lines <- lines[which(lines$rate > 0), ]
-  ggplot2::ggplot(
-    lines,
-    ggplot2::aes(.data$age, .data$rate, colour = .data$group, linetype = .data$year)
-  ) +
+  mapping <- ggplot2::aes(.data$age, .data$rate, colour = .data$group, linetype = .data$year)
+  in_full <- function(x) format(x, scientific = FALSE, drop0trailing = TRUE)
+  ggplot2::ggplot(lines, mapping) +
     observed_points(object, lines) +
     ggplot2::geom_line() +
-    ggplot2::scale_y_log10(labels = function(x) {
-      format(x, scientific = FALSE, drop0trailing = TRUE)
-    }) +
+    ggplot2::scale_y_log10(labels = in_full) +
     ggplot2::labs(x = "Age", y = "Deaths per person-year", linetype = "Year") +
     house_style(levels(lines$group))
 }
@@ -56,13 +47,10 @@ observed_points <- function(table, lines) {
   years <- as.character(unique(lines$year))
   points <- do.call(rbind, lapply(years, in_year))
   if (NROW(points) > 0) {
+    shapes <- rep_len(c(16, 1, 17, 2, 15, 0), length(years))
     list(
       ggplot2::geom_point(ggplot2::aes(shape = .data$year), points, alpha = 0.6),
-      ggplot2::scale_shape_manual(
-        "Year",
-        values = rep_len(c(16, 1, 17, 2, 15, 0), length(years)),
-        limits = years
-      ),
+      ggplot2::scale_shape_manual("Year", values = shapes, limits = years),
       ggplot2::labs(caption = "Points are observed rates. Ages with no deaths have none.")
     )
   }

@@ -120,20 +120,17 @@ drawn_times <- function(source, times, is_overlay) {
   start <- source$given
   end <- max(times %||% source$last_time)
   if (!is.null(source$breaks)) {
-    return(source$breaks[
-      source$breaks >= start - time_tolerance & source$breaks <= max(end, start) + time_tolerance
-    ])
+    is_shown <- source$breaks >= start - time_tolerance &
+      source$breaks <= max(end, start) + time_tolerance
+    return(source$breaks[is_shown])
   }
   if (!is.null(source$whole)) {
     steps <- sort(unique(source$whole()$time))
     # More steps than this cannot be seen.
-    return(
-      if (length(steps) > 2000) {
-        seq(start, end, length.out = 2000)
-      } else {
-        c(start, steps[steps < end - 1e-9], end)
-      }
-    )
+    if (length(steps) > 2000) {
+      return(seq(start, end, length.out = 2000))
+    }
+    return(c(start, steps[steps < end - 1e-9], end))
   }
   # Crowded towards the start, where curves bend most.
   if (is.null(times) || is_overlay) {
@@ -153,7 +150,6 @@ plot_estimates <- function(type, fit, times, options, is_overlay = FALSE) {
   )
   structure(estimates, is_flat = source$is_flat)
 }
-
 
 # `.onLoad()` puts ggplot2's generic here.
 #' @rdname plots

@@ -3,17 +3,11 @@
 autoplot.netsurv_sensitivity <- function(object, ...) {
   check_no_dots(...)
   points <- plot_lines(object[-(1:3)])
-  points$split <- as_ordered_factor(ifelse(
-    is.na(object$split),
-    "As split",
-    ifelse(object$split == 0, "Exact", object$split)
-  ))
+  widths <- ifelse(object$split == 0, "Exact", object$split)
+  points$split <- as_ordered_factor(ifelse(is.na(object$split), "As split", widths))
   points$df <- as_ordered_factor(paste("df =", object$df))
-  points$panel <- as_ordered_factor(paste0(
-    if (nlevels(points$group) > 1) paste0(points$group, ", "),
-    "year ",
-    points$time
-  ))
+  group <- if (nlevels(points$group) > 1) paste0(points$group, ", ")
+  points$panel <- as_ordered_factor(paste0(group, "year ", points$time))
   mapping <- ggplot2::aes(
     .data$split,
     .data$estimate,

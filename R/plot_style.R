@@ -18,21 +18,14 @@ house_colours <- c(
 )
 
 house_style <- function(groups) {
-  aesthetics <- c("colour", "fill")
+  both <- c("colour", "fill")
   guide <- if (length(groups) %in% 2:20) "legend" else "none"
-  list(
-    if (length(groups) <= length(house_colours)) {
-      ggplot2::scale_colour_manual(
-        NULL,
-        values = house_colours,
-        aesthetics = aesthetics,
-        guide = guide
-      )
-    } else {
-      ggplot2::scale_colour_viridis_d(NULL, aesthetics = aesthetics, guide = guide)
-    },
-    house_theme()
-  )
+  colours <- if (length(groups) <= length(house_colours)) {
+    ggplot2::scale_colour_manual(NULL, values = house_colours, aesthetics = both, guide = guide)
+  } else {
+    ggplot2::scale_colour_viridis_d(NULL, aesthetics = both, guide = guide)
+  }
+  list(colours, house_theme())
 }
 
 house_theme <- function() {
