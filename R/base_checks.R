@@ -69,15 +69,7 @@ check_data <- function(data, arg) {
 
 check_limit <- function(size, limit, what, remedy) {
   if (size > limit) {
-    problem <- paste0(
-      "This needs ",
-      count(size),
-      " ",
-      what,
-      ", over the limit of ",
-      count(limit),
-      "."
-    )
+    problem <- sprintf("This needs %s %s, over the limit of %s.", count(size), what, count(limit))
     stop_netsurv("limit", problem, remedy)
   }
 }

@@ -149,12 +149,7 @@ evaluate_column <- function(quosure, data, arg) {
     stop_netsurv(
       "column",
       c(
-        paste0(
-          code(arg),
-          " must give one value for each of the ",
-          count_of(nrow(data), "row"),
-          "."
-        ),
+        sprintf("`%s` must give one value for each of the %s.", arg, count_of(nrow(data), "row")),
         paste0("It is of class ", class(value)[[1]], " and length ", length(value), ".")
       )
     )

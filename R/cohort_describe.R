@@ -5,24 +5,16 @@ describe_cohort <- function(
   standard = describe_standard(cohort$standard)
 ) {
   noun <- if (isTRUE(cohort$is_split) && patients == length(cohort$exit)) "row" else "patient"
+  years <- count(round(sum(cohort$exit) - sum(cohort$entry)))
+  deaths <- count_of(sum(cohort$dead), "death")
   c(
-    paste0(
-      count_of(patients, noun),
-      ", ",
-      count_of(sum(cohort$dead), "death"),
-      ", ",
-      count(round(sum(cohort$exit) - sum(cohort$entry))),
-      " person-years."
-    ),
+    sprintf("%s, %s, %s person-years.", count_of(patients, noun), deaths, years),
     describe_dropped(cohort$dropped),
-    if (!is.null(cohort$period)) {
-      describe_period(cohort$period)
-    },
+    if (!is.null(cohort$period)) describe_period(cohort$period),
     if (!is.null(cohort$entry)) {
-      paste0(
-        "Population: ",
-        count_of(sum(cohort$entry == 0), "patient"),
-        " followed from diagnosis."
+      sprintf(
+        "Population: %s followed from diagnosis.",
+        count_of(sum(cohort$entry == 0), "patient")
       )
     },
     standard

@@ -21,11 +21,11 @@ check_no_outcome_terms <- function(response, right_side, sources, data) {
     if (length(names) > 0 && all(names %in% all.vars(right_side))) {
       stop_netsurv(
         "formula",
-        paste(
-          code(names[[1]]),
-          "is the follow-up time or the status, so it cannot be a covariate too."
+        sprintf(
+          "`%s` is the follow-up time or the status, so it cannot be a covariate too.",
+          names[[1]]
         ),
-        paste(
+        c(
           "For an effect that changes with time, use `tvc` in a model.",
           "For those who survive to some time, use `given` in `predict()`."
         )

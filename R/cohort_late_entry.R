@@ -7,13 +7,16 @@ warn_entry_by_age <- function(cohort, groups) {
   if (!is.null(shift)) {
     warn_netsurv(
       "late_entry",
-      paste0(
-        "Late entry depends on age",
-        if (!is.na(shift$group)) paste(" in", describe_rows(take(groups$table, shift$group))),
-        ": it makes the patients at risk ",
-        sprintf("%.1f", abs(shift$years)),
-        if (shift$years > 0) " years older" else " years younger",
-        ", which biases a marginal estimate. Age weights do not mend that."
+      sprintf(
+        "Late entry depends on age%s: it makes the patients at risk %.1f years %s, %s",
+        if (is.na(shift$group)) {
+          ""
+        } else {
+          paste(" in", describe_rows(take(groups$table, shift$group)))
+        },
+        abs(shift$years),
+        if (shift$years > 0) "older" else "younger",
+        "which biases a marginal estimate. Age weights do not remove this bias."
       ),
       c(
         'Estimate in age bands, as `stpp()` does with a `standard` and `standardize = "strata"`.',
@@ -36,10 +39,8 @@ warn_entry_in_bands <- function(cohort, groups) {
     warn_netsurv(
       "late_entry",
       paste(
-        "Late entry depends on age even within the standard's bands:",
-        "it moves the mean age at risk by",
-        signif(abs(shift$years), 2),
-        "years, which biases the estimate."
+        "Late entry depends on age even within the standard's bands: it moves the mean age at risk",
+        sprintf("by %s years, which biases the estimate.", signif(abs(shift$years), 2))
       ),
       "Use a standard with narrower bands, or put age in `conditional_rs()` and standardise that."
     )

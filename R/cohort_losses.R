@@ -10,13 +10,8 @@ describe_difference <- function(cohort, is_lost) {
   if (kept_dead == kept && length(status) - lost[["dead"]] >= 2) {
     "All the patients who are left died."
   } else if (min(chance_of_as_many(lost, sum(lost), all, sum(all))) < rare_chance / 2) {
-    paste0(
-      "Of these rows ",
-      round(100 * lost[["dead"]] / sum(lost)),
-      "% are deaths, against ",
-      round(100 * kept_dead / kept),
-      "% of the rest."
-    )
+    shares <- round(c(100 * lost[["dead"]] / sum(lost), 100 * kept_dead / kept))
+    sprintf("Of these rows %s%% are deaths, against %s%% of the rest.", shares[[1]], shares[[2]])
   } else if (anyNA(status) && is_followed_unlike_rest(cohort, is_lost)) {
     "Those with no status were followed for longer or shorter than the rest."
   }
@@ -65,14 +60,11 @@ warn_missing <- function(cohort) {
     warn_netsurv(
       "dropped",
       c(
-        paste0(
-          "Dropped ",
+        sprintf(
+          "Dropped %s (%s%%) with missing values in %s, which may bias the estimates.",
           count_of(dropped, "row"),
-          " (",
           signif(100 * (1 - missing$share_kept), 2),
-          "%) with missing values in ",
-          listing(column_labels(missing$columns)),
-          ", which may bias the estimates."
+          listing(column_labels(missing$columns))
         ),
         missing$difference,
         missing$rows
@@ -132,11 +124,10 @@ warn_living_without_time <- function(cohort, living) {
   warn_netsurv(
     c("dropped", "zero_time"),
     c(
-      paste0(
+      sprintf(
+        "%s of the %s patients who are alive have zero follow-up, so survival may be far too low.",
         count(length(living)),
-        " of the ",
-        count(length(cohort$dead) - sum(cohort$dead)),
-        " patients who are alive have zero follow-up, so survival may be far too low."
+        count(length(cohort$dead) - sum(cohort$dead))
       ),
       show_rows(seq_along(cohort$dead) %in% living, rows = cohort$rows)
     ),

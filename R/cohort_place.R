@@ -13,13 +13,7 @@ expected_for <- function(
     patients$age,
     c(table$ages[[1]], Inf),
     "coverage",
-    paste0(
-      "Some patients are younger than the first age in ",
-      code(arg),
-      ", ",
-      table$ages[[1]],
-      "."
-    ),
+    sprintf("Some patients are younger than the first age in `%s`, %s.", arg, table$ages[[1]]),
     "Add the younger ages, or leave these patients out with `subset`.",
     patients$rows,
     span = survey$spans$age
@@ -70,7 +64,7 @@ check_years <- function(table, patients, arg, reach) {
   if (is.null(patients$day)) {
     stop_netsurv(
       "argument",
-      paste0("`datediag` is needed, because ", code(arg), " is by calendar year.")
+      sprintf("`datediag` is needed, because `%s` is by calendar year.", arg)
     )
   }
   edges <- range(table$period_edges)
@@ -87,36 +81,21 @@ check_years <- function(table, patients, arg, reach) {
       reach$spans$day
     )
   }
-  share <- function(years) {
-    paste0(format(signif(100 * years / reach$person_years, 2), scientific = FALSE), "%")
+  describe_share <- function(person_years, side, edge, year) {
+    share <- format(signif(100 * person_years / reach$person_years, 2), scientific = FALSE)
+    sprintf("%s%% of the person-time is %s `%s` %s, in %s.", share, side, arg, edge, year)
   }
   # A year of 365.241 days can run a day past the calendar's.
   if (reach$last_day > edges[[2]] + 1) {
-    beyond <- paste0(
-      share(reach$years_after_table),
-      " of the person-time is after ",
-      code(arg),
-      " ends, in ",
-      years[[2]],
-      "."
-    )
+    beyond <- describe_share(reach$years_after_table, "after", "ends", years[[2]])
     if (table$extend == "none") {
       stop_netsurv("coverage", beyond, 'Use `max_time`, or a table with `extend = "forward"`.')
     }
     inform_netsurv("carried_forward", paste(beyond, "That year's rates are carried forward."))
   }
   if (reach$years_before_table > 0) {
-    inform_netsurv(
-      "carried_back",
-      paste0(
-        share(reach$years_before_table),
-        " of the person-time is before ",
-        code(arg),
-        " starts, in ",
-        years[[1]],
-        ". That year's rates are carried back."
-      )
-    )
+    before <- describe_share(reach$years_before_table, "before", "starts", years[[1]])
+    inform_netsurv("carried_back", paste(before, "That year's rates are carried back."))
   }
 }
 

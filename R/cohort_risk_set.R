@@ -2,18 +2,16 @@
 
 warn_gaps <- function(cohort, groups, is_model = FALSE) {
   gaps <- first_gaps(cohort, groups$code)
-  for (group in utils::head(which(lengths(gaps) > 0), 1)) {
-    others <- sum(lengths(gaps) > 0) - 1
+  gapped <- which(lengths(gaps) > 0)
+  if (length(gapped) > 0) {
+    others <- length(gapped) - 1
     warn_netsurv(
       "gap",
-      paste0(
-        "Nobody in ",
-        describe_rows(groups$table)[[group]],
-        " is at risk from ",
-        paste(signif(gaps[[group]], 4), collapse = " to "),
-        " years",
-        if (others > 0) paste0(", and there are gaps in ", count_of(others, "more group")),
-        "."
+      sprintf(
+        "Nobody in %s is at risk from %s years%s.",
+        describe_rows(groups$table)[[gapped[[1]]]],
+        paste(signif(gaps[[gapped[[1]]]], 4), collapse = " to "),
+        if (others > 0) paste(", and there are gaps in", count_of(others, "more group")) else ""
       ),
       if (is_model) {
         "Survival across the gap rests on the model's shape alone."
@@ -29,14 +27,13 @@ warn_dominant <- function(dominant, where) {
   if (!is.null(dominant)) {
     warn_netsurv(
       "dominant",
-      paste0(
-        "One patient holds up to ",
-        round(100 * dominant[[2]]),
-        "% of the weight at risk in ",
-        where,
-        " from ",
-        signif(dominant[[1]], 3),
-        " years, so late estimates are unstable."
+      paste(
+        sprintf("One patient holds up to %s%% of the weight at risk", round(100 * dominant[[2]])),
+        sprintf(
+          "in %s from %s years, so late estimates are unstable.",
+          where,
+          signif(dominant[[1]], 3)
+        )
       ),
       c(
         "`summary()` of an `stpp()` fit shows the effective sample size.",

@@ -12,18 +12,17 @@ warn_closing_deaths <- function(cohort) {
   if (is.null(time) && is.null(date)) {
     return(invisible())
   }
+  where <- if (is.null(date)) {
+    paste("at", signif(time$close, 3), "years")
+  } else {
+    paste("at or just before", format_day(round(date$close * days_per_year)))
+  }
+  share <- round(100 * (time %||% date)$share)
   warn_netsurv(
     "status",
-    paste0(
-      "The deaths gather where follow-up closes: ",
-      round(100 * (time %||% date)$share),
-      "% of them are ",
-      if (is.null(date)) {
-        paste("at", signif(time$close, 3), "years")
-      } else {
-        paste("at or just before", format_day(round(date$close * days_per_year)))
-      },
-      ". The status in `Surv()` may count the living as dead."
+    paste(
+      sprintf("The deaths gather where follow-up closes: %s%% of them are %s.", share, where),
+      "The status in `Surv()` may count the living as dead."
     ),
     c(
       "1 is read as dead, or 2 if the codes are 1 and 2.",

@@ -33,10 +33,9 @@ stratum_quosure <- function(name, rmap, data) {
     stop_netsurv(
       "stratum",
       paste0("The life table is by ", code(name), ", but the data has no such column."),
-      paste0(
-        "Say where it is with `rmap = list(",
-        name,
-        " = your_column)`, or give one value for everyone."
+      sprintf(
+        "Name the column with `rmap = list(%s = your_column)`, or give one value for all.",
+        name
       )
     )
   }
@@ -52,13 +51,10 @@ stratum_labels <- function(quosure, data) {
 match_strata <- function(table, patients, is_reference) {
   names <- needed_strata(table, is_reference)
   for (name in setdiff(names(table$strata), names)) {
+    stratum <- describe_rows(table$strata[1, name, drop = FALSE])
     inform_netsurv(
       "reference",
-      paste0(
-        "The reference rates for ",
-        describe_rows(table$strata[1, name, drop = FALSE]),
-        " are used for all patients."
-      )
+      sprintf("The reference rates for %s are used for all patients.", stratum)
     )
   }
   if (length(names) == 0) {
@@ -135,7 +131,7 @@ sex_convention <- c("male", "female")
 note_sex_convention <- function(name, where) {
   inform_netsurv(
     "sex_codes",
-    paste0(code(name), " in ", where, " is read as 1 = male and 2 = female.")
+    sprintf("`%s` in %s is read as 1 = male and 2 = female.", name, where)
   )
 }
 
@@ -185,13 +181,11 @@ sex_recoding <- function(name, source, values, sexes, levels) {
 }
 
 stop_unmatched <- function(name, words, levels, example) {
-  advice <- if (!is.null(example)) {
-    paste0(
-      ", as in ",
-      code(example),
-      ", once you have checked which is which. Any other value then counts as missing"
-    )
-  }
+  # This is empty if there is no example.
+  advice <- sprintf(
+    ", as in `%s`, once you have checked which is which. Any other value then counts as missing",
+    example
+  )
   stop_netsurv(
     "stratum",
     c(

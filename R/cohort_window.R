@@ -30,24 +30,18 @@ restore_dates <- function(period) {
 describe_period <- function(period) {
   days <- format_day(period)
   if (length(period) == 3) {
-    paste0(
-      "Hybrid analysis, ",
-      days[[1]],
-      " to ",
-      days[[2]],
-      ", with all the follow-up of those diagnosed from ",
-      days[[3]],
-      "."
+    span <- paste(days[[1]], "to", days[[2]])
+    sprintf(
+      "Hybrid analysis, %s, with all the follow-up of those diagnosed from %s.",
+      span,
+      days[[3]]
     )
   } else if (is.na(period[[1]])) {
     paste0("Follow-up closed on ", days[[2]], ".")
+  } else if (is.na(period[[2]])) {
+    sprintf("Period analysis, %s onwards.", days[[1]])
   } else {
-    paste0(
-      "Period analysis, ",
-      days[[1]],
-      if (is.na(period[[2]])) " onwards" else paste(" to", days[[2]]),
-      "."
-    )
+    sprintf("Period analysis, %s to %s.", days[[1]], days[[2]])
   }
 }
 

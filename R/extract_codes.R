@@ -63,13 +63,7 @@ listed_codes <- function(cell, kind, site) {
   for (range in ranges[is.na(from + to) | from > to]) {
     stop_netsurv(
       "sites",
-      paste0(
-        "`sites` has ",
-        code(toupper(range)),
-        " for ",
-        code(site),
-        ", which is no code or range."
-      ),
+      sprintf("`sites` has `%s` for `%s`, which is not a code or a range.", toupper(range), site),
       'Write them as in "C33-C34, C38.4" and "8720-8790".'
     )
   }
@@ -106,15 +100,11 @@ check_no_overlap <- function(table) {
   if (nrow(pairs) > 0) {
     rows <- rev(pairs[1, ])
     shared <- which(table$place[, rows[[1]]] & table$place[, rows[[2]]]) - 1
+    codes <- sprintf("%s%04.1f", ifelse(shared < 1000, "C", "D"), shared %% 1000 / 10)
+    names <- table$names[rows]
     stop_netsurv(
       "sites",
-      paste0(
-        "Codes are in both ",
-        paste(code(table$names[rows]), collapse = " and "),
-        ": ",
-        listing(sprintf("%s%04.1f", ifelse(shared < 1000, "C", "D"), shared %% 1000 / 10)),
-        "."
-      ),
+      sprintf("Codes are in both `%s` and `%s`: %s.", names[[1]], names[[2]], listing(codes)),
       "Take them out of one, or tell the two apart by `morphology`."
     )
   }

@@ -110,10 +110,9 @@ evident_order <- function(spellings) {
   if (max(alone) < 0.2 * sum(counts[differs]) || min(alone) > 0.05 * max(alone)) {
     stop_netsurv(
       "date",
-      paste0(
-        "The order of day and month is ambiguous or mixed, as in ",
-        listing(text[differs], 3),
-        "."
+      sprintf(
+        "The order of day and month is ambiguous or mixed, as in %s.",
+        listing(text[differs], 3)
       ),
       'Give `date_order = "dmy"` or `"mdy"`. If the file has both, convert the dates first.'
     )

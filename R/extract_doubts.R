@@ -14,12 +14,13 @@ warn_stale_contacts <- function(records) {
   if (lacking > 0.1 || (lacking > 0.02 && stats::median(lag) > 30)) {
     warn_netsurv(
       "stale_contacts",
-      paste0(
-        "Deaths are known up to about ",
-        format_day(round(close)),
-        ", but the living were last seen ",
+      paste(
+        sprintf(
+          "Deaths are known up to about %s, but the living were last seen",
+          format_day(round(close))
+        ),
         signif(mean(lag) / days_per_year, 2),
-        " years before that, on average. Survival will be too low."
+        "years before that, on average. Survival will be too low."
       ),
       c(
         'If every death is known, use `rules = cohort_rules(follow_up = "presumed_alive")`.',
@@ -43,12 +44,10 @@ warn_late_end <- function(records) {
   if (rate * time_within(last + 31, Inf) > 20) {
     warn_netsurv(
       "late_end",
-      paste0(
-        "The living are followed up to ",
+      sprintf(
+        "The living are followed up to %s, but no death is later than %s. Survival will be too high.",
         format_day(max(exit)),
-        ", but no death is later than ",
-        format_day(max(exit[is_dead])),
-        ". Survival will be too high."
+        format_day(max(exit[is_dead]))
       ),
       "Set `end` to the date up to which deaths are known."
     )
@@ -61,11 +60,7 @@ warn_deaths_across_end <- function(span, is_dead, end) {
   if (across >= max(5, 0.005 * sum(is_dead))) {
     warn_netsurv(
       "deaths_across_end",
-      paste0(
-        "The partial dates of ",
-        count_of(across, "death"),
-        " could be before `end` or after."
-      ),
+      sprintf("The partial dates of %s could be before `end` or after.", count_of(across, "death")),
       "Move `end` back to the last day of a year, or of a month if the months are known."
     )
   }
@@ -80,10 +75,9 @@ warn_placeholder_deaths <- function(given, date) {
     warn_netsurv(
       "exclusions",
       paste0(count_of(max(counts), "record"), " are excluded because `died` is ", value, "."),
-      paste0(
-        "If that marks the living, survival is far too low. Use `died = replace(x, x == \"",
-        value,
-        '", NA)`, where `x` is the column.'
+      c(
+        "If that value marks the living, survival is far too low.",
+        sprintf('Use `died = replace(x, x == "%s", NA)`, where `x` is the column.', value)
       )
     )
   }

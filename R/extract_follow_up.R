@@ -58,11 +58,10 @@ death_on_other_row <- function(left, state, is_presumed, person) {
     day[which(!is_presumed & left > day)] <- NA
     warn_netsurv(
       "person_status",
-      paste0(
+      paste(
         count_of(disagreeing, "record"),
-        " of a person who died on another row show no death. ",
-        count(sum(!is.na(day))),
-        " were not seen after it, and now end in that death."
+        "of a person who died on another row show no death.",
+        sprintf("%s were not seen after it, and now end in that death.", count(sum(!is.na(day))))
       ),
       "Check that `id` names one person."
     )

@@ -71,11 +71,10 @@ read_ages <- function(x) {
   if (sum(counts[is_unread]) >= 5) {
     warn_netsurv(
       "exclusions",
-      paste0(
+      sprintf(
+        "%s are excluded because their age is not a number: %s.",
         count_of(sum(counts[is_unread]), "record"),
-        " are excluded because their age is no number: ",
-        listing(values$text[is_unread], 3),
-        "."
+        listing(values$text[is_unread], 3)
       ),
       "Replace each with a typical age, or give the date of birth as `born`."
     )

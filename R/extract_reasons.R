@@ -67,18 +67,9 @@ warn_implausible_shares <- function(reason, records, has_own_sites) {
   counts <- table(reason)
   warn_of <- function(name, most, cause, found = counts[[name]]) {
     if (found > most * length(reason) && (found >= 5 || found == length(reason))) {
-      warn_netsurv(
-        "exclusions",
-        paste0(
-          count(found),
-          " of the ",
-          count_of(length(reason), "record"),
-          " are excluded: ",
-          name,
-          "."
-        ),
-        cause
-      )
+      total <- count_of(length(reason), "record")
+      problem <- sprintf("%s of the %s are excluded: %s.", count(found), total, name)
+      warn_netsurv("exclusions", problem, cause)
     }
   }
   for (name in names(implausible_shares)) {
@@ -123,6 +114,6 @@ invalid_dates_cause <- function(records, is_invalid) {
       'Use `rules = cohort_rules(follow_up = "presumed_alive")`, or a date of death as `died`.'
     )
   } else {
-    paste("Most have empty", paste0(what, ". Check the column, and fill them in if you can."))
+    sprintf("Most have empty %s. Check the column, and fill them in if you can.", what)
   }
 }

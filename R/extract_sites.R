@@ -58,16 +58,12 @@ site_standards <- function(sites = NULL, family = c("icss", "nordcan")) {
   if (!is.data.frame(sites) || nrow(sites) == 0 || !all(columns %in% names(sites))) {
     stop_netsurv(
       "argument",
-      paste0("`sites` must be a table with the columns site and ", family, ".")
+      sprintf("`sites` must be a table with the columns site and %s.", family)
     )
   }
   sites <- unique(new_data_frame(lapply(sites[columns], as.character)))
   for (site in sites$site[duplicated(sites$site)]) {
-    stop_netsurv(
-      "standard",
-      paste0(code(site), " has two standards."),
-      "Give its rows the same one."
-    )
+    stop_netsurv("standard", paste(code(site), "has two standards."), "Give its rows the same one.")
   }
   of_icss <- function(name) icss(if (name %in% 1:3) as.double(name) else name)
   standard <- if (family == "icss") of_icss else nordcan_standard

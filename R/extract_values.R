@@ -93,10 +93,9 @@ read_status <- function(x, labels, codes) {
     if (length(unlisted) > 0) {
       stop_netsurv(
         "status",
-        paste0(
-          "`status` has codes that `codes` does not list: ",
-          listing(sort(unique(unlisted))),
-          "."
+        sprintf(
+          "`status` has codes that `codes` does not list: %s.",
+          listing(sort(unique(unlisted)))
         ),
         "List each under `alive`, `dead`, `lost` or `unknown`."
       )

@@ -42,21 +42,15 @@ at_breaks <- function(times, breaks, arg) {
   off <- which(abs(times - breaks[below]) > 1e-7)
   if (length(off) > 0) {
     nearest <- stats::na.omit(breaks[below[[off[[1]]]] + 0:1])
+    verb <- if (length(nearest) == 1) "is" else "are"
     stop_netsurv(
       "between_breaks",
-      paste0(
-        "A life table is known only at its `breaks`, and ",
-        code(arg),
-        " has ",
-        listing(times[[off[[1]]]]),
-        "."
+      sprintf(
+        "A life table is known only at its `breaks`, and `%s` has %s.",
+        arg,
+        listing(times[[off[[1]]]])
       ),
-      paste0(
-        "The nearest ",
-        if (length(nearest) == 1) "is " else "are ",
-        paste(signif(nearest, 7), collapse = " and "),
-        "."
-      )
+      sprintf("The nearest %s %s.", verb, paste(signif(nearest, 7), collapse = " and "))
     )
   }
   breaks[below]
@@ -97,10 +91,7 @@ potential_follow_up <- function(cohort) {
   if (is.null(cohort$day) || length(c(cohort$potential, days)) == 0) {
     stop_netsurv(
       "argument",
-      paste(
-        "Hakulinen's estimator needs `datediag`, and `potential`:",
-        "the date on which follow-up would have ended."
-      )
+      "Hakulinen's estimator needs `datediag`, and `potential`: the date follow-up would have ended."
     )
   }
   end <- rep_len(pmin(cohort$potential %||% Inf, min(days, Inf)), length(cohort$day))

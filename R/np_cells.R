@@ -79,17 +79,14 @@ note_unknown <- function(curves, groups, ends, times) {
   last <- matrix(curves$estimate, length(times))[length(times), ]
   past <- which(is.na(last) & max(times) > ends)
   if (length(past) > 0) {
+    others <- length(past) - 1
     inform_netsurv(
       "past_follow_up",
-      paste0(
-        "Follow-up ends at ",
+      sprintf(
+        "Follow-up ends at %s years in %s%s. Later estimates are NA.",
         signif(ends[[past[[1]]]], 4),
-        " years in ",
         describe_rows(take(groups, past[[1]])),
-        if (length(past) > 1) {
-          paste0(", and too early in ", count_of(length(past) - 1, "more group"))
-        },
-        ". Later estimates are NA."
+        if (others > 0) paste(", and too early in", count_of(others, "more group")) else ""
       )
     )
   }

@@ -119,24 +119,16 @@ inspect_cohort <- function(request, breaks, rules) {
 
 #' @export
 print.netsurv_check <- function(x, ...) {
+  say_ends <- function(ends) paste(ends, collapse = " to ")
+  ages <- if (is.null(x$ages)) "unknown ages" else paste("ages", say_ends(round(x$ages, 1)))
+  dates <- if (!is.null(x$dates)) paste(", from", say_ends(x$dates))
   writeLines(c(
     x$description,
-    paste0(
-      "Diagnosed at ",
-      if (is.null(x$ages)) {
-        "unknown ages"
-      } else {
-        paste("ages", paste(round(x$ages, 1), collapse = " to "))
-      },
-      if (!is.null(x$dates)) paste0(", from ", paste(x$dates, collapse = " to ")),
-      "."
-    ),
-    paste0(
-      "Followed for up to ",
+    paste0("Diagnosed at ", ages, dates, "."),
+    sprintf(
+      "Followed for up to %s years. The lowest expected survival is %s.",
       signif(x$longest_follow_up, 3),
-      " years. The lowest expected survival is ",
-      signif(x$lowest_expected_survival, 2),
-      "."
+      signif(x$lowest_expected_survival, 2)
     ),
     ""
   ))

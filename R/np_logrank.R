@@ -98,12 +98,13 @@ warn_largest_step <- function(step) {
   if (isTRUE(step[2] > 0.75)) {
     warn_netsurv(
       "dominant",
-      paste0(
-        "One patient, followed for ",
-        signif(step[[1]], 3),
-        " years, weighs ",
-        signif(step[[2]], 2),
-        " standard errors in the test, so its p-value may be far too small."
+      paste(
+        sprintf(
+          "One patient, followed for %s years, weighs %s",
+          signif(step[[1]], 3),
+          signif(step[[2]], 2)
+        ),
+        "standard errors in the test, so the p-value may be far too small."
       ),
       "Bound the weights with `min_expected = 0.1`, or stop earlier with `max_time`."
     )

@@ -118,13 +118,12 @@ note_small_groups <- function(groups, cells, patients) {
     smallest <- which.min(sizes)
     inform_netsurv(
       "small_group",
-      paste0(
-        "With ",
+      sprintf(
+        "With %s%s in %s, the default rule can be a few percentage points too low. %s",
         count_of(round(sizes[[smallest]]), "patient"),
-        if (length(cells$group) > length(sizes)) " to an age band",
-        " in ",
+        if (length(cells$group) > length(sizes)) " to an age band" else "",
         describe_rows(take(groups$table, smallest)),
-        ', the default rule is a few points low. `integration = "exact"` is not.'
+        'Use `integration = "exact"` to avoid this bias.'
       )
     )
   }

@@ -2,16 +2,17 @@
 
 # `where` names the patients, and `share` of those at risk die between the two times in `interval`.
 warn_wide_interval <- function(where, interval, share) {
+  ends <- paste(signif(interval, 3), collapse = " and ")
   warn_netsurv(
     "wide_intervals",
-    paste0(
-      "In ",
-      where,
-      ", ",
-      round(100 * share),
-      "% of those at risk die between ",
-      paste(signif(interval, 3), collapse = " and "),
-      " years. The hazard method takes their hazard as constant, and can be points off."
+    paste(
+      sprintf(
+        "In %s, %s%% of those at risk die between %s years.",
+        where,
+        round(100 * share),
+        ends
+      ),
+      "The hazard method takes their hazard as constant, and can be wrong by percentage points."
     ),
     paste0(
       "Use finer `breaks`",
