@@ -83,6 +83,9 @@ check_no_dots <- function(...) {
   }
 }
 
+# The value of `code` without its warnings, or `NULL` if it fails.
+quietly_or_null <- function(code) tryCatch(suppressWarnings(code), error = function(error) NULL)
+
 require_package <- function(package, purpose) {
   if (!requireNamespace(package, quietly = TRUE)) {
     stop_netsurv(
@@ -95,5 +98,6 @@ require_package <- function(package, purpose) {
 
 # Whether all of `x` are whole numbers. The first few settle most columns.
 are_whole <- function(x) {
-  all(abs(utils::head(x, 100) - round(utils::head(x, 100))) < 1e-9) && all(abs(x - round(x)) < 1e-9)
+  all_whole <- function(x) all(abs(x - round(x)) < 1e-9)
+  all_whole(utils::head(x, 100)) && all_whole(x)
 }

@@ -34,17 +34,13 @@ plain_column <- function(x) {
   values <- as.vector(unclass(x))
   span <- attr(x, "na_range", exact = TRUE)
   codes <- attr(x, "na_values", exact = TRUE)
-  if (is.null(span) && is.null(codes)) {
-    return(values)
+  if (!is.null(codes)) {
+    values[values %in% codes] <- NA
   }
-  is_missing <- values %in% codes
-  replace(
-    values,
-    which(
-      if (is.null(span)) is_missing else is_missing | (values >= span[[1]] & values <= span[[2]])
-    ),
-    NA
-  )
+  if (!is.null(span)) {
+    values[which(values >= span[[1]] & values <= span[[2]])] <- NA
+  }
+  values
 }
 
 label_codes <- function(codes, labels) {
@@ -66,10 +62,7 @@ plain_columns <- function(data, names) {
 }
 
 labels_of <- function(data, names) {
-  labels <- lapply(stats::setNames(nm = intersect(names, names(data))), function(name) {
-    value_labels(data[[name]])
-  })
-  labels[lengths(labels) > 0]
+  Filter(length, lapply(.subset(data, intersect(names, names(data))), value_labels))
 }
 
 new_data_frame <- function(columns, rows = NROW(columns[[1]])) {
@@ -143,9 +136,8 @@ evaluate_column <- function(quosure, data, arg) {
   if (inherits(value, "POSIXlt")) {
     value <- as.POSIXct(value)
   }
-  if (
-    !is.atomic(value) || is.complex(value) || is.raw(value) || !length(value) %in% c(1, nrow(data))
-  ) {
+  is_plain <- is.atomic(value) && !is.complex(value) && !is.raw(value)
+  if (!is_plain || !length(value) %in% c(1, nrow(data))) {
     stop_netsurv(
       "column",
       c(
@@ -218,7 +210,8 @@ check_range <- function(
 ) {
   if (span[[1]] < bounds[[1]] || span[[2]] > bounds[[2]]) {
     offending <- !is.na(x) & (x < bounds[[1]] | x > bounds[[2]])
-    x[utils::head(which(offending), 6)] <- show(x[utils::head(which(offending), 6)])
+    first <- utils::head(which(offending), 6)
+    x[first] <- show(x[first])
     stop_netsurv(kind, c(problem, show_rows(offending, x, rows)), remedy)
   }
   x

@@ -14,17 +14,13 @@ lazy_names <- function(table) {
 collect_columns <- function(table, names, all) {
   # Even with none in use, the rows must be counted.
   names <- if (any(all %in% names)) intersect(all, names) else all[1]
-  data <- blaming(
-    "data",
-    "Cannot collect the table.",
-    {
-      # A query's threads would shuffle a file's rows, where a scan keeps their order.
-      if (inherits(table, "Dataset")) {
-        table <- arrow::Scanner$create(table, projection = names)$ToTable()
-      }
-      suppressMessages(dplyr::collect(dplyr::select(table, dplyr::all_of(names))))
+  data <- blaming("data", "Cannot collect the table.", {
+    # A query's threads would shuffle a file's rows, where a scan keeps their order.
+    if (inherits(table, "Dataset")) {
+      table <- arrow::Scanner$create(table, projection = names)$ToTable()
     }
-  )
+    suppressMessages(dplyr::collect(dplyr::select(table, dplyr::all_of(names))))
+  })
   structure(data, source_columns = if (length(names) < length(all)) all)
 }
 
@@ -67,12 +63,7 @@ outside_values <- function(use, columns) {
   if (!rlang::is_formula(use, scoped = TRUE)) {
     return(list())
   }
-  value_of <- function(expr) {
-    tryCatch(
-      suppressWarnings(rlang::eval_tidy(expr, env = environment(use))),
-      error = function(error) NULL
-    )
-  }
+  value_of <- function(expr) quietly_or_null(rlang::eval_tidy(expr, env = environment(use)))
   values <- lapply(rlang::syms(setdiff(all.vars(use), columns)), value_of)
   is_computed <- rlang::is_quosure(use) && !any(all.vars(use) %in% columns)
   c(values, if (is_computed) list(value_of(use)))

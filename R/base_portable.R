@@ -36,15 +36,12 @@ heavy_values <- function(expr, env, columns) {
 # `expr` with the value of each part that reads heavy values and no column, so that `mean(big$age)`
 # keeps one number, and `big$code` one column.
 fold_constants <- function(expr, env, columns) {
-  if (
-    !is.call(expr) ||
-      rlang::is_call(expr, c("~", "function")) ||
-      length(heavy_values(expr, env, columns)) == 0
-  ) {
+  is_foldable <- is.call(expr) && !rlang::is_call(expr, c("~", "function"))
+  if (!is_foldable || length(heavy_values(expr, env, columns)) == 0) {
     return(expr)
   }
   if (!any(names_read(expr) %in% columns)) {
-    value <- tryCatch(suppressWarnings(eval(expr, env)), error = function(error) NULL)
+    value <- quietly_or_null(eval(expr, env))
     if (!is.null(value) && !is.language(value)) {
       return(value)
     }
@@ -115,12 +112,7 @@ reads_by_position <- function(expr, env, columns, size) {
   if (all(vapply(outside, function(x) is_light(x) && !is.list(x), TRUE))) {
     return(FALSE)
   }
-  on_rows <- function(rows) {
-    tryCatch(
-      suppressWarnings(eval(expr, take(columns, rows), env)),
-      error = function(error) NULL
-    )
-  }
+  on_rows <- function(rows) quietly_or_null(eval(expr, take(columns, rows), env))
   moved <- c(seq_len(size)[-1], 1L)
   !isTRUE(all.equal(as.vector(take(on_rows(NULL), moved)), as.vector(on_rows(moved))))
 }

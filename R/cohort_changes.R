@@ -6,9 +6,8 @@ change_finder <- function(cohort) {
   late <- which(cohort$entry > 0)
   if (isFALSE(is.na(cohort$period[1]))) {
     # These enter because the window opens.
-    late <- late[
-      abs(cohort$day[late] + cohort$entry[late] * days_per_year - cohort$period[[1]]) > 1e-6
-    ]
+    entry_day <- cohort$day[late] + cohort$entry[late] * days_per_year
+    late <- late[abs(entry_day - cohort$period[[1]]) > 1e-6]
   }
   if (length(late) == 0) {
     return(NULL)
@@ -20,14 +19,11 @@ change_finder <- function(cohort) {
     later <- order[places + 1]
     # Rows that overlap in time are different patients, as in a hospital.
     if (all(cohort$entry[later] > cohort$exit[earlier] - 1e-9)) {
-      return(
-        if (length(later) > 0) {
-          function(x) {
-            code <- value_codes(x)
-            later[code[later] != code[earlier]]
-          }
-        }
-      )
+      changed_rows <- function(x) {
+        code <- value_codes(x)
+        later[code[later] != code[earlier]]
+      }
+      return(if (length(later) > 0) changed_rows)
     }
   }
   continuation_finder(cohort, late)

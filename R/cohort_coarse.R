@@ -107,11 +107,8 @@ coarse_fault <- function(coarse, breaks, method, has_late_entry) {
 
 coarse_remedy <- function(coarse, has_late_entry) {
   if (coarse$unit == "month") {
-    return(paste0(
-      "Add half a month to every completed month, for its midpoint",
-      if (has_late_entry) ", but leave entries at 0 as they are",
-      "."
-    ))
+    entries <- if (has_late_entry) ", but leave entries at 0 as they are"
+    return(paste0("Add half a month to every completed month, for its midpoint", entries, "."))
   }
   c(
     if (has_late_entry) {

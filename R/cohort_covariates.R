@@ -54,12 +54,8 @@ covariate_frame <- function(formula, data, rows) {
   }
   variables <- plain_columns(data, names)
   # As in `lm()`, a covariate may be a vector that lives outside the data.
-  outside <- mget(
-    setdiff(names, names(data)),
-    environment(formula),
-    ifnotfound = list(NULL),
-    inherits = TRUE
-  )
+  others <- setdiff(names, names(data))
+  outside <- mget(others, environment(formula), ifnotfound = list(NULL), inherits = TRUE)
   outside <- Filter(function(x) is.atomic(x) && NROW(x) == nrow(data), outside)
   variables <- take(c(variables, lapply(outside, from_integer64)), rows)
   check_no_random_terms(formula, variables)

@@ -28,13 +28,11 @@ missing_rows <- function(
   if (length(columns) == 0) {
     return(FALSE)
   }
-  is_missing <- Reduce(
-    `|`,
-    lapply(columns, function(x) if (is.matrix(x)) rowSums(is.na(x)) > 0 else is.na(x))
-  )
-  if (
-    !identical(tryCatch(NROW(handle(data.frame(x = c(1, NA)))), error = function(error) NULL), 1L)
-  ) {
+  is_na_row <- function(x) if (is.matrix(x)) rowSums(is.na(x)) > 0 else is.na(x)
+  is_missing <- Reduce(`|`, lapply(columns, is_na_row))
+  # A trial on two rows shows whether `na_action` drops a missing value.
+  trial <- tryCatch(handle(data.frame(x = c(1, NA))), error = function(error) NULL)
+  if (NROW(trial) != 1) {
     stop_netsurv(
       "missing",
       c(
@@ -54,12 +52,10 @@ has_no_time <- function(cohort) {
     return(FALSE)
   }
   time <- if (is.null(cohort$entry)) cohort$exit else cohort$exit - cohort$entry
-  is_kept <- if (isTRUE(cohort$input$keeps_zero_times)) {
-    time >= 0 & (cohort$entry %||% 0) == 0
-  } else {
-    FALSE
+  if (!isTRUE(cohort$input$keeps_zero_times)) {
+    return(time <= shortest_follow_up)
   }
-  time <= shortest_follow_up & !is_kept
+  time <= shortest_follow_up & (time < 0 | (cohort$entry %||% 0) != 0)
 }
 
 # Some `rows` of a finished cohort, with their places in the tables.
@@ -85,7 +81,7 @@ warn_short_times <- function(cohort) {
         "To keep them, the usual remedy is to give them half a day."
       } else {
         c(
-          paste0("The times are whole ", coarse$unit, "s, so 0 is the first ", coarse$unit, "."),
+          sprintf("The times are whole %1$ss, so 0 is the first %1$s.", coarse$unit),
           coarse_remedy(coarse, !is.null(cohort$entry))
         )
       }

@@ -38,10 +38,7 @@ check_no_outcome_terms <- function(response, right_side, sources, data) {
 check_no_random_terms <- function(formula, variables) {
   terms <- blaming("formula", "Cannot read the formula.", stats::terms(formula))
   is_condition <- function(expr) {
-    x <- tryCatch(
-      suppressWarnings(eval(expr, variables, environment(formula))),
-      error = function(error) NULL
-    )
+    x <- quietly_or_null(eval(expr, variables, environment(formula)))
     length(all.vars(expr)) > 0 && (is.logical(x) || is.numeric(x) && all(x %in% c(0, 1, NA)))
   }
   for (term in as.list(attr(terms, "variables"))[-1]) {
@@ -67,10 +64,8 @@ surv_arguments <- function(response) {
     as.list(match.call(survival::Surv, response))[-1]
   )
   times <- arguments[intersect(c("time", "time2", "event"), names(arguments))]
-  if (
-    length(times) < 2 ||
-      !all(arguments[setdiff(names(arguments), names(times))] %in% c("right", "counting"))
-  ) {
+  others <- arguments[setdiff(names(arguments), names(times))]
+  if (length(times) < 2 || !all(others %in% c("right", "counting"))) {
     stop_netsurv("formula", "The response must be `Surv(time, dead)` or `Surv(entry, exit, dead)`.")
   }
   stats::setNames(times, utils::tail(c("entry", "exit", "status"), length(times)))

@@ -25,12 +25,8 @@ is_followed_unlike_rest <- function(cohort, is_lost) {
   times <- c(unknown, rest)
   middle <- stats::median(times)
   chance <- function(is_side) {
-    chance_of_as_many(
-      sum(is_side[seq_along(unknown)]),
-      length(unknown),
-      sum(is_side),
-      length(times)
-    )
+    found <- sum(is_side[seq_along(unknown)])
+    chance_of_as_many(found, length(unknown), sum(is_side), length(times))
   }
   length(unknown) > 0 && min(chance(times > middle), chance(times < middle)) < rare_chance / 2
 }

@@ -18,19 +18,20 @@ expected_for <- function(
     patients$rows,
     span = survey$spans$age
   )
+  # With one period the day is never compared with anything, so any numbers serve.
+  day <- patients$age
   if (!applies_always) {
     check_years(table, patients, arg, survey)
-  }
-  day <- if (applies_always) patients$age else patients$day
-  if (table$year_turns_on_birthday && !applies_always) {
-    birth <- day - patients$age * days_per_year
-    day <- day - (birth - year_of(birth, new_year_day))
+    day <- patients$day
+    if (table$year_turns_on_birthday) {
+      birth <- day - patients$age * days_per_year
+      day <- day - (birth - year_of(birth, new_year_day))
+    }
   }
   expected <- list(
     ages = table$ages,
     period_starts = period_starts(table),
     rates = table$rates,
-    # With one period the day is never compared with anything, so any numbers serve.
     age = patients$age,
     day = day,
     stratum = match_strata(table, patients, is_reference)
@@ -100,16 +101,12 @@ check_years <- function(table, patients, arg, reach) {
 }
 
 check_rates_known <- function(table, expected, patients, arg) {
-  found <- call_core(
-    rust_first_missing_rate,
-    length(patients$exit),
-    list(expected = expected, exit = patients$exit)
-  )
+  input <- list(expected = expected, exit = patients$exit)
+  found <- call_core(rust_first_missing_rate, length(patients$exit), input)
   if (!is.null(found)) {
     first_missing <- which(apply(is.na(table$rates), 1, any))[[1]]
-    safe_age <- if (first_missing > 1) {
-      paste0(": `life_table(x, max_age = ", table$ages[[first_missing - 1]], ")`")
-    }
+    # This is empty if even the first age has a missing rate.
+    safe_age <- sprintf(": `life_table(x, max_age = %s)`", table$ages[first_missing - 1])
     stop_netsurv(
       "missing_rate",
       c(
@@ -122,11 +119,8 @@ check_rates_known <- function(table, expected, patients, arg) {
 }
 
 place_in_tables <- function(cohort) {
-  cohort["entry"] <- list(
-    if (max(cohort$entry, 0) >= time_tolerance) {
-      replace(cohort$entry, cohort$entry < time_tolerance, 0)
-    }
-  )
+  is_late <- max(cohort$entry, 0) >= time_tolerance
+  cohort["entry"] <- list(if (is_late) replace(cohort$entry, cohort$entry < time_tolerance, 0))
   reference <- cohort$input$reference
   # Some estimators need the rates beyond a patient's exit.
   reaching <- if (is.null(cohort$input$horizon)) {
@@ -134,15 +128,11 @@ place_in_tables <- function(cohort) {
   } else {
     with_survey(replace(cohort, "exit", list(cohort$input$horizon(cohort))))
   }
-  c(
-    cohort,
-    list(
-      expected = if (!is.null(cohort$life_table)) {
-        expected_for(cohort$life_table, reaching, survey = reaching$input$survey)
-      } else if (cohort$is_observed) {
-        no_mortality(cohort)
-      },
-      reference = if (!is.null(reference)) expected_for(reference, cohort, is_reference = TRUE)
-    )
-  )
+  expected <- if (!is.null(cohort$life_table)) {
+    expected_for(cohort$life_table, reaching, survey = reaching$input$survey)
+  } else if (cohort$is_observed) {
+    no_mortality(cohort)
+  }
+  reference <- if (!is.null(reference)) expected_for(reference, cohort, is_reference = TRUE)
+  c(cohort, list(expected = expected, reference = reference))
 }

@@ -30,15 +30,12 @@ check_time_unit <- function(patients, time_unit, table) {
   } else if (time_unit == "years") {
     "months"
   }
-  reached <- if (is_too_old) {
-    paste("age", count(round(reach$oldest_age)))
+  if (is_too_old) {
+    reached <- paste("age", count(round(reach$oldest_age)))
+    worst <- patients$exit + (patients$age %||% 0)
   } else {
-    paste("the year", floor(1970 + reach$last_day / days_per_year))
-  }
-  worst <- if (is_too_old) {
-    patients$exit + (patients$age %||% 0)
-  } else {
-    patients$exit * days_per_year + patients$day
+    reached <- paste("the year", floor(1970 + reach$last_day / days_per_year))
+    worst <- patients$exit * days_per_year + patients$day
   }
   stop_netsurv(
     "unit",
@@ -121,12 +118,8 @@ check_bhazard_unit <- function(cohort) {
 }
 
 note_whole_ages <- function(cohort) {
-  if (
-    !is.null(cohort$life_table) &&
-      length(cohort$age) >= 20 &&
-      are_whole(cohort$age) &&
-      min(cohort$age) < max(cohort$age)
-  ) {
+  age <- cohort$age
+  if (!is.null(cohort$life_table) && length(age) >= 20 && are_whole(age) && min(age) < max(age)) {
     inform_netsurv(
       "whole_ages",
       paste(

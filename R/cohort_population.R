@@ -5,11 +5,8 @@ mark_population <- function(cohort, groups) {
   if (!is.null(cohort$standard)) {
     cohort$standard <- assign_standards(cohort$standard, cohort$standard_place, groups)
     cohort$band <- standard_bands(cohort$standard, cohort$age, cohort$standard_place)
-    cohort["population"] <- list(find_population(
-      is_from_diagnosis(cohort$entry),
-      groups,
-      cohort$band
-    ))
+    is_new <- is_from_diagnosis(cohort$entry)
+    cohort["population"] <- list(find_population(is_new, groups, cohort$band))
   }
   cohort
 }

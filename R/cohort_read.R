@@ -110,10 +110,8 @@ read_cohort <- function(request, right_side) {
   formula <- check_formula(request$formula)
   data <- check_data(request$data, "data")
   if (inherits(data, "grouped_df")) {
-    inform_netsurv(
-      "grouped_data",
-      "The groups of `data` are not used. Put them on the right of the formula."
-    )
+    note <- "The groups of `data` are not used. Put them on the right of the formula."
+    inform_netsurv("grouped_data", note)
   }
   time_unit <- check_choice(request$time_unit, c("years", "months", "days"), "time_unit")
   period <- check_period(request$period)
@@ -123,38 +121,36 @@ read_cohort <- function(request, right_side) {
   formulas <- list(main = right_side %||% formula[-2], by = grouping_formula(request$by, data))
   check_no_outcome_terms(formula[[2]], formulas$main, sources, data)
   patients <- read_patients(request, data, sources, time_unit)
-  c(
-    patients,
-    list(
-      strata_labels = lapply(sources$strata, stratum_labels, data),
-      life_table = tables$life_table,
-      is_observed = has_no_table(request),
-      reading = list(
-        time_unit = time_unit,
-        max_time = request$max_time,
-        standard = request$standard,
-        is_weighted = is_given(request$weights)
-      ),
-      sources = sources,
-      dropped = c(
-        subset = nrow(data) - length(patients$exit),
-        missing = 0,
-        no_follow_up = 0,
-        outside_window = 0,
-        zero_weight = 0
-      ),
-      standard = check_standard(request$standard),
-      period = period,
-      input = list(
-        data = data,
-        formulas = formulas,
-        time_unit = time_unit,
-        max_time = max_time,
-        na_action = request$na.action,
-        reference = tables$reference,
-        keeps_zero_times = request$keeps_zero_times,
-        horizon = request$horizon
-      )
+  cohort <- list(
+    strata_labels = lapply(sources$strata, stratum_labels, data),
+    life_table = tables$life_table,
+    is_observed = has_no_table(request),
+    reading = list(
+      time_unit = time_unit,
+      max_time = request$max_time,
+      standard = request$standard,
+      is_weighted = is_given(request$weights)
+    ),
+    sources = sources,
+    dropped = c(
+      subset = nrow(data) - length(patients$exit),
+      missing = 0,
+      no_follow_up = 0,
+      outside_window = 0,
+      zero_weight = 0
+    ),
+    standard = check_standard(request$standard),
+    period = period,
+    input = list(
+      data = data,
+      formulas = formulas,
+      time_unit = time_unit,
+      max_time = max_time,
+      na_action = request$na.action,
+      reference = tables$reference,
+      keeps_zero_times = request$keeps_zero_times,
+      horizon = request$horizon
     )
   )
+  c(patients, cohort)
 }

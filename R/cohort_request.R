@@ -109,11 +109,8 @@ request_values <- function(
   if (!missing(formula)) {
     check_not_piped(value("formula"))
   }
-  absent <- c("formula", "data", "life_table")[c(
-    missing(formula),
-    missing(data),
-    missing(life_table)
-  )]
+  is_absent <- c(missing(formula), missing(data), missing(life_table))
+  absent <- c("formula", "data", "life_table")[is_absent]
   lapply(stats::setNames(nm = setdiff(names(formals(request_values)), absent)), value)
 }
 

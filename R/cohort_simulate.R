@@ -62,15 +62,8 @@ simulate_cohort <- function(
     strata = plain_columns(data, names(table$strata)),
     strata_labels = labels_of(data, names(table$strata))
   )
-  other <- call_core(
-    rust_expected_death_times,
-    n,
-    list(
-      expected = expected_for(table, patients),
-      cumhaz = stats::rexp(n),
-      horizon = max_time
-    )
-  )
+  input <- list(expected = expected_for(table, patients), cumhaz = stats::rexp(n))
+  other <- call_core(rust_expected_death_times, n, input, list(horizon = max_time))
   disease <- disease_deaths(checked_hazard(excess_hazard, data), stats::rexp(n), max_time)
   data$years <- pmin(disease$time, other, censored)
   data$dead <- as.integer(data$years < censored)
@@ -105,13 +98,9 @@ simulate_patients <- function(n, age, table, covariates, days) {
   if (is.function(covariates)) {
     covariates <- blaming("argument", "`covariates` failed.", covariates(data))
   }
-  if (
-    !is.null(covariates) &&
-      !(is.data.frame(covariates) &&
-        nrow(covariates) == n &&
-        all(vapply(covariates, is.atomic, TRUE)) &&
-        !anyNA(covariates))
-  ) {
+  is_plain <- function(x) all(vapply(x, is.atomic, TRUE)) && !anyNA(x)
+  is_valid <- is.data.frame(covariates) && nrow(covariates) == n && is_plain(covariates)
+  if (!is.null(covariates) && !is_valid) {
     stop_netsurv(
       "argument",
       "`covariates` must be a data frame with `n` rows of plain values, none missing."
@@ -126,16 +115,12 @@ simulate_patients <- function(n, age, table, covariates, days) {
 checked_hazard <- function(hazard, data) {
   hazard <- hazard %||% function(t, data) 0.1 / sqrt(t) * exp(0.03 * (data$age - 66))
   function(t) {
-    rates <- if (is.function(hazard)) {
-      blaming("argument", "`excess_hazard` failed.", hazard(t, data))
-    } else {
-      hazard
+    rates <- hazard
+    if (is.function(hazard)) {
+      rates <- blaming("argument", "`excess_hazard` failed.", hazard(t, data))
     }
-    if (
-      !is.numeric(rates) ||
-        !length(rates) %in% c(1, nrow(data)) ||
-        !isTRUE(min(rates) >= 0 && max(rates) < 1e100)
-    ) {
+    has_shape <- is.numeric(rates) && length(rates) %in% c(1, nrow(data))
+    if (!has_shape || !isTRUE(min(rates) >= 0 && max(rates) < 1e100)) {
       stop_netsurv(
         "argument",
         "`excess_hazard` must give finite rates, none negative: one, or one for each patient."
@@ -165,10 +150,8 @@ disease_deaths <- function(hazard, target, max_time) {
     dying <- which(cumhaz < target & cumhaz + gain >= target)
     # Within the step the density is taken as a line, so its integral is a quadratic to solve.
     left <- (target[dying] - cumhaz[dying]) / gain[dying]
-    tilt <- pmin(
-      pmax(sqrt(3) / 2 * (density[[2]][dying] - density[[1]][dying]) / gain[dying], -1),
-      1
-    )
+    tilt <- sqrt(3) / 2 * (density[[2]][dying] - density[[1]][dying]) / gain[dying]
+    tilt <- pmin(pmax(tilt, -1), 1)
     share <- 2 * left / (1 - tilt + sqrt((1 - tilt)^2 + 4 * tilt * left))
     death[dying] <- (roots[[step - 1]] + width * share)^4
     cumhaz <- cumhaz + gain

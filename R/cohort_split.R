@@ -16,10 +16,7 @@ warn_split_rows <- function(cohort, remedy) {
   if (isTRUE(cohort$is_split)) {
     warn_netsurv(
       "split_rows",
-      paste(
-        "Patients seem to be split over several rows,",
-        "but these standard errors take each row for a patient."
-      ),
+      "Patients seem to be split over several rows, but these standard errors assume one row each.",
       remedy
     )
   }
@@ -28,25 +25,18 @@ warn_split_rows <- function(cohort, remedy) {
 # Joins each row to the one that continues it, and says which `rows` are left. Rows that agree in
 # `code` and in the life table are alike, so it does not matter which continues which.
 join_split_rows <- function(cohort, code) {
-  alike <- find_groups(Filter(
-    length,
-    c(list(code, cohort$weight), cohort$expected[c("age", "day", "stratum")])
-  ))$code
+  keys <- c(list(code, cohort$weight), cohort$expected[c("age", "day", "stratum")])
+  alike <- find_groups(Filter(length, keys))$code
   # The first row to end at some time is continued by the first to enter then, and so on.
   numbered <- function(time, rows) {
     key <- paste(alike[rows], round(time[rows], 9))
-    paste(
-      key,
-      replace(key, order(key, method = "radix"), sequence(rle(sort(key, method = "radix"))$lengths))
-    )
+    order <- order(key, method = "radix")
+    paste(key, replace(key, order, sequence(rle(key[order])$lengths)))
   }
   late <- which(cohort$entry > 0)
   censored <- which(cohort$dead == 0)
-  following <- replace(
-    rep(NA_integer_, length(alike)),
-    censored,
-    late[match(numbered(cohort$exit, censored), numbered(cohort$entry, late))]
-  )
+  following <- rep(NA_integer_, length(alike))
+  following[censored] <- late[match(numbered(cohort$exit, censored), numbered(cohort$entry, late))]
   last <- rows <- setdiff(seq_along(alike), following)
   while (!all(is.na(following[last]))) {
     last <- following[last] %|% last

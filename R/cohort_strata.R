@@ -10,9 +10,8 @@ rmap_quosures <- function(rmap, data) {
   } else {
     evaluate(rmap, data, "rmap")
   }
-  if (
-    length(parts) > 0 && (!is.list(parts) || !rlang::is_named(parts) || anyDuplicated(names(parts)))
-  ) {
+  is_named_list <- is.list(parts) && rlang::is_named(parts) && !anyDuplicated(names(parts))
+  if (length(parts) > 0 && !is_named_list) {
     stop_netsurv("argument", "`rmap` must be a list with names, such as `list(sex = gender)`.")
   }
   lapply(parts, rlang::as_quosure, rlang::quo_get_env(rmap))

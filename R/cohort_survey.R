@@ -19,13 +19,9 @@ survey_patients <- function(patients, table = NULL) {
   )
   spans <- stats::setNames(survey$spans, names(columns)[is_surveyed])
   has_missing <- vapply(spans, `[[`, TRUE, "has_missing")
-  c(
-    survey$reach,
-    list(
-      spans = lapply(spans, function(span) c(span$low, span$high)),
-      may_be_missing = replace(!is_surveyed, is_surveyed, has_missing)
-    )
-  )
+  spans <- lapply(spans, function(span) c(span$low, span$high))
+  may_be_missing <- replace(!is_surveyed, is_surveyed, has_missing)
+  c(survey$reach, list(spans = spans, may_be_missing = may_be_missing))
 }
 
 # The fields come first, so a stratum with a field's name cannot hide it.
@@ -46,14 +42,26 @@ check_columns <- function(cohort) {
   spans <- cohort$input$survey$spans
   for (field in c("entry", "exit")) {
     if (!is.null(cohort[[field]])) {
-      check_follow_up_times(cohort[[field]], cohort$input$time_unit, cohort$rows, spans[[field]])
+      check_range(
+        cohort[[field]],
+        c(0, .Machine$double.xmax),
+        "time",
+        "The times in `Surv()` must be finite and not negative.",
+        "Check the dates that they were made from.",
+        cohort$rows,
+        function(x) x * units_per_year(cohort$input$time_unit),
+        spans[[field]]
+      )
     }
   }
   if (!is.null(cohort$weight)) {
     check_weights(cohort$weight, cohort$rows, spans$weight)
   }
   if (!is.null(cohort$bhazard)) {
-    check_bhazard(cohort$bhazard, cohort$rows, spans$bhazard)
+    problem <- "`bhazard` must be a rate per person-year."
+    remedy <- "If it is per 1,000 or per 100,000, divide by that."
+    bounds <- c(0, highest_rate)
+    check_range(cohort$bhazard, bounds, "rate", problem, remedy, cohort$rows, span = spans$bhazard)
   }
   check_places(cohort, spans)
 }
@@ -68,42 +76,18 @@ check_places <- function(places, spans = survey_patients(places)$spans) {
   places
 }
 
-check_follow_up_times <- function(years, time_unit, rows, span) {
-  check_range(
-    years,
-    c(0, .Machine$double.xmax),
-    "time",
-    "The times in `Surv()` must be finite and not negative.",
-    "Check the dates that they were made from.",
-    rows,
-    function(x) x * units_per_year(time_unit),
-    span
-  )
-}
 
 check_ages <- function(age, rows, span) {
-  check_range(
-    age,
-    c(0, .Machine$double.xmax),
-    "age",
-    "`agediag` has negative or infinite ages.",
-    "Correct or drop them.",
-    rows,
-    span = span
-  )
+  problem <- "`agediag` has negative or infinite ages."
+  finite <- c(0, .Machine$double.xmax)
+  check_range(age, finite, "age", problem, "Correct or drop them.", rows, span = span)
   unit <- if (span[[2]] > 12 * limits$years) "days" else "months"
-  check_range(
-    age,
-    c(0, limits$years),
-    "unit",
-    paste0("`agediag` must be in years, but looks like ", unit, "."),
-    c(
-      paste0("If so, divide it by ", units_per_year(unit), "."),
-      "If these values are codes for an unknown age, set them to NA."
-    ),
-    rows,
-    span = span
+  problem <- sprintf("`agediag` must be in years, but looks like %s.", unit)
+  remedy <- c(
+    sprintf("If so, divide it by %s.", units_per_year(unit)),
+    "If these values are codes for an unknown age, set them to NA."
   )
+  check_range(age, c(0, limits$years), "unit", problem, remedy, rows, span = span)
 }
 
 check_weights <- function(weight, rows, span = extent(weight)) {
@@ -115,17 +99,6 @@ check_weights <- function(weight, rows, span = extent(weight)) {
   weight
 }
 
-check_bhazard <- function(rate, rows, span) {
-  check_range(
-    rate,
-    c(0, highest_rate),
-    "rate",
-    "`bhazard` must be a rate per person-year.",
-    "If it is per 1,000 or per 100,000, divide by that.",
-    rows,
-    span = span
-  )
-}
 
 units_per_year <- function(unit) c(years = 1, months = 12, days = days_per_year)[[unit]]
 

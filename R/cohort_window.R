@@ -15,13 +15,9 @@ check_period <- function(period) {
 
 # `c(NA, date)` loses the date's class.
 restore_dates <- function(period) {
-  if (
-    is.numeric(period) &&
-      !is.object(period) &&
-      is.na(period[[1]]) &&
-      isTRUE(is_whole(period[[2]]) && period[[2]] > plausible_years[[2]] && period[[2]] < 1e5)
-  ) {
-    inform_netsurv("period", paste0("`period` ends on ", format_day(period[[2]]), "."))
+  end <- if (is.numeric(period) && !is.object(period) && is.na(period[[1]])) period[[2]] else NA
+  if (isTRUE(is_whole(end) && end > plausible_years[[2]] && end < 1e5)) {
+    inform_netsurv("period", sprintf("`period` ends on %s.", format_day(end)))
     return(.Date(period))
   }
   check_not_whole_years(period, "period")
@@ -64,13 +60,8 @@ cut_to_window <- function(cohort) {
   }
   days <- c(as.double(period), NA, NA, NA)
   window <- new_window(days[[1]] %|% -Inf, days[[2]] %|% Inf, days[[3]] %|% days[[1]] %|% -Inf, end)
-  size <- length(cohort$exit)
-  cut <- call_core(
-    rust_cut_to_window,
-    size,
-    follow_up_of(cohort),
-    list(day = cohort$day, window = window)
-  )
+  input <- list(day = cohort$day, window = window)
+  cut <- call_core(rust_cut_to_window, length(cohort$exit), follow_up_of(cohort), input)
   # Unchanged columns stay the user's own, and take no memory.
   cut <- Filter(length, cut)
   cut <- cut[!mapply(identical, cut, lapply(names(cut), function(name) cohort[[name]]))]

@@ -37,16 +37,9 @@ spell_dates <- function(x) {
     # October's 0 is lost in a number.
     text <- sub("^([0-9]{4}[.]1)$", "\\10", text)
   }
-  text <- gsub(
-    "[-/., ]+",
-    "-",
-    gsub("(?<=[0-9])(?=[a-z])|(?<=[a-z])(?=[0-9])", "-", text, perl = TRUE)
-  )
-  list(
-    text = with_dashes(named_months(text)),
-    place = values$place,
-    counts = tabulate(values$place, length(text))
-  )
+  text <- gsub("(?<=[0-9])(?=[a-z])|(?<=[a-z])(?=[0-9])", "-", text, perl = TRUE)
+  text <- with_dashes(named_months(gsub("[-/., ]+", "-", text)))
+  list(text = text, place = values$place, counts = tabulate(values$place, length(text)))
 }
 
 # A date with an English month in it becomes year, month and day.

@@ -44,10 +44,10 @@ warn_late_end <- function(records) {
   if (rate * time_within(last + 31, Inf) > 20) {
     warn_netsurv(
       "late_end",
-      sprintf(
-        "The living are followed up to %s, but no death is later than %s. Survival will be too high.",
-        format_day(max(exit)),
-        format_day(max(exit[is_dead]))
+      paste(
+        sprintf("The living are followed up to %s,", format_day(max(exit))),
+        sprintf("but no death is later than %s.", format_day(max(exit[is_dead]))),
+        "Survival will be too high."
       ),
       "Set `end` to the date up to which deaths are known."
     )

@@ -14,35 +14,32 @@ follow_records <- function(columns, labels, codes, end, date_order, rules, perso
   } else {
     ifelse(dates$left$is_blank, 1L, 2L)
   }
-  is_alive <- vital_states[state] == "alive"
-  is_presumed <- is_alive & (!has_status || rules$follow_up == "presumed_alive")
+  state <- vital_states[state]
+  is_presumed <- state == "alive" & (!has_status || rules$follow_up == "presumed_alive")
   # Those diagnosed later are excluded for that, and not for the order of their dates.
   dates$left$first[is_presumed] <- pmax(end, dates$diagnosed$first[is_presumed], na.rm = TRUE)
   dates$left$last[is_presumed] <- dates$left$first[is_presumed]
   days <- fill_dates(dates, person)
-  warn_deaths_across_end(dates$left, vital_states[state] == "dead", end)
+  warn_deaths_across_end(dates$left, state == "dead", end)
   if (!has_status) {
     warn_placeholder_deaths(given$left, dates$left)
   }
-  death <- death_on_other_row(days$left, vital_states[state], is_presumed, person)
+  death <- death_on_other_row(days$left, state, is_presumed, person)
   later <- which(!is.na(death))
   days$left[later] <- death[later]
-  state[later] <- match("dead", vital_states)
+  state[later] <- "dead"
   exit <- pmin(days$left, end)
+  with_unread <- function(given, date) list(given = given, is_unread = is.na(date$first))
   list(
-    dates = Map(
-      function(given, date) list(given = given, is_unread = is.na(date$first)),
-      given,
-      dates
-    ),
+    dates = Map(with_unread, given, dates),
     is_invalid = Reduce(`|`, lapply(days, is.na)),
     is_out_of_order = days$left < days$diagnosed | days$diagnosed < (days$born %||% -Inf),
     imputed = Reduce(`|`, lapply(dates, function(date) date$first < date$last)),
-    is_alive = vital_states[state] == "alive",
-    is_unknown = vital_states[state] == "unknown",
+    is_alive = state == "alive",
+    is_unknown = state == "unknown",
     diagnosed = days$diagnosed,
     days = exit - days$diagnosed,
-    dead = as.integer(vital_states[state] == "dead" & days$left <= end),
+    dead = as.integer(state == "dead" & days$left <= end),
     age = if (is.null(days$born)) read_ages(columns$age) else exact_age(days$born, days$diagnosed)
   )
 }

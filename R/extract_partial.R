@@ -20,15 +20,11 @@ fill_dates <- function(dates, person) {
 # A birth comes before all of a person's diagnoses, and their last date after them all.
 narrowed_span <- function(span, name, rows, days, person) {
   within <- function(day) replace(day, which(day < span$first | day > span$last), NA)
+  born <- days$born %||% NA_real_
   before <- switch(
     name,
     diagnosed = days$born[rows],
-    left = latest_up_to(
-      span$last,
-      person[rows],
-      days$diagnosed %|% (days$born %||% NA_real_),
-      person
-    )
+    left = latest_up_to(span$last, person[rows], days$diagnosed %|% born, person)
   )
   after <- switch(
     name,

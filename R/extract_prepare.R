@@ -118,10 +118,8 @@ prepare_cohort <- function(
   quoted <- Filter(is_given, lapply(stats::setNames(nm = extract_columns), quote_argument))
   exclude <- rlang::enquo(exclude)
   data <- check_data(if (!missing(data)) collect_whole(data, c(quoted, exclude)), "data")
-  check_extract_arguments(c(
-    names(quoted),
-    names(Filter(length, list(codes = codes, sites = sites)))
-  ))
+  options <- Filter(length, list(codes = codes, sites = sites))
+  check_extract_arguments(c(names(quoted), names(options)))
   rules <- check_cohort_rules(rules)
   end <- one_day(end, "end")
   if (!is.null(date_order)) {
@@ -131,20 +129,17 @@ prepare_cohort <- function(
   columns <- Map(extract_column, quoted, list(data), names(quoted))
   labels <- Map(column_labels_of, quoted, list(data), names(quoted))
   records <- read_records(columns, labels, nrow(data), sites)
-  records <- c(
-    records,
-    follow_records(columns, labels, codes, end, date_order, rules, records$person)
-  )
+  follow_up <- follow_records(columns, labels, codes, end, date_order, rules, records$person)
+  records <- c(records, follow_up)
   reason <- exclusion_reasons(records, own, end, rules)
   warn_implausible_shares(reason, records, !is.null(sites))
   included <- which(reason == "included")
   followed <- take(records[c("diagnosed", "days", "dead", "is_alive", "imputed")], included)
   warn_stale_contacts(followed)
   warn_late_end(followed)
-  personal <- unlist(lapply(
-    intersect(c("id", "born", "diagnosed", "last_seen", "died"), names(quoted)),
-    function(name) all.vars(resolve_name(quoted[[name]], data, name))
-  ))
+  identifying <- intersect(c("id", "born", "diagnosed", "last_seen", "died"), names(quoted))
+  sources <- Map(resolve_name, quoted[identifying], list(data), identifying)
+  personal <- unlist(lapply(sources, all.vars), use.names = FALSE)
   new_cohort(with_derived_columns(data, records), reason, end, rules, c(personal, "raw_diagnosed"))
 }
 
@@ -194,11 +189,7 @@ extract_column <- function(quosure, data, arg) {
   # A file of one site or one sex may say so.
   may_be_constant <- arg == "site" || (arg == "sex" && !is.na(read_sex(values[1], NULL)))
   if (is.null(values) || !is.null(dim(values)) || (is_constant && !may_be_constant)) {
-    stop_netsurv(
-      "column",
-      paste0(code(arg), " names no column of the data."),
-      describe_columns(data)
-    )
+    stop_netsurv("column", paste(code(arg), "names no column of the data."), describe_columns(data))
   }
   values
 }
@@ -211,10 +202,8 @@ column_labels_of <- function(quosure, data, arg) {
 own_exclusions <- function(quosure, data) {
   own <- if (is_given(quosure)) evaluate(quosure, data, "exclude")
   is_condition <- function(x) is.logical(x) && length(x) == nrow(data)
-  if (
-    length(own) > 0 &&
-      !(is.list(own) && rlang::is_named(own) && all(vapply(own, is_condition, TRUE)))
-  ) {
+  is_valid <- is.list(own) && rlang::is_named(own) && all(vapply(own, is_condition, TRUE))
+  if (length(own) > 0 && !is_valid) {
     stop_netsurv(
       "argument",
       "`exclude` must be a named list of conditions, each TRUE or FALSE for every record.",
@@ -242,18 +231,16 @@ read_records <- function(columns, labels, size, sites) {
 # A `sex` or `site` that was not asked for stays the user's own, if they have one.
 with_derived_columns <- function(data, records) {
   absent <- function(name, value) if (!name %in% names(data)) rep(value, nrow(data))
-  derived <- Filter(
-    length,
-    list(
-      years = pmax(records$days, 0.5) / days_per_year,
-      dead = records$dead,
-      age = records$age,
-      diagnosed = .Date(records$diagnosed),
-      sex = records[["sex"]] %||% absent("sex", factor(NA, names(sex_words))),
-      site = records[["site"]] %||% absent("site", factor("all sites")),
-      imputed = records$imputed
-    )
+  derived <- list(
+    years = pmax(records$days, 0.5) / days_per_year,
+    dead = records$dead,
+    age = records$age,
+    diagnosed = .Date(records$diagnosed),
+    sex = records[["sex"]] %||% absent("sex", factor(NA, names(sex_words))),
+    site = records[["site"]] %||% absent("site", factor("all sites")),
+    imputed = records$imputed
   )
+  derived <- Filter(length, derived)
   columns <- as.list(data)
   clashes <- names(columns) %in% names(derived)
   renamed <- make.unique(c(names(columns), paste0("raw_", names(columns)[clashes])))

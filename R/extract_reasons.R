@@ -3,23 +3,21 @@
 # `own` are the user's conditions. The last level is that of the included.
 exclusion_reasons <- function(records, own, end, rules) {
   age <- floor(records$age)
-  faults <- c(
-    list(
-      "not malignant" = records$is_benign,
-      "site not reported" = is.na(records[["site"]]),
-      "date missing or invalid" = records$is_invalid,
-      "dates out of order" = records$is_out_of_order,
-      "diagnosed after the end" = records$diagnosed > end,
-      "sex unknown" = is.na(records[["sex"]]),
-      "sex and site disagree" = records$site_sex != as.integer(records[["sex"]]),
-      "age out of range" = is.na(age) | age < rules$ages[[1]] | age > rules$ages[[2]],
-      "death certificate only" = records$certificate_only,
-      "autopsy" = records$autopsy,
-      "vital status unknown" = records$is_unknown,
-      "zero days" = if (rules$zero_days == "exclude") records$days == 0
-    ),
-    own
+  faults <- list(
+    "not malignant" = records$is_benign,
+    "site not reported" = is.na(records[["site"]]),
+    "date missing or invalid" = records$is_invalid,
+    "dates out of order" = records$is_out_of_order,
+    "diagnosed after the end" = records$diagnosed > end,
+    "sex unknown" = is.na(records[["sex"]]),
+    "sex and site disagree" = records$site_sex != as.integer(records[["sex"]]),
+    "age out of range" = is.na(age) | age < rules$ages[[1]] | age > rules$ages[[2]],
+    "death certificate only" = records$certificate_only,
+    "autopsy" = records$autopsy,
+    "vital status unknown" = records$is_unknown,
+    "zero days" = if (rules$zero_days == "exclude") records$days == 0
   )
+  faults <- c(faults, own)
   levels <- c(names(faults), "later tumour", "included")
   for (name in levels[duplicated(levels)]) {
     stop_netsurv("argument", paste0("`exclude` needs another name than ", code(name), "."))
@@ -49,15 +47,9 @@ implausible_shares <- list(
   "sex unknown" = list(0.05, "`sex` must be words, or 1 for male and 2 for female. Recode it."),
   "sex and site disagree" = list(0.02, "The codes of `sex` may be swapped: 1 is read as male."),
   "age out of range" = list(0.25, "Check that ages are in years, and `ages` in `cohort_rules()`."),
-  "death certificate only" = list(
-    0.3,
-    "The condition `certificate_only` may be the wrong way round."
-  ),
+  "death certificate only" = list(0.3, "The condition `certificate_only` may be reversed."),
   "autopsy" = list(0.2, "The condition `autopsy` may be the wrong way round."),
-  "vital status unknown" = list(
-    0.1,
-    "If an empty status means alive, add `NA` to `alive` in `codes`."
-  ),
+  "vital status unknown" = list(0.1, "If an empty status means alive, add `NA` to `codes$alive`."),
   "zero days" = list(0.1, "The last date may be a copy of the date of diagnosis."),
   "later tumour" = list(0.4, "Check that `id` names the person, and that no rows are repeated.")
 )
@@ -87,13 +79,8 @@ warn_implausible_shares <- function(reason, records, has_own_sites) {
   is_lopsided <- function(is_side) {
     sum(is_invalid & is_side & records$dates$left$is_unread) > 0.03 * sum(is_side)
   }
-  most <- if (
-    is_lopsided(records$is_alive) || is_lopsided(!records$is_alive & !records$is_unknown)
-  ) {
-    0
-  } else {
-    0.05
-  }
+  is_biased <- is_lopsided(records$is_alive) || is_lopsided(!records$is_alive & !records$is_unknown)
+  most <- if (is_biased) 0 else 0.05
   warn_of("date missing or invalid", most, invalid_dates_cause(records, is_invalid))
 }
 

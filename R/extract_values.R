@@ -34,11 +34,8 @@ read_sex <- function(x, labels) {
     label <- names(labels)[match(codes, labels)]
     words <- sex_of(label %||% rep("", length(codes))) %|% sex_of(codes)
     warn_unknown_sex_labels(label[is.na(words) & codes %in% 1:2], codes[is.na(words)])
-    structure(
-      match(words, names(sex_words)) %|% match(codes, 1:2),
-      levels = names(sex_words),
-      class = "factor"
-    )
+    sex <- match(words, names(sex_words)) %|% match(codes, 1:2)
+    structure(sex, levels = names(sex_words), class = "factor")
   })
 }
 

@@ -15,12 +15,8 @@ interval_breaks <- function(breaks, end) {
   }
   check_count(length(breaks))
   valid <- function(x) x >= 0 & x <= limits$years & all(diff(x) > 1e-8) & max(x) > 1e-8
-  breaks <- check_numbers(
-    breaks,
-    "breaks",
-    "increasing times in years, none repeated or negative; or one width",
-    valid
-  )
+  what <- "increasing times in years, none repeated or negative; or one width"
+  breaks <- check_numbers(breaks, "breaks", what, valid)
   if (length(breaks) == 1) {
     check_count(ceiling(end / breaks))
     breaks <- breaks * seq(0, max(ceiling(end / breaks - 1e-9), 1))
@@ -91,7 +87,8 @@ potential_follow_up <- function(cohort) {
   if (is.null(cohort$day) || length(c(cohort$potential, days)) == 0) {
     stop_netsurv(
       "argument",
-      "Hakulinen's estimator needs `datediag`, and `potential`: the date follow-up would have ended."
+      "Hakulinen's estimator needs `datediag`, and `potential`.",
+      "Set `potential` to the date on which each patient's follow-up would have ended."
     )
   }
   end <- rep_len(pmin(cohort$potential %||% Inf, min(days, Inf)), length(cohort$day))

@@ -45,12 +45,8 @@ core_averages <- function(fit, times) {
 # Each group's `estimate` and `variance` at the same `times`, for the `chosen` groups in their
 # order. `read` takes a list of times, with a vector for every group.
 read_chosen <- function(fit, chosen, times, read) {
-  check_limit(
-    as.double(length(times)) * length(fit$cells$group),
-    limits$predictions,
-    "estimates",
-    "Ask for fewer times."
-  )
+  size <- as.double(length(times)) * length(fit$cells$group)
+  check_limit(size, limits$predictions, "estimates", "Ask for fewer times.")
   curves <- read(replace(vector("list", nrow(fit$groups)), chosen, list(times)))
   take(curves, rep((rank(chosen) - 1) * length(times), each = length(times)) + seq_along(times))
 }

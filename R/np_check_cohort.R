@@ -33,12 +33,8 @@ check_cohort <- function(
   method = NULL,
   standardize = NULL
 ) {
-  others <- unlist(lapply(
-    list(stpp, interval_rs, mrsprep, marginal_rs, conditional_rs),
-    function(f) {
-      names(formals(f))
-    }
-  ))
+  estimators <- list(stpp, interval_rs, mrsprep, marginal_rs, conditional_rs)
+  others <- unlist(lapply(estimators, function(estimator) names(formals(estimator))))
   do.call(check_no_dots, as.list(stats::setNames(nm = setdiff(...names(), others))))
   request <- cohort_request(
     request_values(
@@ -91,16 +87,11 @@ inspect_cohort <- function(request, breaks, rules) {
   }
   deaths <- total(cohort$dead)
   if (any(deaths == 0)) {
-    warn_netsurv(
-      "no_deaths",
-      paste0("There are no deaths in ", describe_rows(groups$table)[deaths == 0][[1]], ".")
-    )
+    group <- describe_rows(groups$table)[deaths == 0][[1]]
+    warn_netsurv("no_deaths", sprintf("There are no deaths in %s.", group))
   }
-  cumhaz <- call_core(
-    rust_expected_cumhaz,
-    length(cohort$exit),
-    list(expected = cohort$expected, times = cohort$exit)
-  )
+  input <- list(expected = cohort$expected, times = cohort$exit)
+  cumhaz <- call_core(rust_expected_cumhaz, length(cohort$exit), input)
   counts <- list(
     patients = total(NULL),
     deaths = deaths,

@@ -11,9 +11,7 @@ upgrade_format_1.netsurv_stpp <- function(fit) {
     fit$cohort$weight <- corrected_weights(fit$cohort, groups)
   }
   fit$fault <- c(
-    if (has_survivors_weights(fit$cohort, groups)) {
-      survivors_note
-    },
+    if (has_survivors_weights(fit$cohort, groups)) survivors_note,
     if (has_gap) "It expects deaths in a gap of the risk set, where none could be seen."
   )
   fit

@@ -74,10 +74,8 @@ interval_rs <- function(
   estimator <- check_interval_estimator(estimator, request)
   rules <- interval_rules(estimator, if (!missing(method)) method, standardize)
   fit <- interval_tables(interval_cohort(request, breaks, estimator), rules)
-  structure(
-    c(list(format_version = format_version, call = portable_call(match.call())), fit),
-    class = c("netsurv_interval", "netsurv_fit")
-  )
+  fit <- c(list(format_version = format_version, call = portable_call(match.call())), fit)
+  structure(fit, class = c("netsurv_interval", "netsurv_fit"))
 }
 
 # `method` is `NULL` if the user did not choose one.
@@ -145,13 +143,8 @@ core_intervals <- function(fit) {
   cohort <- fit$cohort
   c(
     follow_up_of(cohort),
-    list(
-      expected = cohort$expected,
-      cell = cohort$cell,
-      potential = cohort$potential,
-      breaks = fit$breaks,
-      rules = fit$rules[c("estimator", "method")]
-    )
+    list(expected = cohort$expected, cell = cohort$cell, potential = cohort$potential),
+    list(breaks = fit$breaks, rules = fit$rules[c("estimator", "method")])
   )
 }
 
@@ -168,13 +161,8 @@ curve_source.netsurv_interval <- function(fit, type, newdata = NULL, given = NUL
     replace(as.double(times), !is_past, at_breaks(as.double(times[!is_past]), fit$breaks, arg))
   }
   read <- function(times, given, is_score) {
-    interval_curves(
-      fit,
-      measure$core,
-      lapply(times, known_times, "times"),
-      known_times(given, "given"),
-      is_score
-    )
+    times <- lapply(times, known_times, "times")
+    interval_curves(fit, measure$core, times, known_times(given, "given"), is_score)
   }
   steps <- function() rep(list(fit$breaks), nrow(fit$groups))
   c(np_source(fit, measure, newdata, given, read, steps, ends), list(breaks = fit$breaks))
@@ -198,18 +186,20 @@ table_fields <- c(
 # Warns of the first of the `cells` whose table has an interval that is too wide.
 warn_wide_tables <- function(tables, cells, breaks) {
   for (cell in seq_along(tables)) {
-    rows <- matrix(tables[[cell]]$rows, length(table_fields), dimnames = list(table_fields, NULL))
     wide <- tables[[cell]]$wide
     if (wide > 0) {
+      observed <- tables[[cell]]$rows[table_fields == "observed"]
       where <- describe_rows(take(cells$table, cell))
-      return(warn_wide_interval(where, breaks[wide + 0:1], 1 - rows["observed", wide]))
+      return(warn_wide_interval(where, breaks[wide + 0:1], 1 - observed[[wide]]))
     }
   }
 }
 
+# The number of intervals in each cell's table.
+table_sizes <- function(fit) lengths(lapply(fit$tables, `[[`, "rows")) / length(table_fields)
+
 table_ends <- function(fit) {
-  rows <- vapply(fit$tables, function(table) length(table$rows), 1) / length(table_fields)
-  group_ends(fit, fit$breaks[rows + 1], vapply(fit$tables, `[[`, TRUE, "died_out"))
+  group_ends(fit, fit$breaks[table_sizes(fit) + 1], vapply(fit$tables, `[[`, TRUE, "died_out"))
 }
 
 interval_curves <- function(fit, type, times, given = 0, is_score = FALSE) {

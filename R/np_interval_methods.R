@@ -78,30 +78,24 @@ as.data.frame.netsurv_interval <- function(
 # Expected survival is then averaged over the bands as observed survival is.
 with_expected_as_observed <- function(fit) {
   fit$tables <- lapply(fit$tables, function(table) {
-    table$rows[rep_len(table_fields == "observed", length(table$rows))] <- table$rows[rep_len(
-      table_fields == "expected",
-      length(table$rows)
-    )]
-    table
+    rows <- matrix(table$rows, length(table_fields), dimnames = list(table_fields, NULL))
+    rows["observed", ] <- rows["expected", ]
+    replace(table, "rows", list(c(rows)))
   })
   fit
 }
 
 interval_exposures <- function(fit, group, interval) {
   fit$cohort$exit <- likely_exits(fit$cohort)
-  sums <- call_core(
-    rust_interval_exposures,
-    length(fit$cohort$exit),
-    core_intervals(fit),
-    list(group = fit$cohort$group)
-  )
+  input <- c(core_intervals(fit), list(group = fit$cohort$group))
+  sums <- call_core(rust_interval_exposures, length(fit$cohort$exit), input)
   sums <- matrix(sums, 2)[, (group - 1) * (length(fit$breaks) - 1) + interval, drop = FALSE]
   list(person_years = sums[1, ], expected_deaths = sums[2, ])
 }
 
 interval_counts <- function(fit, group, interval) {
   rows <- matrix(unlist(lapply(fit$tables, `[[`, "rows")), length(table_fields))
-  sizes <- vapply(fit$tables, function(table) length(table$rows), 1) / length(table_fields)
+  sizes <- table_sizes(fit)
   key <- function(group, interval) (group - 1L) * length(fit$breaks) + interval
   own <- key(rep(fit$cells$group, sizes), sequence(sizes))
   lapply(stats::setNames(1:3, table_fields[1:3]), function(field) {
@@ -121,18 +115,10 @@ summary.netsurv_interval <- function(
 ) {
   check_no_dots(...)
   table <- as.data.frame(object, type = type, conf_level = conf_level, conf_type = conf_type)
-  heading <- c(
-    describe_np(object),
-    "",
-    paste0(attr(table, "measure"), ", with ", percent(conf_level), " intervals:")
-  )
+  heading <- np_heading(object, table, conf_level)
   if (!is.null(times)) {
-    table <- take(
-      table,
-      which(
-        table[[ncol(object$groups) + 2]] %in% at_breaks(check_times(times), object$breaks, "times")
-      )
-    )
+    times <- at_breaks(check_times(times), object$breaks, "times")
+    table <- take(table, which(table[[ncol(object$groups) + 2]] %in% times))
   }
   structure(table, class = c("netsurv_stpp_summary", "data.frame"), heading = heading)
 }
@@ -151,9 +137,6 @@ nobs.netsurv_interval <- function(object, ...) length(object$cohort$exit)
 
 #' @export
 glance.netsurv_interval <- function(x, ...) {
-  data.frame(
-    count_columns(x),
-    x$rules[c("estimator", "method")],
-    n.intervals = length(x$breaks) - 1
-  )
+  rules <- x$rules[c("estimator", "method")]
+  data.frame(count_columns(x), rules, n.intervals = length(x$breaks) - 1)
 }

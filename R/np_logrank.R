@@ -40,10 +40,7 @@ net_logrank <- function(
   rules <- list(min_expected = check_min_expected(min_expected))
   right_side <- check_formula(request$formula)[-2]
   # The user need not have attached the survival package.
-  environment(right_side) <- list2env(
-    list(strata = survival::strata),
-    parent = environment(formula)
-  )
+  environment(right_side) <- rlang::env(environment(formula), strata = survival::strata)
   cohort <- build_cohort(request, right_side)
   frame <- cohort$frames$main$frame
   is_stratum <- grepl("^(survival::)?strata\\(", names(frame))
@@ -51,12 +48,8 @@ net_logrank <- function(
   if (nrow(groups$table) < 2) {
     stop_netsurv("formula", "The test needs two or more groups on the right of `formula`.")
   }
-  check_limit(
-    nrow(groups$table),
-    limits$test_groups,
-    "groups",
-    "Put a continuous covariate into bands, or use `conditional_rs()`."
-  )
+  remedy <- "Put a continuous covariate into bands, or use `conditional_rs()`."
+  check_limit(nrow(groups$table), limits$test_groups, "groups", remedy)
   cohort <- standardise_cohort(cohort, groups, standardize = "model")
   warn_entry_by_age(cohort, frame_groups(cohort$frames$main))
   warn_gaps(cohort, groups)

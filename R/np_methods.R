@@ -67,14 +67,8 @@ predict.netsurv_stpp <- function(
   ...
 ) {
   check_no_dots(...)
-  estimate_table(
-    curve_source(object, type, newdata, given),
-    times,
-    contrast,
-    baseline,
-    conf_level,
-    conf_type
-  )
+  source <- curve_source(object, type, newdata, given)
+  estimate_table(source, times, contrast, baseline, conf_level, conf_type)
 }
 
 #' @rdname stpp_methods
@@ -91,9 +85,7 @@ as.data.frame.netsurv_stpp <- function(x, row.names = NULL, optional = FALSE, ..
   times <- lapply(steps, `[[`, "time")
   curves <- stpp_curves(x, how$measure$core, times, is_score = how$is_score)
   curves$group <- rep(seq_along(times), lengths(times))
-  leading <- lapply(stats::setNames(nm = names(steps[[1]])), function(name) {
-    unlist(lapply(steps, `[[`, name))
-  })
+  leading <- do.call(Map, c(c, unname(steps)))
   result_table(shown_points(curves, how), leading, how)
 }
 
@@ -135,16 +127,7 @@ summary.netsurv_stpp <- function(
   structure(
     new_data_frame(c(estimates[leading], risk_table(object, times, type), estimates[-leading])),
     class = c("netsurv_stpp_summary", "data.frame"),
-    heading = c(
-      describe_np(object),
-      "",
-      paste0(
-        attr(estimates, "measure"),
-        ", with ",
-        percent(conf_level),
-        " intervals:"
-      )
-    )
+    heading = np_heading(object, estimates, conf_level)
   )
 }
 
@@ -166,7 +149,7 @@ print.netsurv_stpp_summary <- function(x, digits = 3, ...) {
 print.netsurv_stpp <- function(x, ...) {
   fit <- open_fit(x)
   estimates <- suppressMessages(predict(fit), "netsurv_message_past_follow_up")
-  writeLines(c(describe_np(fit), "", paste0(attr(estimates, "measure"), ", with 95% intervals:")))
+  writeLines(np_heading(fit, estimates, 0.95))
   print_table(utils::head(estimates, 30))
   if (nrow(estimates) > 30) {
     writeLines(paste("... and", count(nrow(estimates) - 30), "more rows. See `summary()`."))
@@ -198,4 +181,10 @@ describe_np <- function(fit) {
     describe_cohort(fit$cohort),
     describe_fault(fit)
   )
+}
+
+# The lines that are printed above a table of `estimates`.
+np_heading <- function(fit, estimates, conf_level) {
+  title <- sprintf("%s, with %s intervals:", attr(estimates, "measure"), percent(conf_level))
+  c(describe_np(fit), "", title)
 }

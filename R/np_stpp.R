@@ -96,18 +96,16 @@ stpp <- function(
 }
 
 new_stpp <- function(cohort, groups, cells, rules, call = NULL) {
-  structure(
-    list(
-      format_version = format_version,
-      call = call,
-      rules = rules,
-      groups = groups$table,
-      cells = cells[c("group", "share")],
-      curves = sweep_cells(cohort, cells, rules),
-      cohort = kept_cohort(cohort, groups, cells)
-    ),
-    class = c("netsurv_stpp", "netsurv_fit")
+  fit <- list(
+    format_version = format_version,
+    call = call,
+    rules = rules,
+    groups = groups$table,
+    cells = cells[c("group", "share")],
+    curves = sweep_cells(cohort, cells, rules),
+    cohort = kept_cohort(cohort, groups, cells)
   )
+  structure(fit, class = c("netsurv_stpp", "netsurv_fit"))
 }
 
 stpp_estimators <- c("pohar_perme", "ederer2", "sasieni_brentnall")

@@ -7,12 +7,8 @@ stpp_curves <- function(fit, type, times, given = 0, is_score = FALSE) {
   with_missing(call_core(
     rust_measure,
     length(fit$cohort$exit),
-    list(
-      curves = fit$curves,
-      question = question,
-      estimator = fit$rules$estimator,
-      band = fit$cohort$band
-    ),
+    list(curves = fit$curves, question = question),
+    list(estimator = fit$rules$estimator, band = fit$cohort$band),
     core_averages(fit, times),
     core_patients(fit$cohort, fit$cohort$cell, fit$rules)
   ))
@@ -26,26 +22,20 @@ is_step <- function(curve, fit) {
 curve_steps <- function(fit) {
   if (fit$rules$standardize == "weights") {
     return(lapply(fit$curves, function(curve) {
-      take(
-        list(time = curve$time, n.risk = curve$n_risk, n.event = curve$n_event),
-        which(is_step(curve, fit))
-      )
+      steps <- list(time = curve$time, n.risk = curve$n_risk, n.event = curve$n_event)
+      take(steps, which(is_step(curve, fit)))
     }))
   }
   members <- split(seq_along(fit$cohort$exit), fit$cohort$group %||% 1L)
   Map(
     function(cells, last_exit, members) {
-      time <- sort(unique(unlist(lapply(fit$curves[cells], function(curve) {
-        curve$time[is_step(curve, fit)]
-      }))))
+      times <- lapply(fit$curves[cells], function(curve) curve$time[is_step(curve, fit)])
+      time <- sort(unique(unlist(times)))
       time <- time[diff(c(0, time)) > time_tolerance & time <= last_exit + time_tolerance]
       patients <- take(follow_up_of(fit$cohort), members)
       before <- function(x, margin) findInterval(time + margin, sort(x))
-      entered <- if (is.null(patients$entry)) {
-        length(members)
-      } else {
-        before(patients$entry, -time_tolerance)
-      }
+      entry <- patients$entry
+      entered <- if (is.null(entry)) length(members) else before(entry, -time_tolerance)
       list(
         time = time,
         n.risk = entered - before(patients$exit, -time_tolerance),
@@ -65,16 +55,13 @@ risk_table <- function(fit, times, type = "survival") {
   if (estimator == "pohar_perme") {
     cohort["reference"] <- list(NULL)
   }
-  request <- list(times = times, is_weighted = estimator != "ederer2")
-  counts <- matrix(
-    call_core(
-      rust_risk_table,
-      length(cohort$exit),
-      core_patients(cohort, cohort$group, fit$rules),
-      request
-    ),
-    3
-  )
+  count_at_risk(cohort, fit$rules, times, is_weighted = estimator != "ederer2")
+}
+
+count_at_risk <- function(cohort, rules, times, is_weighted) {
+  patients <- core_patients(cohort, cohort$group, rules)
+  request <- list(times = times, is_weighted = is_weighted)
+  counts <- matrix(call_core(rust_risk_table, length(cohort$exit), patients, request), 3)
   list(n.risk = counts[1, ], n.event = counts[2, ], n.effective = counts[3, ])
 }
 
@@ -115,14 +102,5 @@ numbers_at_risk <- function(fit, times) {
   if (inherits(fit, "netsurv_stpp")) {
     return(risk_table(fit, times)$n.risk)
   }
-  request <- list(times = times, is_weighted = FALSE)
-  matrix(
-    call_core(
-      rust_risk_table,
-      length(fit$cohort$exit),
-      core_patients(fit$cohort, fit$cohort$group, NULL),
-      request
-    ),
-    3
-  )[1, ]
+  count_at_risk(fit$cohort, NULL, times, is_weighted = FALSE)$n.risk
 }

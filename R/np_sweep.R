@@ -10,24 +10,16 @@ check_min_expected <- function(min_expected) {
 core_patients <- function(cohort, cell, rules) {
   c(
     follow_up_of(cohort),
-    list(
-      expected = cohort$expected,
-      reference = cohort$reference,
-      cell = cell,
-      min_expected = rules$min_expected
-    )
+    list(expected = cohort$expected, reference = cohort$reference),
+    list(cell = cell, min_expected = rules$min_expected)
   )
 }
 
 # Each cell's hazard increments.
 sweep_cells <- function(cohort, cells, rules) {
   warn_gaps(cohort, cells)
-  curves <- call_core(
-    rust_increments,
-    length(cohort$exit),
-    core_patients(cohort, cells$code, rules),
-    rules[c("estimator", "integration")]
-  )
+  input <- c(core_patients(cohort, cells$code, rules), rules[c("estimator", "integration")])
+  curves <- call_core(rust_increments, length(cohort$exit), input)
   warn_most_dominant(curves, cells)
   curves
 }

@@ -53,13 +53,10 @@ derive_estimates <- function(
   terms <- attr(parts[[1]], "terms")
   how$groups <- data.frame(term = terms)
   how$label <- if (length(terms) == 1 && terms != "derived") terms else "Derived estimate"
-  points <- pooled_points(
-    if (length(parts) > 1) list(parts = parts) else parts[[1]],
-    how,
-    function(part) {
-      c(list(group = rep(seq_along(terms), each = length(times))), part[c("estimate", "variance")])
-    }
-  )
+  group <- rep(seq_along(terms), each = length(times))
+  points_of <- function(part) c(list(group = group), part[c("estimate", "variance")])
+  source <- if (length(parts) > 1) list(parts = parts) else parts[[1]]
+  points <- pooled_points(source, how, points_of)
   with_errors(result_table(points, list(time = times), how), parts, how$conf_level)
 }
 
@@ -87,14 +84,10 @@ vcov.netsurv_estimates <- function(object, ...) {
   stretch <- errors$rows$std.error[rows] / sqrt(diag(covariance))
   stretch[errors$rows$std.error[rows] %in% 0] <- 0
   place <- match(errors$place, rows)
-  covariance <- ((covariance + t(covariance)) / 2 * outer(stretch, stretch))[
-    place,
-    place,
-    drop = FALSE
-  ]
+  covariance <- (covariance + t(covariance)) / 2 * outer(stretch, stretch)
   keys <- errors$rows[seq_len(length(errors$rows) - 4)]
   names <- describe_rows(new_data_frame(take(keys, errors$place)))
-  structure(covariance, dimnames = list(names, names))
+  structure(covariance[place, place, drop = FALSE], dimnames = list(names, names))
 }
 
 # `rows` has the rows of each time.

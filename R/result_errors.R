@@ -67,11 +67,8 @@ raw_covariance <- function(raw, points) {
   }
   earlier <- outer(points, points, pmin)
   later <- outer(points, points, pmax)
-  growth <- if (identical(raw[["rule"]], "product")) {
-    raw$estimate[later] / raw$estimate[earlier]
-  } else {
-    1
-  }
+  is_product <- identical(raw[["rule"]], "product")
+  growth <- if (is_product) raw$estimate[later] / raw$estimate[earlier] else 1
   outer(group, group, `==`) * raw$variance[earlier] * (growth %|% 1)
 }
 
@@ -108,10 +105,8 @@ errors_of <- function(table) {
   }
   has_columns <- inherits(errors, "netsurv_errors") && all(names(errors$rows) %in% names(table))
   place <- if (has_columns) {
-    codes <- shared_codes(
-      new_data_frame(as.list(table)[names(errors$rows)]),
-      new_data_frame(errors$rows)
-    )
+    shown <- new_data_frame(as.list(table)[names(errors$rows)])
+    codes <- shared_codes(shown, new_data_frame(errors$rows))
     match(codes[[1]], codes[[2]])
   }
   if (length(place) == 0 || anyNA(place)) {

@@ -6,9 +6,8 @@ check_given <- function(given) {
   if (is.null(given)) {
     return(0)
   }
-  check_number(given, "given", "a time in years, 0 or more", function(x) {
-    x >= 0 & x <= limits$years
-  })
+  is_time <- function(x) x >= 0 & x <= limits$years
+  check_number(given, "given", "a time in years, 0 or more", is_time)
 }
 
 check_times_given <- function(times, given) {
@@ -39,10 +38,8 @@ condition_values <- function(values_of, type, times, given) {
     return(values)
   }
   at_given <- function(type) {
-    values_of(type, given)[,
-      rep(seq_len(ncol(values) / length(times)), each = length(times)),
-      drop = FALSE
-    ]
+    group <- rep(seq_len(ncol(values) / length(times)), each = length(times))
+    values_of(type, given)[, group, drop = FALSE]
   }
   if (isTRUE(measure$range[[1]] == 0)) {
     values <- values - at_given(type)

@@ -34,19 +34,13 @@ new_measure <- function(
   has_score = FALSE,
   survivors = if (is_net) "survival" else "allcause"
 ) {
-  list(
-    range = range,
-    scales = c(stpp = np, interval = interval, marginal = if (is_net) model, conditional = model),
-    is_net = is_net,
-    complement_of = complement_of,
-    unit = unit,
-    ratio_of = ratio_of,
-    area_of = area_of,
-    is_lifelong = is_lifelong,
-    needs_cure = needs_cure,
-    has_score = has_score,
-    survivors = survivors
-  )
+  scales <- c(stpp = np, interval = interval, marginal = if (is_net) model, conditional = model)
+  properties <- setdiff(names(formals(new_measure)), c("range", "np", "model", "interval"))
+  c(list(range = range, scales = scales), mget(properties))
+}
+
+years_lost <- function(crude) {
+  new_measure(c(0, Inf), "plain", "plain", unit = "years", area_of = crude)
 }
 
 measures <- list(
@@ -90,20 +84,8 @@ measures <- list(
   life_expectancy = new_measure(c(0, Inf), model = "plain", unit = "years", is_lifelong = TRUE),
   expected_life = new_measure(c(0, Inf), model = "plain", unit = "years", is_lifelong = TRUE),
   life_lost = new_measure(c(0, Inf), model = "plain", unit = "years", is_lifelong = TRUE),
-  years_lost_disease = new_measure(
-    c(0, Inf),
-    "plain",
-    "plain",
-    unit = "years",
-    area_of = "crude_disease"
-  ),
-  years_lost_other = new_measure(
-    c(0, Inf),
-    "plain",
-    "plain",
-    unit = "years",
-    area_of = "crude_other"
-  )
+  years_lost_disease = years_lost("crude_disease"),
+  years_lost_other = years_lost("crude_other")
 )
 
 # The row of `type`, with its name, the core's name for it, and the `scale` for this kind of fit.
@@ -117,10 +99,8 @@ check_measure <- function(type, kind) {
       paste0("Use ", paste(fit_kinds[names(measure$scales)], collapse = " or "), ".")
     )
   }
-  c(
-    measure,
-    list(type = type, core = measure$complement_of %||% type, scale = measure$scales[[kind]])
-  )
+  core <- measure$complement_of %||% type
+  c(measure, list(type = type, core = core, scale = measure$scales[[kind]]))
 }
 
 # The same for a fit to `cohort`, which may have no life table.

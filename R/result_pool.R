@@ -8,14 +8,11 @@ pooled_points <- function(source, how, points_of) {
   parts <- once_each(lapply(source$parts, points_of))
   column <- function(name) do.call(cbind, lapply(parts, `[[`, name))
   estimate <- if (is_mirrored(how)) 1 - column("estimate") else column("estimate")
-  pooled <- rubin_rules(estimate, column("variance"), interval_scales$plain)
+  variance <- column("variance")
+  pooled <- rubin_rules(estimate, variance, interval_scales$plain)
   scale <- interval_scales[[how$scale]]
   inside <- which(rowSums(!scale$holds(estimate)) == 0)
-  on_scale <- rubin_rules(
-    estimate[inside, , drop = FALSE],
-    column("variance")[inside, , drop = FALSE],
-    scale
-  )
+  on_scale <- rubin_rules(take(estimate, inside), take(variance, inside), scale)
   pooled <- Map(replace, pooled, list(inside), on_scale)
   pooled$estimate <- if (is_mirrored(how)) 1 - pooled$estimate else pooled$estimate
   c(parts[[1]]["group"], pooled, list(errors = do.call(c, lapply(parts, `[[`, "errors"))))

@@ -10,10 +10,8 @@ quantile_table <- function(source, probs, interpolate = FALSE, ...) {
       paste0("A quantile needs a survival curve: `type` ", listing(paste0('"', types, '"')), ".")
     )
   }
-  of_curve <- do.call(
-    presentation,
-    c(list(source), list(...)[intersect(...names(), c("conf_level", "conf_type"))])
-  )
+  interval_options <- list(...)[intersect(...names(), c("conf_level", "conf_type"))]
+  of_curve <- do.call(presentation, c(list(source), interval_options))
   source$measure <- list(quantile_of = source$measure, unit = "years", scale = "log")
   how <- do.call(presentation, c(list(source), list(...)[...names() != "conf_type"]))
   points <- pooled_points(source, how, function(source) {
@@ -67,11 +65,7 @@ smooth_quantiles <- function(source, probs) {
   scanned <- matrix(scanned$estimate, length(grid))
   group <- rep(seq_len(ncol(scanned)), each = length(probs))
   level <- rep(1 - probs, ncol(scanned))
-  after <- vapply(
-    seq_along(group),
-    function(k) match(TRUE, scanned[, group[[k]]] <= level[[k]]),
-    1L
-  )
+  after <- mapply(function(group, level) match(TRUE, scanned[, group] <= level), group, level)
   bracket <- list(grid[pmax(after - 1, 1) %|% 1], grid[after %|% 1L])
   time <- (bracket[[1]] + bracket[[2]]) / 2
   for (step in 1:5) {
@@ -79,10 +73,8 @@ smooth_quantiles <- function(source, probs) {
       own_points(source, group, time * exp(shift), FALSE)$estimate
     })
     slope <- (near[[2]] - near[[1]]) / (2e-6 * time)
-    time <- pmin(
-      pmax(time - (((near[[1]] + near[[2]]) / 2 - level) / slope) %|% 0, bracket[[1]]),
-      bracket[[2]]
-    )
+    move <- (((near[[1]] + near[[2]]) / 2 - level) / slope) %|% 0
+    time <- pmin(pmax(time - move, bracket[[1]]), bracket[[2]])
   }
   points <- own_points(source, group, time, TRUE)
   slope[is.na(after)] <- NA

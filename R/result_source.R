@@ -20,10 +20,8 @@ curve_source <- function(fit, type, ...) UseMethod("curve_source")
 source_times <- function(source, times) {
   if (is.null(times)) {
     times <- source$default_times %||% default_times(source$last_time)
-    times <- times[
-      times > source$given &
-        (is.null(source$breaks) | times %in% round(as.double(source$breaks), 9))
-    ]
+    is_known <- is.null(source$breaks) | times %in% round(as.double(source$breaks), 9)
+    times <- times[times > source$given & is_known]
     times <- if (length(times) > 0) times else max(source$last_time, source$given)
   }
   check_times_given(check_times(times), source$given)

@@ -22,10 +22,9 @@ measure_phrase <- function(source, is_ratio = FALSE) {
     name <- say("label.reference", measure = name)
   }
   if (source$given > 0) {
-    say("label.given", measure = name, years = say_years(source$given))
-  } else {
-    name
+    name <- say("label.given", measure = name, years = say_years(source$given))
   }
+  name
 }
 
 measure_label <- function(source, contrast, baseline) {
@@ -82,10 +81,8 @@ estimate_table <- function(source, times = NULL, ..., keeps_errors = TRUE) {
     curves <- if (how$is_score) source$evaluate(times, is_score = TRUE) else source$evaluate(times)
     source$comment(times, curves)
     points <- shown_points(curves, how)
-    c(
-      points,
-      list(errors = if (keeps_errors) list(kept_errors(curves, points, source, times, how)))
-    )
+    errors <- if (keeps_errors) list(kept_errors(curves, points, source, times, how))
+    c(points, list(errors = errors))
   })
   with_errors(result_table(points, list(time = times), how), points[["errors"]], how$conf_level)
 }
