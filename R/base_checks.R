@@ -13,7 +13,7 @@ check_choice <- function(value, choices, arg) {
   value
 }
 
-# `valid` judges the finite numbers, and `what` completes "must be".
+# `valid` tests the numbers. `what` ends the error's sentence "`arg` must be ...".
 check_numbers <- function(value, arg, what, valid = function(x) TRUE, size = NULL) {
   is_plain <- is.numeric(value) && length(value) > 0 && (is.null(size) || length(value) == size)
   if (!is_plain || !all(is.finite(value)) || !all(valid(as.double(value)))) {
@@ -96,7 +96,7 @@ require_package <- function(package, purpose) {
   }
 }
 
-# Whether all of `x` are whole numbers. The first few settle most columns.
+# Whether all of `x` are whole numbers. For speed, the first 100 are tested first.
 are_whole <- function(x) {
   all_whole <- function(x) all(abs(x - round(x)) < 1e-9)
   all_whole(utils::head(x, 100)) && all_whole(x)

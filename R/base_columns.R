@@ -55,7 +55,7 @@ plain_columns <- function(data, names) {
     stop_netsurv(
       "column",
       paste0("The data has two columns named ", code(repeated[[1]]), "."),
-      "Rename one."
+      "Rename one of them."
     )
   }
   lapply(stats::setNames(nm = names), function(name) plain_column(.subset2(data, name)))
@@ -153,12 +153,12 @@ evaluate_column <- function(quosure, data, arg) {
   if (length(value) < nrow(data)) rep(value, nrow(data)) else value
 }
 
-# A database's long integers may arrive rounded, and two identifiers as one.
+# A database's long integers may be rounded on reading, so that two identifiers become equal.
 check_distinct_numbers <- function(x, arg) {
   if (is.double(x) && !is.object(x) && max(c(-1, 1) * extent(x)) >= 2^53) {
     stop_netsurv(
       "column",
-      paste(code(arg), "has numbers too long to stay distinct."),
+      paste(code(arg), "has numbers so long that rounding may merge different ones."),
       "Read the column as text."
     )
   }
@@ -183,8 +183,7 @@ as_years <- function(x, arg, per_year = 1) {
   if (per_year == 1) as_number(x, arg) else as_number(x, arg) / per_year
 }
 
-# The least and the greatest known value, or `Inf` and `-Inf`. Long columns are worth the core's
-# time.
+# The least and the greatest known value, or `Inf` and `-Inf`. The core is faster for long columns.
 extent <- function(x) {
   if (is_surveyable(x) && length(x) > 3e4) {
     survey <- call_core(rust_survey, length(x), list(columns = list(x), rows = length(x)))

@@ -1,4 +1,4 @@
-# The one door to the Rust core.
+# Every call to the Rust core goes through this file.
 
 process <- new.env(parent = emptyenv())
 
@@ -64,7 +64,7 @@ core_failure <- function(failure, detail) {
     ),
     collinear = stop_netsurv(
       "collinear",
-      "The data cannot tell the model's spline terms apart.",
+      "The model's spline terms are collinear in these data, so they cannot be estimated.",
       "Lower `df` or `df_tvc`, or take a term out of `tvc`."
     ),
     too_many_rows = stop_netsurv(
@@ -73,7 +73,11 @@ core_failure <- function(failure, detail) {
       "Round the continuous covariates, or use `conditional_rs()`."
     )
   )
-  stop_netsurv("internal", c("netsurv has a fault.", detail), "Please report it with your call.")
+  stop_netsurv(
+    "internal",
+    c("This is a bug in netsurv.", detail),
+    "Please report it with your call."
+  )
 }
 
 thread_count <- function(size = Inf) {
@@ -89,7 +93,7 @@ thread_count <- function(size = Inf) {
   as.integer(min(threads, thread_limit()))
 }
 
-# A shared machine's limit, which not even the option passes.
+# The thread limit of a shared machine. It also caps `options(netsurv.threads)`.
 thread_limit <- function() {
   set <- Sys.getenv(c("OMP_THREAD_LIMIT", "_R_CHECK_LIMIT_CORES_", "_R_CHECK_PACKAGE_NAME_"))
   is_checked <- !tolower(set[[2]]) %in% c("", "false") || nzchar(set[[3]])

@@ -84,7 +84,10 @@ day_from_years <- function(years, arg, rows) {
     years,
     plausible_years,
     "date",
-    paste(code(arg), "has bare numbers that are not years. A day count is ambiguous."),
+    paste(
+      code(arg),
+      "has numbers that are not years. A day count is ambiguous without its origin."
+    ),
     paste(
       'Convert it with its origin: `as.Date(x, origin = "1960-01-01")` from Stata or SAS,',
       '"1970-01-01" from R, or "1899-12-30" from Excel.'

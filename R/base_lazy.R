@@ -12,7 +12,7 @@ lazy_names <- function(table) {
 
 # `all` has the names of the table's columns.
 collect_columns <- function(table, names, all) {
-  # Even with none in use, the rows must be counted.
+  # If no column is used, one is still read, to count the rows.
   names <- if (any(all %in% names)) intersect(all, names) else all[1]
   data <- blaming("data", "Cannot collect the table.", {
     # A query's threads would shuffle a file's rows, where a scan keeps their order.

@@ -1,5 +1,5 @@
-# What a saved fit keeps of the place where its expressions were written. It must neither drag data
-# along nor depend on the process that made it.
+# What a saved fit keeps of the place where its expressions were written. The fit must not carry the
+# user's data, and must work in another R session.
 
 # In bytes. A look-up table of a country's small areas fits.
 most_kept <- 2e6
@@ -66,8 +66,8 @@ portable_env <- function(expr, env, columns) {
 }
 
 # A user's function gets its own copy of what it reads, unless that is too much to keep. `outer`
-# has the functions that are being copied, as they may call each other. With `is_thorough`, so does
-# one that a package's function made.
+# has the functions that are being copied, as they may call each other. With `is_thorough`, a
+# function that was made by a package's function is copied too.
 portable_value <- function(value, outer = list(), is_thorough = FALSE) {
   env <- if (is.function(value)) environment(value)
   top <- if (!is.null(env)) topenv(env, NULL)

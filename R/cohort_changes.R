@@ -55,8 +55,8 @@ continuation_finder <- function(cohort, late) {
   if (!any(is_linked)) {
     return(NULL)
   }
-  # With coarse ages and times, a true late entrant may follow another patient by chance. Each one
-  # that follows nobody stands for this many that do.
+  # With coarse ages and times, a true late entrant may follow another patient by chance. `odds` is
+  # the expected number of such chance matches for each late entrant who has no match.
   odds <- if (is.null(alike)) {
     rep(50, sum(!is_linked))
   } else {

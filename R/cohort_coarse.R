@@ -1,4 +1,5 @@
-# Times that are known only to the month or the year, and the analyses that they cannot carry.
+# Times that are known only to the month or the year, and the analyses for which they are too
+# coarse.
 
 # Months that were turned into days often have 30 or 30.4 each.
 unit_lengths <- c(year = 1, month = 1 / 12, month = 30 / 365.241, month = 30.4 / 365.241)
@@ -7,8 +8,8 @@ unit_lengths <- c(year = 1, month = 1 / 12, month = 30 / 365.241, month = 30.4 /
 rounding_margin <- 0.0051
 
 # Sets `coarse`, before the window cuts any time: the `unit`, its `length` in years, what the times
-# are `rounded` to, and whether they run `past_end` of the period. The deaths tell, since the living
-# may all leave at a round time.
+# are `rounded` to, and whether they run `past_end` of the period. Only times of death are used,
+# because the living may all be censored at a round time.
 mark_coarse_times <- function(cohort) {
   rows <- even_sample(length(cohort$exit))
   exit <- cohort$exit[rows]
@@ -46,7 +47,7 @@ find_rounding <- function(deaths, last_exit, unit, length) {
   if (!is.null(rounded)) list(unit = unit, length = length, rounded = rounded)
 }
 
-# With too few deaths to tell, times of 0 among whole ones still show what they are.
+# Used when there are too few deaths to judge. Whole times that include 0 were rounded down.
 whole_rounding <- function(exit) {
   if (max(exit) > 0 && are_whole(12 * exit)) {
     unit <- if (are_whole(exit)) "year" else "month"
@@ -85,8 +86,8 @@ warn_coarse_times <- function(
   invisible(!is.null(fault))
 }
 
-# An actuarial table needs only the interval in which each patient left. All else needs the time,
-# for which the middle of a month serves, and that of a year does not.
+# An actuarial table needs only the interval in which each patient left. Other estimators need the
+# time itself. The middle of a month is close enough, but the middle of a year is not.
 coarse_fault <- function(coarse, breaks, method, has_late_entry) {
   if (coarse$unit == "month" && coarse$rounded != "down") {
     NULL

@@ -1,6 +1,6 @@
 # Drops the rows that cannot be used, and counts them.
 
-# Follow-up this short, in years, is none.
+# Follow-up of at most this many years counts as zero.
 shortest_follow_up <- 1e-9
 
 # `anyNA()` of a vector with a class is slow: it builds the whole of `is.na()`.

@@ -48,8 +48,8 @@ warn_entry_in_bands <- function(cohort, groups) {
 }
 
 # The `years` by which late entries move the mean age at risk, in the worst `group` or, if that is
-# `NA`, in all together. It is `NULL` unless they move it by over a year, and beyond chance. A year
-# is worth about a point of survival where survival falls steeply with age.
+# `NA`, in all together. It is `NULL` unless they move it by over a year, and beyond chance. A shift
+# of one year changes survival by about one percentage point where survival falls steeply with age.
 entry_age_shift <- function(cohort, group, is_pooled = FALSE) {
   if (is.null(cohort$entry) || is.null(cohort$age)) {
     return(NULL)
@@ -87,7 +87,7 @@ group_age_shifts <- function(patients) {
   at_risk <- function(values, at) c(0, cumsum(c(values, -values)[order]))[at + 1]
   before <- findInterval(entry[late] - tie / 4, changes[order])
   after <- findInterval(entry[late] + tie, changes[order])
-  # A handful at risk have no mean age to speak of.
+  # With fewer than five at risk, the mean age is too uncertain to use.
   is_judged <- at_risk(rep(1, size), before) >= 5 & at_risk(rep(1, size), after) >= 5
   late <- late[is_judged]
   before <- before[is_judged]

@@ -1,4 +1,4 @@
-# Judges whether the rows that cannot be used are like the rest. If not, no estimate is right.
+# Judges whether the rows that cannot be used are like the rest. If not, estimates are biased.
 
 # How the rows that are `lost` differ from the rest, in words; `NULL` if they do not seem to.
 describe_difference <- function(cohort, is_lost) {
@@ -17,7 +17,7 @@ describe_difference <- function(cohort, is_lost) {
   }
 }
 
-# Where the status is missing, the length of follow-up speaks for it.
+# Where the status is missing, the length of follow-up is compared instead.
 is_followed_unlike_rest <- function(cohort, is_lost) {
   unknown <- stats::na.omit(cohort$exit[is.na(cohort$dead)])
   rows <- even_sample(length(is_lost))
@@ -100,8 +100,8 @@ lack_follow_up <- function(cohort, living, unit) {
     is_idle[living] <- could_be_followed > unit + 1 / 12
   }
   all_living <- length(is_idle) - sum(cohort$dead)
-  # Losing 2% of the living costs half a point at most. But within a first month or year many can be
-  # lost, and without dates many more can be new.
+  # Losing 2% of the living lowers survival by at most half a percentage point. The limit is higher
+  # if 0 means a first month or year, and higher again if no dates show who is newly diagnosed.
   most <- if (unit == 0) {
     0.02
   } else if (unit < 1) {

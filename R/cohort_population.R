@@ -48,7 +48,7 @@ warn_survivors_weights <- function(cohort) {
       "population",
       "`weights` look standardised over all the rows, late entries included.",
       paste(
-        "Age shares belong to the newly diagnosed. Use `standard`,",
+        "Age weights should describe newly diagnosed patients only. Use `standard`,",
         "or give `standard_weights()` the `entry` times."
       )
     )

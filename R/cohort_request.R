@@ -2,13 +2,13 @@
 #'
 #' The estimators, [survival_report()] and [check_cohort()] describe patients in the same way, and
 #' check them with the same code.
-#' Name columns bare, as expressions, or as strings.
+#' Give a column as its name, with or without quotes, or as an expression.
 #'
 #' A patient is at risk at `t` when `entry < t <= exit`. A year is 365.241 days. Rows with no
 #' follow-up are dropped with a warning, except from interval tables. Every dropped row is counted
 #' in the printed result.
 #'
-#' A column with Stata value labels counts as a factor when it is named bare. Inside an
+#' A column with Stata value labels counts as a factor when its name is used alone. Inside an
 #' expression, such as `subset = sex == 1`, it is its numeric codes.
 #'
 #' @section The population:
@@ -16,7 +16,7 @@
 #' from diagnosis once `period` is applied. Patients who enter later are survivors, and younger.
 #' They add follow-up, but count neither in a standard's age shares nor in an average over
 #' patients. A patient who is split over several rows therefore counts once. If a group, or an age
-#' band of it, has nobody followed from diagnosis, all its rows stand in, with a warning.
+#' band of it, has nobody followed from diagnosis, all its rows are used instead, with a warning.
 #'
 #' @section Parquet files and databases:
 #' `data` may be an arrow table, dataset or query, such as
@@ -30,24 +30,25 @@
 #' `data = _`.
 #'
 #' @section Without a life table:
-#' With `life_table = "none"` nobody is expected to die, so `"survival"` is that from the event in
-#' `Surv()`: all-cause survival, or cause-specific survival if other deaths are censored. `stpp()`
-#' is then the Kaplan-Meier estimate. `agediag` is needed only for a `standard`, and `datediag` only
-#' for a period. For crude probabilities from causes of death, see [competing_risks()].
+#' With `life_table = "none"` nobody is expected to die, so `"survival"` refers to the event in
+#' `Surv()`. It is all-cause survival, or cause-specific survival if other deaths are censored.
+#' `stpp()` is then the Kaplan-Meier estimate. `agediag` is needed only for a `standard`, and
+#' `datediag` only for a period. For crude probabilities from causes of death, see
+#' [competing_risks()].
 #'
 #' @section Input that gets a warning:
-#' * **Rows with missing values** that differ from the rest in vital status, or are over 10%. Fill
-#'   them in or impute them. The living need a time and a status too.
+#' * **Rows with missing values** that differ from the rest in vital status, or are over 10% of the
+#'   rows. Fill them in or impute them. The living need a time and a status too.
 #' * **Many of the living with a time of 0.** Give them the time to the closing date.
 #' * **Deaths that gather on the closing date or time.** Check which code of the status is a death.
 #' * **Completed months.** Add half a month. An actuarial table needs no such change.
 #' * **Whole years.** Use [interval_rs()] with yearly breaks. With a period, late entry or an
-#'   earlier closing date, no estimate is right.
+#'   earlier closing date, every estimate from whole years is biased.
 #' * **Late entry** that moves the mean age at risk by over a year. Use a `standard` with
 #'   `standardize = "strata"`, or [conditional_rs()] with age.
 #'
-#' In a large cohort the last four are judged on some thousands of evenly spread rows, so a fault
-#' in one small group can pass. Months with no death at 0 are taken as they are.
+#' In a large cohort the last four are judged on some thousands of evenly spread rows, so a problem
+#' in one small group can be missed. Months with no death at 0 are taken as they are.
 #'
 #' @param formula `Surv(time, dead) ~ ...` or `Surv(entry, exit, dead) ~ ...`, in time since
 #'   diagnosis. `dead` is death from any cause: `TRUE` or `FALSE`, 1 or 0, or 2 or 1.
@@ -61,12 +62,12 @@
 #'   decimal years. Whole years are taken as 1 July. Not needed for a table without years.
 #' @param rmap Strata under other names or codes, such as `list(sex = gender)`.
 #' @param weights Fixed weights, such as inverse probabilities of treatment or
-#'   [standard_weights()]. Standard errors treat them as sampling weights. A non-parametric error is
-#'   too small where heavy weights go with a good prognosis: see `vignette("validation")`.
+#'   [standard_weights()]. Standard errors treat them as sampling weights. A non-parametric standard
+#'   error is too small where heavy weights go with a good prognosis: see `vignette("validation")`.
 #' @param standard An [age_standard()] or [standards_by()], applied within each group after rows are
 #'   dropped.
-#' @param time_unit The unit of the formula's times. A `difftime` brings its own. Everything
-#'   else, in and out, is in years.
+#' @param time_unit The unit of the formula's times. A `difftime` uses its own unit. All other
+#'   times, in arguments and results, are in years.
 #' @param max_time Censor everyone at this many years.
 #' @param period Two dates. Only follow-up after the first, up to and including the second, is
 #'   used (period analysis). Either may be `NA`, so `c(NA, end)` only closes follow-up. Or
@@ -90,7 +91,7 @@ cohort_request <- function(values, columns, ..., reads = NULL) {
 
 column_arguments <- c("agediag", "datediag", "rmap", "weights", "subset")
 
-# One of the first three that is left out is not in the result.
+# If `formula`, `data` or `life_table` is missing, it is left out of the result.
 request_values <- function(
   formula,
   data,

@@ -1,4 +1,4 @@
-# Warns of risk sets that cannot carry an estimate.
+# Warns of risk sets that are empty, or dominated by one patient.
 
 warn_gaps <- function(cohort, groups, is_model = FALSE) {
   gaps <- first_gaps(cohort, groups$code)
@@ -14,7 +14,7 @@ warn_gaps <- function(cohort, groups, is_model = FALSE) {
         if (others > 0) paste(", and there are gaps in", count_of(others, "more group")) else ""
       ),
       if (is_model) {
-        "Survival across the gap rests on the model's shape alone."
+        "Survival across the gap depends only on the shape that the model assumes."
       } else {
         "No deaths can be seen in the gap, so later estimates are conditional on surviving it."
       }

@@ -1,5 +1,5 @@
-# Finds a status that calls the living dead. The living leave together, when follow-up closes, and
-# the dead do not.
+# Finds a status whose codes for alive and dead seem swapped. The living are all censored when
+# follow-up closes, so many deaths at that time are suspicious.
 
 warn_closing_deaths <- function(cohort) {
   rows <- even_sample(length(cohort$exit))
@@ -25,7 +25,7 @@ warn_closing_deaths <- function(cohort) {
       "The status in `Surv()` may count the living as dead."
     ),
     c(
-      "1 is read as dead, or 2 if the codes are 1 and 2.",
+      "With the codes 0 and 1, 1 is read as dead. With the codes 1 and 2, 2 is read as dead.",
       "Say which code is a death, as in `Surv(time, status == 0)`.",
       "If the times were cut short and the status was not, use the whole times and `max_time`."
     )

@@ -78,9 +78,10 @@ new_window <- function(start, end, followed_from, max_time = Inf) {
 
 #' Hybrid analysis
 #'
-#' A `period` for a registry that knows its deaths later than its diagnoses. A plain period
-#' analysis would then have few new patients for the first year of the curve. Here those diagnosed
-#' from `diagnosed_from` on are followed from diagnosis, and the earlier ones enter at `start`.
+#' A `period` for a registry whose deaths are known up to a later date than its diagnoses. A plain
+#' period analysis would then have few new patients for the first year of the curve. Here those
+#' diagnosed from `diagnosed_from` on are followed from diagnosis, and the earlier ones enter at
+#' `start`.
 #'
 #' @param start,end The calendar window, as dates.
 #' @param diagnosed_from The first date of diagnosis of the patients who are followed from

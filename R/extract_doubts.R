@@ -1,4 +1,4 @@
-# Doubts about an extract's follow-up, each of which would bias survival.
+# Warnings about problems in an extract's follow-up that would bias survival.
 
 # The living who are censored at a last contact lack the years in which a death would still have
 # been seen. `records` are the included ones.
@@ -30,7 +30,7 @@ warn_stale_contacts <- function(records) {
   }
 }
 
-# The living who are followed beyond the last known death cannot die there.
+# Follow-up after the last known death adds person-time in which no death can be recorded.
 warn_late_end <- function(records) {
   exit <- records$diagnosed + records$days
   is_dead <- records$dead == 1
@@ -54,7 +54,7 @@ warn_late_end <- function(records) {
   }
 }
 
-# Whether such a death counts rests on the middle of its span alone.
+# A partial date of death may span `end`. Only its midpoint then decides whether the death counts.
 warn_deaths_across_end <- function(span, is_dead, end) {
   across <- sum(is_dead & span$first <= end & span$last > end, na.rm = TRUE)
   if (across >= max(5, 0.005 * sum(is_dead))) {

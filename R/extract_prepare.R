@@ -2,12 +2,12 @@
 #'
 #' Takes a row for each tumour, with the registry's own dates and codes, and gives the patients who
 #' are eligible for survival. A bad record is never an error: it is excluded, and [exclusions()]
-#' says why. Name columns bare, as strings, or by expressions. Only `diagnosed`, `end`, an age and a
-#' follow-up are needed.
+#' says why. Give a column as its name, with or without quotes, or as an expression. Only
+#' `diagnosed`, `end`, an age and a follow-up are needed.
 #'
 #' @section Exclusions:
-#' A record takes the first reason that applies. A reason that takes an implausible share of the
-#' records gets a warning that names the likely cause.
+#' A record is excluded for the first reason that applies. A reason that excludes an implausible
+#' share of the records gets a warning that names the likely cause.
 #'
 #' 1. Not malignant, unless its site includes it
 #' 1. Site not reported
@@ -62,13 +62,14 @@
 #' @param last_seen,status The date of death or last contact, and the vital status then.
 #' @param codes What the values of `status` mean, as a list of `alive`, `dead`, and perhaps `lost`
 #'   and `unknown`. There is no default, and a value that it does not list is an error.
-#' @param died In place of those three: the date of death, which is empty for the living.
+#' @param died In place of `last_seen`, `status` and `codes`: the date of death, which is empty for
+#'   the living.
 #' @param sex Words, or 1 for male and 2 for female. Anything else is unknown.
 #' @param icd10,topography,morphology ICD-10, or ICD-O-3's two codes. Dots and case do not matter.
 #' @param behaviour ICD-O's digit, where 3 is malignant. A morphology such as `8140/3` has its own.
 #' @param certificate_only,autopsy Conditions: whether the tumour is known only from these.
 #' @param exclude Your own reasons, as a named list of conditions. A missing value excludes nobody.
-#' @param end The last day of follow-up. A later death counts as alive.
+#' @param end The last day of follow-up. A patient who dies later is censored on this day.
 #' @param date_order `"ymd"`, `"dmy"` or `"mdy"`.
 #' @param sites A table like those of [cancer_sites()]. By default, NORDCAN's for ICD-10 and SEER's
 #'   for ICD-O-3.

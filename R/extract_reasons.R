@@ -1,4 +1,4 @@
-# Gives each record its first reason for exclusion, and doubts a reason that takes too many.
+# Gives each record its first reason for exclusion, and warns if a reason excludes too many.
 
 # `own` are the user's conditions. The last level is that of the included.
 exclusion_reasons <- function(records, own, end, rules) {
@@ -20,7 +20,7 @@ exclusion_reasons <- function(records, own, end, rules) {
   faults <- c(faults, own)
   levels <- c(names(faults), "later tumour", "included")
   for (name in levels[duplicated(levels)]) {
-    stop_netsurv("argument", paste0("`exclude` needs another name than ", code(name), "."))
+    stop_netsurv("argument", paste0("`exclude` repeats the reason ", code(name), ". Rename it."))
   }
   reason <- rep(length(levels), length(age))
   for (k in rev(seq_along(faults))) {

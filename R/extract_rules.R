@@ -14,7 +14,8 @@
 #' @param zero_days Whether follow-up that ends on the day of diagnosis counts as a `"half_day"`, or
 #'   is a reason to `"exclude"`.
 #' @param follow_up `"active"` follows the living to their last contact. `"presumed_alive"` follows
-#'   them to the end, for a registry that only links to deaths. The lost stay lost.
+#'   them to the end, for a registry that only links to deaths. Patients who are lost to follow-up
+#'   are still censored at their last contact.
 #' @return An object to give as `rules` to [prepare_cohort()].
 #' @examples
 #' cohort_rules(ages = c(15, 89), multiple = "first")

@@ -24,7 +24,7 @@ interval_breaks <- function(breaks, end) {
   c(0, breaks[breaks > 1e-8])
 }
 
-# An interval that `max_time` cuts short would take everyone in it for withdrawn.
+# An interval that `max_time` cuts short would count all its survivors as withdrawn.
 breaks_within <- function(breaks, max_time) {
   if (breaks[[2]] > max_time * end_margin) {
     stop_netsurv("argument", "`max_time` is before the end of the first interval.")
@@ -52,7 +52,7 @@ at_breaks <- function(times, breaks, arg) {
   breaks[below]
 }
 
-# Follow-up that closes just short of a break, as 1,825 days do, closes on it.
+# Follow-up that closes just before a break, such as 1,825 days for 5 years, is extended to it.
 close_on_break <- function(cohort, breaks) {
   cohort$exit <- call_core(rust_close_on_break, 0, follow_up_of(cohort), list(breaks = breaks))
   cohort

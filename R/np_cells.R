@@ -64,8 +64,8 @@ weights_behind <- function(type, estimator, reference) {
   if (estimator %in% c("ederer1", "hakulinen")) "ederer2" else estimator
 }
 
-# Where each group's curve ends: with the first of its cells to be censored, or else the last to
-# die.
+# A group's curve ends when the first of its cells ends in censoring. If every cell ends in a death,
+# it ends with the last cell.
 group_ends <- function(fit, ends, died_out) {
   censored <- tapply(replace(ends, died_out, Inf), fit$cells$group, min)
   as.vector(pmin(censored, tapply(ends, fit$cells$group, max)))

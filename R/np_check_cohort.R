@@ -1,7 +1,8 @@
 #' Check a cohort before fitting
 #'
-#' Runs the checks that every estimator runs, and reports what would be used, dropped, carried
-#' forward or doubted. Input that an estimator would refuse gets the same error here.
+#' Runs the checks that every estimator runs, and reports which rows would be used or dropped, and
+#' which messages and warnings would be given. Input that an estimator would refuse gets the same
+#' error here.
 #'
 #' @inheritParams stpp
 #' @param ... An estimator's other arguments, which are ignored.
@@ -75,7 +76,7 @@ inspect_cohort <- function(request, breaks, rules) {
   }
   frame <- cohort$frames$main$frame
   groups <- find_groups(frame[setdiff(names(frame), continuous_terms(frame))])
-  # The estimator itself is the judge of gaps, dominant weights and wide intervals.
+  # The estimator is run for its warnings about gaps, dominant weights and wide intervals.
   if (is.null(breaks)) {
     cohort <- standardise_cohort(cohort, groups, rules$standardize)
     sweep_cells(cohort, groups, list(estimator = rules$estimator, integration = "event_times"))

@@ -4,23 +4,24 @@
 #' reproduce published tables, and when times are known only to the month or the year.
 #'
 #' An interval is `[a, z)`. A patient counts in it if `exit >= a` and `entry < z`, so completed
-#' months or years, 0 among them, fall in the right one. Their expected rate is looked up at `a` and
-#' held. `vignette("validation")` has the formulas. Rows that continue each other, as from
-#' [survival::survSplit()], are joined first.
+#' months or years, 0 among them, fall in the right one. Their expected rate is looked up at `a`,
+#' and used for the whole interval. `vignette("validation")` has the formulas. Rows that continue
+#' each other, as from [survival::survSplit()], are joined first.
 #'
 #' Pohar Perme estimates net survival. The other three divide observed by expected survival, and
 #' are biased for net survival unless they are standardised in narrow age bands. Intervals of a year
 #' bias any of them a little.
 #'
 #' The hazard method takes the hazard as constant within an interval. It warns when 30% of the
-#' patients die in the first interval, or enough in a later one to do as much harm: use finer
+#' patients die in the first interval, or enough in a later one to cause as much bias: use finer
 #' `breaks` for a lethal cancer. It also needs each patient's time within the interval, so give it
 #' the midpoints of completed months. Whole years suit only the actuarial method. See [cohort].
 #'
 #' @inheritParams cohort
 #' @param breaks The ends of the intervals, in years, or one width. At most 20,000.
-#' @param estimator Ederer I and Hakulinen are refused under delayed entry.
-#' @param method `"actuarial"` takes withdrawals to leave halfway through their interval.
+#' @param estimator The estimator of relative survival. Ederer I and Hakulinen cannot be used with
+#'   delayed entry.
+#' @param method `"actuarial"` assumes that withdrawals leave halfway through their interval.
 #'   `"hazard"` uses person-time, and is the default and the only one under delayed entry.
 #' @param potential For Hakulinen's estimator, the date on which follow-up would have ended: one, or
 #'   a column. By default, the end of `period`.

@@ -26,8 +26,9 @@
 #' | `person_years`, `expected_deaths` | The time at risk in it, and the life table's deaths then |
 #'
 #' The last two are for a grouped Poisson model: see `vignette("standardisation")`. They and the
-#' counts are not weighted. Those who leave at a completed month or year are given half of the next.
-#' Rates are those at the interval's start, so yearly intervals expect about 4% too few deaths.
+#' counts are not weighted. If times are completed months or years, half a month or year is added to
+#' each patient's time. Rates are those at the interval's start, so yearly intervals expect about 4%
+#' too few deaths.
 #' @examples
 #' fit <- interval_rs(Surv(years, dead) ~ 1, registry, survival::survexp.us, age, diagnosed,
 #'   breaks = 0:10, estimator = "ederer2"

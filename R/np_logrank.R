@@ -9,8 +9,8 @@
 #' `min_expected`, or stop earlier with `max_time`.
 #'
 #' @inheritParams stpp
-#' @return An object of class `htest`. `scores` holds each group's weighted excess deaths less
-#'   its share of everyone's; a positive score means worse survival.
+#' @return An object of class `htest`. `scores` holds each group's weighted excess deaths minus the
+#'   number expected if the groups did not differ; a positive score means worse survival.
 #' @references Grafféo N, Castell F, Belot A, Giorgi R (2016). A log-rank-type test to compare
 #'   net survival distributions. *Biometrics* 72, 760-769.
 #' @examples

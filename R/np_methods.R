@@ -5,9 +5,9 @@
 #' deaths so far and the effective sample size, `sum(w)^2 / sum(w^2)` for the weights `w` of those
 #' at risk.
 #'
-#' Past a group's follow-up the estimate is `NA`, with a message; a time within 0.1% of its end is
-#' inside it. If the last patient of a group or age band dies, its survival is 0 after that.
-#' Contrasts treat the groups as independent.
+#' Past a group's follow-up the estimate is `NA`, with a message; a time up to 0.1% past its end
+#' still gets an estimate. If the last patient of a group or age band dies, its survival is 0 after
+#' that. Contrasts treat the groups as independent.
 #'
 #' @section Score intervals:
 #' The usual interval is too narrow in small groups, and has no width when nobody dies.
@@ -16,23 +16,24 @@
 #' own construction: `vignette("validation")` defines it, and `vignette("simulation")` shows its
 #' coverage.
 #'
-#' It serves `"survival"`, `"failure"` and `"allcause"`, also with `given` and from [interval_rs()].
-#' Contrasts combine its limits by the method of variance estimates recovery (MOVER). The other
-#' measures, and pooled fits, have only the usual interval.
+#' It is available for `"survival"`, `"failure"` and `"allcause"`, also with `given` and from
+#' [interval_rs()]. Contrasts combine its limits by the method of variance estimates recovery
+#' (MOVER). The other measures, and pooled fits, have only the usual interval.
 #'
 #' @param object,x A fit from [stpp()].
 #' @param times Years since diagnosis. By default 1, 5 and 10, as far as follow-up goes.
 #' @param type Net `"survival"`; `"failure"`, one minus that; the cumulative excess hazard,
 #'   `"cumhaz"`; restricted mean net survival, `"rmst"`; all-cause survival, `"allcause"`; the crude
 #'   probabilities of death, `"crude_disease"` and `"crude_other"`; or the areas under those,
-#'   `"years_lost_disease"` and `"years_lost_other"`. The last has an upper bound as its error.
+#'   `"years_lost_disease"` and `"years_lost_other"`. The standard error of the last is an upper
+#'   bound.
 #' @param newdata A data frame whose rows pick groups. By default, all of them.
 #' @param contrast `"difference"` or `"ratio"`, of each other group against `baseline`.
 #' @param conf_level The coverage of the intervals.
 #' @param baseline The group to compare with: its value, such as `"male"`; a list of values; or
 #'   its number. By default, the first.
 #' @param conf_type `"score"`, or the scale of the intervals: `"log"`, `"log-log"` or `"plain"`. The
-#'   default is Stata's: log for net survival, whose upper limit may pass 1; log-log for
+#'   default is Stata's: log for net survival, whose upper limit may exceed 1; log-log for
 #'   `"allcause"` and `"crude_other"`; and plain for the rest. Where the scale does not exist the
 #'   interval is plain. Differences are plain, and ratios log, unless they combine score intervals.
 #' @param given Condition on survival to this many years. `times` still count from diagnosis. A

@@ -99,8 +99,8 @@ errors_of <- function(table) {
   if (inherits(errors, "netsurv_errors") && length(errors) == 0) {
     stop_netsurv(
       "limit",
-      "These estimates are too many to keep their covariance.",
-      "Ask for fewer."
+      "There are too many estimates, so their covariance was not stored.",
+      "Ask for fewer times or groups."
     )
   }
   has_columns <- inherits(errors, "netsurv_errors") && all(names(errors$rows) %in% names(table))
@@ -112,7 +112,7 @@ errors_of <- function(table) {
   if (length(place) == 0 || anyNA(place)) {
     stop_netsurv(
       "argument",
-      "This needs rows of one result of `predict()` or `standardize_rs()`, as they were.",
+      "This needs rows of one result of `predict()` or `standardize_rs()`, with no value changed.",
       "For several scenarios or groups, ask for them all in one call."
     )
   }

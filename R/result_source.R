@@ -1,4 +1,4 @@
-# The one question that every kind of fit answers.
+# The interface through which every kind of fit gives its curves.
 
 # A source of the curves of `type`, for the groups that `...` picks. It is a list of:
 #

@@ -1,4 +1,4 @@
-# Builds every table of estimates: intervals, contrasts and the one shape.
+# Builds every table of estimates: its intervals, its contrasts and its common columns.
 
 # The `leading` columns, which are recycled, come between the groups' and the estimates.
 result_table <- function(points, leading, how) {
@@ -87,7 +87,7 @@ estimate_table <- function(source, times = NULL, ..., keeps_errors = TRUE) {
   with_errors(result_table(points, list(time = times), how), points[["errors"]], how$conf_level)
 }
 
-# What to make of the estimates of `source`.
+# How to present the estimates of `source`: their label, contrast and intervals.
 presentation <- function(
   source,
   contrast = NULL,
