@@ -48,9 +48,9 @@ characters counts as \code{.9}, and a missing morphology as 8000.
 \section{Differences from the publishers' lists}{
 
 \itemize{
-\item NORDCAN's sites are its finest groups that ICD-10 alone can tell. Brain and CNS is one site,
-since its parts go by morphology. Basal cell carcinoma is left out of the skin only if you give
-\code{morphology} too.
+\item NORDCAN's sites are its finest groups that ICD-10 alone can identify. Brain and CNS is one
+site, since its parts are defined by morphology. Basal cell carcinoma is left out of the skin
+only if you give \code{morphology} too.
 \item SEER's colon, rectum, Hodgkin lymphoma and non-Hodgkin lymphoma are its groups of those names,
 not their parts, which are seldom reported for survival. Bladder tumours in situ count.
 \item A code that a list lacks, but that lies within one of these ranges, goes to that range's site.

@@ -24,7 +24,8 @@ cohort_rules(
 is a reason to \code{"exclude"}.}
 
 \item{follow_up}{\code{"active"} follows the living to their last contact. \code{"presumed_alive"} follows
-them to the end, for a registry that only links to deaths. The lost stay lost.}
+them to the end, for a registry that only links to deaths. Patients who are lost to follow-up
+are still censored at their last contact.}
 }
 \value{
 An object to give as \code{rules} to \code{\link[=prepare_cohort]{prepare_cohort()}}.

@@ -41,16 +41,16 @@ rows. It returns one number, or several with names.}
 }
 \description{
 \code{derive_estimates()} applies a function to the estimates of the scenarios or groups at each time,
-and gives the result an interval by the delta method. That makes an attributable fraction, a
+and gives the result an interval by the delta method. Use it for an attributable fraction, a
 ratio of ratios or a number needed to treat. \code{vcov()} gives the covariance of all the rows.
 }
 \details{
-Pooled fits are derived in each imputation, and pooled by Rubin's rules. The groups of a
-non-parametric estimate are independent. Its covariance between times is known for the cumulative
-hazard, and for survival unless it is standardised by strata.
+For a pooled fit, the function is applied in each imputation, and the results are pooled by
+Rubin's rules. The groups of a non-parametric estimate are independent. Its covariance between
+times is known for the cumulative hazard, and for survival unless it is standardised by strata.
 
-A result keeps at most 4 MB for this, and nothing of any patient. That is enough for thousands of
-rows.
+A result stores at most 4 MB for its covariance, and no data on any patient. That is enough for
+thousands of rows.
 
 \code{derive()} is the same function, under a name that ggplot2 also uses and can mask.
 }

@@ -16,9 +16,10 @@ diagnosis. It is at or before \code{start}.}
 An object to give as \code{period} to any estimator.
 }
 \description{
-A \code{period} for a registry that knows its deaths later than its diagnoses. A plain period
-analysis would then have few new patients for the first year of the curve. Here those diagnosed
-from \code{diagnosed_from} on are followed from diagnosis, and the earlier ones enter at \code{start}.
+A \code{period} for a registry whose deaths are known up to a later date than its diagnoses. A plain
+period analysis would then have few new patients for the first year of the curve. Here those
+diagnosed from \code{diagnosed_from} on are followed from diagnosis, and the earlier ones enter at
+\code{start}.
 }
 \examples{
 # Diagnoses end in 2009, and follow-up in 2014.

@@ -31,12 +31,13 @@
 \item{type}{Net \code{"survival"}; \code{"failure"}, one minus that; the cumulative excess hazard,
 \code{"cumhaz"}; restricted mean net survival, \code{"rmst"}; all-cause survival, \code{"allcause"}; the crude
 probabilities of death, \code{"crude_disease"} and \code{"crude_other"}; or the areas under those,
-\code{"years_lost_disease"} and \code{"years_lost_other"}. The last has an upper bound as its error.}
+\code{"years_lost_disease"} and \code{"years_lost_other"}. The standard error of the last is an upper
+bound.}
 
 \item{conf_level}{The coverage of the intervals.}
 
 \item{conf_type}{\code{"score"}, or the scale of the intervals: \code{"log"}, \code{"log-log"} or \code{"plain"}. The
-default is Stata's: log for net survival, whose upper limit may pass 1; log-log for
+default is Stata's: log for net survival, whose upper limit may exceed 1; log-log for
 \code{"allcause"} and \code{"crude_other"}; and plain for the rest. Where the scale does not exist the
 interval is plain. Differences are plain, and ratios log, unless they combine score intervals.}
 
@@ -59,8 +60,9 @@ A data frame with the groups' columns, then for each interval:\tabular{ll}{
 
 
 The last two are for a grouped Poisson model: see \code{vignette("standardisation")}. They and the
-counts are not weighted. Those who leave at a completed month or year are given half of the next.
-Rates are those at the interval's start, so yearly intervals expect about 4\% too few deaths.
+counts are not weighted. If times are completed months or years, half a month or year is added to
+each patient's time. Rates are those at the interval's start, so yearly intervals expect about 4\%
+too few deaths.
 }
 \description{
 \code{as.data.frame()} and \code{summary()} give the classical table. \code{predict()}, \code{tidy()}, \code{glance()} and

@@ -39,9 +39,9 @@ probability of surviving, or of dying within, the age.}
 \item{extend}{\code{"forward"} carries the last year forward, with a message. \code{"both"} also carries
 the first year back. \code{"none"} makes follow-up outside the table's years an error.}
 
-\item{values}{What columns hold that are named only by sex, year or age: \code{"rate"},
-\code{"death_prob"}, \code{"survival_prob"} or \code{"survivors"}. Without it, or a title that says, a warning
-names the guess.}
+\item{values}{What the values are, if their columns are named only by sex, year or age:
+\code{"rate"}, \code{"death_prob"}, \code{"survival_prob"} or \code{"survivors"}. If neither this argument nor the
+file's title says, the function guesses and gives a warning.}
 
 \item{survivors}{The column of the numbers alive at each age, out of any number born.}
 
@@ -68,7 +68,7 @@ their attained age, calendar year and stratum. Ages above the top take the top r
 Case, a leading \verb{_} or \code{X_}, and punctuation do not matter. \code{\link[=print]{print()}} shows what was chosen.\tabular{ll}{
    Role \tab Names \cr
    \code{age} \tab \code{age}, \code{agegroup}, \code{Age (years)}, \code{x}; or the only column that holds ages \cr
-   \code{year} \tab \code{year}, \code{period}, or the only column of years. With none, every year is alike \cr
+   \code{year} \tab \code{year}, \code{period}, or the only column of years. Without one, all years share rates \cr
    \code{rate} \tab \code{rate}, \code{haz}, \code{hazard}, \code{mx}, \code{m(x)} \cr
    \code{survival_prob} \tab \code{prob}, \code{survprob}, \code{px} \cr
    \code{death_prob} \tab \code{qx}, \code{q(x)} \cr
@@ -77,7 +77,7 @@ Case, a leading \verb{_} or \code{X_}, and punctuation do not matter. \code{\lin
 }
 
 
-The first of these that the table has is preferred. The sexes, the years or the ages may run
+Of the columns of values, the first listed is preferred. The sexes, years or ages may run
 across the columns instead. The strata are the other columns that are needed to tell the rows
 apart, and sex. Missing rates and missing combinations of strata are an error only for a patient
 who needs them.
@@ -87,7 +87,7 @@ who needs them.
 
 Where a table has several of \code{mx}, \code{px}, \code{qx}, \code{lx} and \code{ex}, they are compared: summed over
 adult ages within 2\% and their rounding, and cell by cell for a gross error. The column that
-most others bear out is used, also if it is per 1,000 or per 100,000. If nothing settles it, an
+agrees with most others is used, even if it is per 1,000 or per 100,000. If there is a tie, an
 error asks you to name one. A column that you name is always used, with a warning if two others
 agree against it.
 
@@ -102,8 +102,8 @@ Ages and years may be bands, such as \verb{<1}, \code{1-4}, \verb{85+}, \verb{10
 that overlap each apply to their middle year, and \code{2010-2015} before \code{2015-2020} ends with 2014.
 A probability covers its whole band of ages. Where death is certain in the last age, that age
 takes one over its life expectancy if the table has it, or else the rate of the age below. After
-wider bands, that rate is carried on rising by a tenth a year. Survivors end in the same way,
-once fewer than 50 of their last digit are left.
+wider bands, that rate is assumed to keep rising by about 10\% a year. A column of survivors ends
+in the same way, once it falls below 50 units of its last printed digit.
 }
 
 \examples{

@@ -46,7 +46,8 @@ half a year.}
 \item{codes}{What the values of \code{status} mean, as a list of \code{alive}, \code{dead}, and perhaps \code{lost}
 and \code{unknown}. There is no default, and a value that it does not list is an error.}
 
-\item{died}{In place of those three: the date of death, which is empty for the living.}
+\item{died}{In place of \code{last_seen}, \code{status} and \code{codes}: the date of death, which is empty for
+the living.}
 
 \item{sex}{Words, or 1 for male and 2 for female. Anything else is unknown.}
 
@@ -58,7 +59,7 @@ and \code{unknown}. There is no default, and a value that it does not list is an
 
 \item{exclude}{Your own reasons, as a named list of conditions. A missing value excludes nobody.}
 
-\item{end}{The last day of follow-up. A later death counts as alive.}
+\item{end}{The last day of follow-up. A patient who dies later is censored on this day.}
 
 \item{date_order}{\code{"ymd"}, \code{"dmy"} or \code{"mdy"}.}
 
@@ -78,13 +79,13 @@ column of yours with one of those names is kept as, say, \code{raw_sex}. It keep
 \description{
 Takes a row for each tumour, with the registry's own dates and codes, and gives the patients who
 are eligible for survival. A bad record is never an error: it is excluded, and \code{\link[=exclusions]{exclusions()}}
-says why. Name columns bare, as strings, or by expressions. Only \code{diagnosed}, \code{end}, an age and a
-follow-up are needed.
+says why. Give a column as its name, with or without quotes, or as an expression. Only
+\code{diagnosed}, \code{end}, an age and a follow-up are needed.
 }
 \section{Exclusions}{
 
-A record takes the first reason that applies. A reason that takes an implausible share of the
-records gets a warning that names the likely cause.
+A record is excluded for the first reason that applies. A reason that excludes an implausible
+share of the records gets a warning that names the likely cause.
 \enumerate{
 \item Not malignant, unless its site includes it
 \item Site not reported

@@ -53,7 +53,7 @@ Any grid in any language can be described by a data frame, with a row for each r
    Column \tab Meaning \cr
    \code{file}, \code{sheet} \tab Where the piece lies. By default, in the first sheet \cr
    \code{rows} \tab Its rows, such as \code{"3:103"} or \code{"6:45, 60:100"}. Headings among them are skipped \cr
-   \code{age} \tab The letter of its column of ages. A label counts by its first number \cr
+   \code{age} \tab The letter of its column of ages. A label's first number is its age \cr
    \code{rate}, \code{death_prob}, \code{survival_prob} or \code{survivors} \tab The letter of its values \cr
    \code{deaths} and \code{population} \tab The letters of its counts, in place of those \cr
    Any other, such as \code{sex}, \code{year} or \code{region} \tab The same for all of the piece \cr

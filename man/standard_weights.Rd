@@ -23,7 +23,7 @@ A weight for each patient, with mean 1 in each group's population; \code{NA} whe
 \code{by} is.
 }
 \description{
-Gives each patient their stratum's share in a reference distribution, over its share in
+A patient's weight is their stratum's share in a reference distribution, divided by its share in
 their own group (Lambert et al. 2021, Eq. 7). Pass the result as \code{weights}.
 }
 \details{

@@ -11,14 +11,14 @@ standards_by(column, ..., .default = NULL)
 
 \item{...}{An \code{\link[=age_standard]{age_standard()}} for each level, named by that level.}
 
-\item{.default}{The standard of every other level. Without it they are an error.}
+\item{.default}{The standard of every other level. Without it, such a level is an error.}
 }
 \value{
 An object of class \code{netsurv_standards}.
 }
 \description{
-Gives each site, say, its own standard. It is accepted wherever \code{standard} is. All the patients
-of one group must get the same standard, so the column belongs among the groups.
+Gives each level of a column, such as cancer site, its own standard. Pass the result as
+\code{standard}. The patients of one group must share a standard, so also group by this column.
 }
 \examples{
 standards <- standards_by(stage, distant = icss(2), .default = icss(1))

@@ -52,7 +52,8 @@
 \item{type}{Net \code{"survival"}; \code{"failure"}, one minus that; the cumulative excess hazard,
 \code{"cumhaz"}; restricted mean net survival, \code{"rmst"}; all-cause survival, \code{"allcause"}; the crude
 probabilities of death, \code{"crude_disease"} and \code{"crude_other"}; or the areas under those,
-\code{"years_lost_disease"} and \code{"years_lost_other"}. The last has an upper bound as its error.}
+\code{"years_lost_disease"} and \code{"years_lost_other"}. The standard error of the last is an upper
+bound.}
 
 \item{newdata}{A data frame whose rows pick groups. By default, all of them.}
 
@@ -64,7 +65,7 @@ probabilities of death, \code{"crude_disease"} and \code{"crude_other"}; or the 
 its number. By default, the first.}
 
 \item{conf_type}{\code{"score"}, or the scale of the intervals: \code{"log"}, \code{"log-log"} or \code{"plain"}. The
-default is Stata's: log for net survival, whose upper limit may pass 1; log-log for
+default is Stata's: log for net survival, whose upper limit may exceed 1; log-log for
 \code{"allcause"} and \code{"crude_other"}; and plain for the rest. Where the scale does not exist the
 interval is plain. Differences are plain, and ratios log, unless they combine score intervals.}
 
@@ -90,9 +91,9 @@ deaths so far and the effective sample size, \code{sum(w)^2 / sum(w^2)} for the 
 at risk.
 }
 \details{
-Past a group's follow-up the estimate is \code{NA}, with a message; a time within 0.1\% of its end is
-inside it. If the last patient of a group or age band dies, its survival is 0 after that.
-Contrasts treat the groups as independent.
+Past a group's follow-up the estimate is \code{NA}, with a message; a time up to 0.1\% past its end
+still gets an estimate. If the last patient of a group or age band dies, its survival is 0 after
+that. Contrasts treat the groups as independent.
 }
 \section{Score intervals}{
 
@@ -102,9 +103,9 @@ by the variance that it would give, as Wilson's interval does for a proportion. 
 own construction: \code{vignette("validation")} defines it, and \code{vignette("simulation")} shows its
 coverage.
 
-It serves \code{"survival"}, \code{"failure"} and \code{"allcause"}, also with \code{given} and from \code{\link[=interval_rs]{interval_rs()}}.
-Contrasts combine its limits by the method of variance estimates recovery (MOVER). The other
-measures, and pooled fits, have only the usual interval.
+It is available for \code{"survival"}, \code{"failure"} and \code{"allcause"}, also with \code{given} and from
+\code{\link[=interval_rs]{interval_rs()}}. Contrasts combine its limits by the method of variance estimates recovery
+(MOVER). The other measures, and pooled fits, have only the usual interval.
 }
 
 \examples{

@@ -132,7 +132,7 @@ test_that("a value for each row from outside a database gets a warning", {
 
 test_that("identifiers that a database has rounded are refused", {
   rounded <- transform(patients, id = 1e17 + id)
-  expect_refused(on_toy(conditional_rs, rounded, cluster = id), "column", "too long")
+  expect_refused(on_toy(conditional_rs, rounded, cluster = id), "column", "so long")
 })
 
 test_that("data that is piped in first gets an error that shows the placeholder", {
