@@ -6,6 +6,10 @@
 #' @exportS3Method ggplot2::autoplot netsurv_exclusions
 autoplot.netsurv_exclusions <- function(object, ...) {
   check_no_dots(...)
+  from_values(flow_chart, object)
+}
+
+flow_chart <- function(object) {
   steps <- object[object$records > 0 & object$reason != "included", ]
   total <- sum(object$records)
   left <- total - sum(steps$records)

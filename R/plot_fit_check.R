@@ -4,6 +4,10 @@
 #' @exportS3Method ggplot2::autoplot netsurv_fit_check
 autoplot.netsurv_fit_check <- function(object, ...) {
   check_no_dots(...)
+  from_values(fit_check_plot, object)
+}
+
+fit_check_plot <- function(object) {
   curves <- attr(object, "curves", exact = TRUE)
   if (is.null(curves)) {
     stop_netsurv("argument", "A plot needs the whole result of `check_fit()`.")

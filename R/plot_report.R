@@ -48,7 +48,10 @@ autoplot.netsurv_report <- function(
 ) {
   check_no_dots(...)
   type <- check_choice(type, c("trend", "forest", "funnel", "difference"), "type")
-  report <- open_report(object)
+  from_values(report_plot, open_report(object), type, time, period, along)
+}
+
+report_plot <- function(report, type, time, period, along) {
   cells <- plotted_cells(report, type, time, period, along)
   methods <- report$methods
   parts <- unique(cells$part)

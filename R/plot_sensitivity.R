@@ -2,6 +2,10 @@
 #' @exportS3Method ggplot2::autoplot netsurv_sensitivity
 autoplot.netsurv_sensitivity <- function(object, ...) {
   check_no_dots(...)
+  from_values(sensitivity_plot, object)
+}
+
+sensitivity_plot <- function(object) {
   points <- plot_lines(object[-(1:3)])
   widths <- ifelse(object$split == 0, "Exact", object$split)
   points$split <- as_ordered_factor(ifelse(is.na(object$split), "As split", widths))

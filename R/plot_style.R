@@ -5,6 +5,10 @@ draw <- function(plot) {
   invisible(plot)
 }
 
+# A ggplot keeps the frame that made it, and a method's frame keeps its caller's data. So a method
+# has another function make the plot, from values alone.
+from_values <- function(make_plot, ...) do.call(make_plot, list(...), envir = baseenv())
+
 # Okabe and Ito's colours, or viridis for more than eight groups.
 house_colours <- c(
   "#0072B2",

@@ -95,3 +95,21 @@ test_that("a report states the ages of the patients that it has", {
     c("Ages 30 to 74.", say("cohort.selected"))
   )
 })
+
+test_that("a plot that is made inside a function does not save that function's extract", {
+  plots <- function(extract) {
+    patients <- prepare(extract)
+    fit <- stpp(Surv(years, dead) ~ region, patients, toy_table, age, diagnosed)
+    report <- survival_report(
+      Surv(years, dead) ~ region,
+      patients,
+      toy_table,
+      age,
+      diagnosed,
+      times = 1,
+      rules = report_rules(5)
+    )
+    list(autoplot(patients), autoplot(fit), autoplot(report), autoplot(report, "forest"))
+  }
+  expect_false(leaks(quietly(plots(extract))))
+})
