@@ -2,26 +2,21 @@
 
 # Reports that were made apart have each protected only their own sums.
 protect_joined <- function(report) {
-  is_mixed <- vapply(
-    report$cells$is_given,
-    function(is_given) any(is_given) && !all(is_given),
-    TRUE
-  )
-  if (any(is_mixed) && any(of_methods(report, function(method) method$has_small_cells))) {
+  if (!any(of_methods(report, function(method) method$has_small_cells))) {
+    return(with_withheld(report, is_joined = TRUE))
+  }
+  # An index counts the patients of several groups at once, so beside those it states no count.
+  is_mean <- of_methods(report, function(method) !is.null(method$index))
+  report$cells$is_withheld <- report$cells$is_withheld | (is_mean & !all(is_mean))
+  is_given <- take(report$cells$is_given, which(!is_mean | all(is_mean)))
+  mixed <- names(Filter(function(x) any(x) && !all(x), is_given))
+  if (length(mixed) > 0) {
     stop_edit(
       c(
-        paste0(
-          "These reports were joined, but not all of them are grouped by ",
-          listing(code(names(which(is_mixed)))),
-          "."
-        ),
+        sprintf("Only some of these joined reports are grouped by %s.", listing(code(mixed))),
         "In a public file, the totals of one could give away a small count of another."
       ),
-      paste0(
-        "Make one report that has both the parts and their total, with `totals = ",
-        deparse1(names(which(is_mixed))),
-        "`."
-      )
+      sprintf("Make one report of the parts and their total, with `totals = %s`.", deparse1(mixed))
     )
   }
   with_withheld(report, is_joined = TRUE)

@@ -9,7 +9,7 @@
 # * `standard`, `reason` and `flags` are codes, which `words_cells.R` spells out with the help of
 #   `cuts`, `failures`, `gap` and `note`. `entry` is its level's place in a `standards_by()`.
 # * `site` is its site in the table of quality, and `is_withheld` keeps its count out of public
-#   files.
+#   files. `total_of` names the user's column that called it "All" when reports were joined.
 #
 # `roles` names the groups that are the `place`, `site`, `sex`, `age` band and `standard`'s column,
 # and those that an index is usually `over`.

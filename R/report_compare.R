@@ -77,6 +77,12 @@ with_plain_names <- function(keys) {
 comparable_keys <- function(reports) {
   groups <- unique(unlist(lapply(rev(reports), function(report) names(report$cells$keys))))
   keys <- Map(reports, rev(reports), f = function(report, other) {
+    for (name in intersect(report$filtered_by, names(other$cells$keys))) {
+      stop_edit(
+        sprintf("One report was filtered to a level of `%s`, and then lost that column.", name),
+        "Keep the column, so that its rows are compared with the same level and not with the total."
+      )
+    }
     cells <- report$cells
     totals <- c(
       total_levels(other$cells),

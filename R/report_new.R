@@ -36,6 +36,7 @@ record_cells <- function(cells, methods, roles, groups = names(cells$keys), stac
     names(cells[[table]]) <- groups
   }
   cells$is_withheld <- logical(nrow(cells))
+  cells$total_of <- rep(NA_character_, nrow(cells))
   report <- with_withheld(list(cells = cells, methods = methods))
   new_ids(report$cells, report$methods, roles, stack)
 }

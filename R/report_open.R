@@ -3,7 +3,8 @@
 # error that names it.
 #
 # The result also has the user's `table` without the ids and method columns, the `settings` of the
-# methods that it was stacked with, and whether it `names_measures` and `is_joined`.
+# methods that it was stacked with, and whether it `names_measures` and `is_joined`. `filtered_by`
+# names the groups that were dropped while they had a level other than the total.
 
 open_report <- function(x) {
   table <- report_table(x)
@@ -27,7 +28,10 @@ open_report <- function(x) {
       table = table,
       settings = vctrs::vec_unique(c(stacked_with, lapply(made$methods, method_settings))),
       names_measures = made$names_measures,
-      is_joined = length(records) > 1
+      is_joined = length(records) > 1,
+      filtered_by = unlist(Map(records, found, f = function(record, names) {
+        names(Filter(Negate(all), record$cells$is_total[is.na(names)]))
+      }))
     )
   )
 }
@@ -75,8 +79,11 @@ report_table <- function(x) {
 
 stop_unknown_rows <- function() {
   stop_edit(
-    "Some rows were added to the report by a join or by hand, and we cannot tell how they were estimated.",
-    "Join whole reports with `rbind()` or `dplyr::bind_rows()`, and keep their column `cell_id`.",
+    "Some rows have no record in `cell_id`, so we cannot tell how they were estimated.",
+    c(
+      "Join reports with `rbind()` or `dplyr::bind_rows()`, before you turn them into data tables.",
+      "A filter such as `x[x$estimate > 0.5, ]` makes an empty row for each `NA`. Use `subset()`."
+    ),
     "no_report"
   )
 }
@@ -137,8 +144,8 @@ joined_cells <- function(records, found) {
   take(vctrs::vec_rbind(!!!cells), order(unlist(lapply(records, `[[`, "rows"))))
 }
 
-# A row's report may lack one of the groups. Its label then `is_given` by the user, and "All" is
-# taken for the total.
+# A row's report may lack one of the groups. Its label then `is_given` by the user, and is the total
+# if it is "All", or was when the reports were joined.
 with_keys <- function(cells, keys) {
   each <- function(fun) {
     new_data_frame(Map(fun, stats::setNames(nm = names(keys)), keys), nrow(keys))
@@ -146,7 +153,10 @@ with_keys <- function(cells, keys) {
   recorded <- function(table, name, none) cells[[table]][[name]] %||% rep(none, nrow(keys))
   cells$keys <- keys
   cells$is_given <- each(function(name, x) is.na(recorded("is_total", name, NA)))
-  cells$is_total <- each(function(name, x) recorded("is_total", name, NA) %|% (x %in% total_label))
+  is_renamed <- !cells$total_of %in% c(NA, names(keys))
+  cells$is_total <- each(function(name, x) {
+    recorded("is_total", name, NA) %|% (x %in% total_label | cells$total_of %in% name | is_renamed)
+  })
   cells$as_mean <- each(function(name, x) recorded("as_mean", name, NA_real_))
   cells
 }

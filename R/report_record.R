@@ -42,6 +42,15 @@ with_stack <- function(ids, stack) {
   with_records(bare_ids(ids), lapply(records_of(ids), replace, "stack", list(stack)))
 }
 
+# `facts` has further columns for the cells, with a row for each of the `ids`.
+with_facts <- function(ids, facts) {
+  add <- function(record) {
+    record$cells[names(facts)] <- take(facts, match(record$cells$id, bare_ids(ids)))
+    record
+  }
+  with_records(bare_ids(ids), lapply(records_of(ids), add))
+}
+
 # The place of the ids among the columns of `x`, or `NA`.
 id_column <- function(x) Position(function(column) inherits(column, "netsurv_id"), x)
 

@@ -34,7 +34,7 @@ rbind.netsurv_report <- function(..., deparse.level = 1) {
 #' @export
 as_report <- function(x) {
   open_report(if (!missing(x)) x)
-  with_class(with_method_columns(with_ids(x)))
+  joined_report(with_ids(x))
 }
 
 joined_report <- function(rows) {
@@ -44,8 +44,20 @@ joined_report <- function(rows) {
   }
   rows <- with_method_columns(rows)
   # Repeated cells are refused at once. Other edits matter only when the report is used.
-  tryCatch(open_report(rows), netsurv_error_edit = function(error) NULL)
+  report <- tryCatch(open_report(rows), netsurv_error_edit = function(error) NULL)
+  if (any(unlist(report$cells$is_given)) && !anyDuplicated(report$cells$id)) {
+    rows[[id_column(rows)]] <- with_facts(rows[[id_column(rows)]], joined_facts(report))
+  }
   with_class(rows)
+}
+
+# What only the whole join shows: the reports that the user called "All", and what their sums reveal.
+joined_facts <- function(report) {
+  cells <- with_withheld(report, is_joined = TRUE)$cells
+  for (name in names(cells$keys)) {
+    cells$total_of[cells$is_given[[name]] & cells$is_total[[name]]] <- name
+  }
+  cells[c("total_of", "is_withheld")]
 }
 
 #' @export

@@ -72,6 +72,30 @@ test_that("a total in another report cannot give a small count away", {
     rows <- read_written(dplyr::bind_rows(parts, .id = "region"), TRUE)
     expect_equal(rows$patients[c(1, nrow(rows))], c("40", ""))
   }
+  stack <- dplyr::bind_rows(c(each, All = list(national)), .id = "region")
+  edited <- subset(stack, region != "isle")
+  edited$region[edited$region == "All"] <- "Utopia"
+  expect_equal(read_written(edited, TRUE)$patients, c("40", "40", ""))
+  gaps <- diff(stack, "region", "All")$std.error[1:2]
+  expect_equal(diff(edited, "region", "Utopia")$std.error, gaps)
+  expect_equal(diff(dplyr::rename(edited, area = region), "area", "Utopia")$std.error, gaps)
+})
+
+test_that("an index may go out beside its report, without a count", {
+  by_site <- regional_report(totals = "region")
+  index <- dplyr::mutate(quietly(survival_index(by_site)), site = "All cancers")
+  rows <- read_written(dplyr::bind_rows(by_site, index), TRUE)
+  is_index <- rows$site == "All cancers"
+  expect_equal(unique(rows$patients[is_index]), "")
+  expect_true(any(nzchar(rows$estimate[is_index])))
+  expect_equal(rows$patients[!is_index], read_written(by_site, TRUE)$patients)
+})
+
+test_that("one region without its column is not compared with the total", {
+  north <- dplyr::select(subset(report, region == "north"), -region)
+  expect_refused(compare_reports(north, report), "edit", "`region`")
+  whole <- compare_reports(dplyr::select(subset(report, region == "All"), -region), report)
+  expect_equal(max(abs(whole$change), na.rm = TRUE), 0)
 })
 
 test_that("the exclusions do not print a total that the table withholds", {
@@ -134,7 +158,7 @@ test_that("two measures keep their own headings, however they are joined", {
   for (rows in joined) {
     expect_equal(read_written(rows, TRUE), expected)
   }
-  expect_refused(read_written(data.table::rbindlist(both), TRUE), "edit", "added")
+  expect_refused(read_written(data.table::rbindlist(both), TRUE), "edit", "data tables")
 })
 
 test_that("a report whose columns were chosen by name still knows its rows", {
