@@ -56,7 +56,8 @@
 #'   is never changed. Leave it out inside `with()`, as for imputed data.
 #' @param life_table A [life_table()], or anything that `life_table()` accepts. Its strata are
 #'   matched to the columns of `data` by name, and their values by label. Sex coded 1 and 2 is
-#'   read as male and female when the other side has words. Or `"none"`: see below.
+#'   read as male and female when the other side has words. Give `"none"` for all-cause or
+#'   cause-specific survival, with no expected mortality.
 #' @param agediag Age at diagnosis, in years.
 #' @param datediag Date of diagnosis: any of R's date classes, text such as `"1990-04-03"`, or
 #'   decimal years. Whole years are taken as 1 July. Not needed for a table without years.

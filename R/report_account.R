@@ -128,10 +128,9 @@ regrouped_quality <- function(patients, kept, by, end) {
     }
     if (!identical(values(patients), values(kept$included))) {
       stop_edit(
-        paste0(
-          "The column ",
-          code(name),
-          " was added or recoded after `prepare_cohort()`, so the excluded records do not have its values."
+        c(
+          sprintf("The column `%s` was added, renamed or recoded after `prepare_cohort()`.", name),
+          "The excluded records do not have its values, so they cannot be counted by it."
         ),
         "Make that change in the extract, before `prepare_cohort()`."
       )

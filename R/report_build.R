@@ -14,10 +14,11 @@
 #' |---|---|
 #' | `"cohort"` | That of the patients diagnosed in the period |
 #' | `"period"` | That which falls in the period, whenever the diagnosis was |
-#' | `"hybrid"` | As cohort, plus that of earlier patients in the last years up to `end` |
+#' | `"hybrid"` | All that of the period's patients, and the latest years of earlier patients |
 #' | `"auto"` | Cohort if all could have been followed to the row's time, and otherwise period |
 #'
-#' The hybrid design takes as many last years as the period has.
+#' For the hybrid design with a period of five years, earlier patients count during the five years
+#' that finish at `end`.
 #'
 #' @section Small cells:
 #' Net survival, its complement and all-cause survival have [score intervals][stpp_methods], which
@@ -46,13 +47,13 @@
 #'   exit, with a message.
 #' @param times Years since diagnosis.
 #' @param design See below.
-#' @param type,given As in [stpp_methods]. Several of either add the columns `measure` and `given`,
-#'   and each `given` then keeps the later `times`.
+#' @param type,given As in [stpp_methods]. You may give several of either, and the report then has
+#'   the columns `measure` and `given`. A `given` has rows only for the `times` after it.
 #' @param conf_type As in [stpp_methods], but by default `"score"` where the measure has it.
 #' @param totals Names of grouping columns that also get a level `"All"`.
 #' @param by_age Whether to add a row for each band of the standard, in a column `age`.
-#' @param estimator,reference,standardize,integration,transform,min_expected As in [stpp()], but
-#'   with other defaults. With `breaks`, `estimator` and `standardize` are as in [interval_rs()].
+#' @param estimator,reference,standardize,integration,transform,min_expected As in [stpp()]. Two
+#'   defaults differ: here `standardize` is `"strata"`, and `integration` is `"exact"`. With `breaks`, `estimator` and `standardize` are as in [interval_rs()].
 #' @param breaks,method As in [interval_rs()]. Hakulinen's potential follow-up ends at `end`.
 #' @param rules See [report_rules()].
 #' @param place The name of the grouping column that is geography, or `NA` for none. Plots and the
@@ -60,8 +61,8 @@
 #'   a column named like a region or a hospital, or else one with a total that is not site, sex or
 #'   age. The closing message names the choice.
 #' @return A data frame of class `netsurv_report`, with a row for every combination, empty ones
-#'   too. After the groups' columns come `period`, `design` and `time`; the population in
-#'   `patients`, the `deaths` up to that time and those `at_risk` then; `estimate`, `std.error`,
+#'   too. After the groups' columns come `period`, `design` and `time`; the number of
+#'   `patients` diagnosed in the period, the `deaths` up to that time and those `at_risk` then; `estimate`, `std.error`,
 #'   `conf.low` and `conf.high`; the `standard`; the `status`, which is `"ok"`, `"merged"` or
 #'   `"suppressed"`; the `reason`; and `flags`, which is empty or says why a published estimate is
 #'   fragile. The last column, `cell_id`, links each row to a record of how it was made: keep it, and
@@ -127,11 +128,11 @@ survival_report <- function(
   periods <- if (!is.null(periods)) check_periods(periods)
   end <- report_end(if (!is.null(end)) one_day(end, "end"), cohort_account(request$data)$end)
   analysis <- report_analysis(mget(analysis_arguments), names(match.call()), request)
-  if (!is_given(request$datediag) || (check_flag(by_age, "by_age") && is.null(standard))) {
-    stop_netsurv(
-      "argument",
-      "A report needs `datediag`, and `by_age` needs a `standard` for its bands."
-    )
+  if (!is_given(request$datediag)) {
+    stop_netsurv("argument", "A report needs `datediag`, to place each patient in a period.")
+  }
+  if (check_flag(by_age, "by_age") && is.null(standard)) {
+    stop_netsurv("argument", "`by_age` takes its age bands from `standard`, so give one.")
   }
   cohort <- report_cohort(request, end, analysis)
   end <- end %||% last_day_followed(cohort)

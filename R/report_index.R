@@ -5,9 +5,9 @@
 #' cells over sites and sexes, with one set of weights for every region and period.
 #'
 #' The index leaves out the report's totals over the `over` columns, and the rows of `by_age`. The
-#' cells are independent, so their variances add. The `std.error` of a small standardised cell is too
-#' small, and so the index's can be too, by up to a fifth. Its score interval is not too narrow:
-#' `vignette("simulation")` has the study.
+#' cells are independent, so their variances add. Use the limits, and do not make your own from
+#' `std.error`: with many small standardised cells that can be a fifth too small, while the limits
+#' allow for this. `vignette("simulation")` has the study.
 #'
 #' @section Suppressed cells:
 #' If a region's cell is suppressed, the index uses the same cell's estimate for all regions, provided
@@ -23,13 +23,16 @@
 #'
 #' @param report A result of [survival_report()], or some of its rows.
 #' @param over The columns to average over. By default `site` and `sex`, or the one that is there.
-#'   If `sex` remains, each sex has the same weights over the sites that it has patients for.
+#'   With `over = "site"`, men and women get an index each. Both use the same site weights, but leave
+#'   out the sites that their sex has no patients in.
 #' @param weights A data frame with the `over` columns and `weight`, on any scale. It needs a row
-#'   for each cell that has patients, and a weight of 0 leaves one out. By default, the patients of
-#'   the report's latest period in all regions. Give last year's to keep last year's series.
+#'   for each cell that has patients, and a weight of 0 leaves one out. By default a cell's weight is
+#'   its number of patients, in the latest period and all the regions that `report` holds. So filter
+#'   the index and not the report, or the weights change. To continue last year's series, give last
+#'   year's `weights()`.
 #' @return A report without the `over` columns, whose counts are sums over the cells. It ends with
-#'   `filled`, and with `share`: how far the whole's index moves with a region's, which [diff()]
-#'   needs. `weights()` gives its weights, in the form that `weights` takes.
+#'   `filled`, and with `share`, which is roughly the region's share of the index for all regions.
+#'   [diff()] uses it to compare the two. `weights()` gives its weights, in the form that `weights` takes.
 #' @references Quaresma M, Coleman MP, Rachet B (2015). 40-year trends in an index of survival for
 #'   all cancers combined and survival adjusted for age and sex for each cancer in England and
 #'   Wales, 1971-2011: a population-based study. *The Lancet* 385, 1206-1218.

@@ -8,7 +8,9 @@
 #' @section Editing a report:
 #' The column `cell_id` links each row to a record of how it was made: its measure, standard and
 #' years, whether it is a total, and what a public file must withhold. Keep that column, and you can
-#' edit the report with base R, dplyr, tibble or data.table.
+#' edit the report with base R, dplyr, tibble or data.table. Only data.table's own `rbind()` and
+#' `rbindlist()` lose the record. Before you reshape a report for a table of your own, call `tidy()`,
+#' which drops the column.
 #'
 #' | Edit | What happens |
 #' |---|---|

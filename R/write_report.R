@@ -1,7 +1,7 @@
 #' Write a report to a file
 #'
-#' Writes a workbook, a web page, or a CSV file with the long data in UTF-8. Each says what rows of
-#' the data were dropped: a CSV file in a last column, `dropped`.
+#' Writes a workbook, a web page, or a CSV file with the long data in UTF-8. If some patients could
+#' not be used, as with a missing age, the file says so. A CSV file does so in a column `dropped`.
 #'
 #' Labels stay text. In a CSV file they are quoted, and one that a spreadsheet would run as a
 #' formula, such as `=1+1`, gets an apostrophe in front. A write that fails leaves any existing file
@@ -14,8 +14,9 @@
 #' is a proportion, and "Method" says how they were made. A report of [prepare_cohort()]'s patients
 #' also gets "Exclusions and quality".
 #'
-#' The tables for readers leave out a sex that a site has no patients of. In a public file that is
-#' any sex with no published estimate, since to list it would show that it has a few.
+#' The tables for readers leave out rows such as women's prostate cancer, where a site has no patients
+#' of one sex. A public file also leaves out such rows if all their estimates are suppressed.
+#' Otherwise a reader could tell a few patients from none.
 #'
 #' @section The page:
 #' A page is one file that asks for nothing from the network. A reader chooses the groups, time and
@@ -43,9 +44,9 @@
 #' * The tables of exclusions and quality have rounded counts, and are blank under ten. They do not
 #'   print a total that the main table withholds.
 #'
-#' What to withhold is decided when the report is made, so [editing it][report_methods] cannot undo
-#' that. Joined reports are checked again together. If they have different groups and any small count,
-#' a public file is refused.
+#' A withheld count stays withheld if you later [filter or relabel the report][report_methods]. Joined
+#' reports are checked again together. If one has a grouping column that another lacks, and any count
+#' is small, a public file is refused. An index may be joined to its report, and then has no count.
 #'
 #' A public file does not protect against a comparison with other files, such as another year's
 #' release or another grouping of the same patients. An estimate itself says something about its
@@ -56,7 +57,8 @@
 #' @param report A result of [survival_report()] or [survival_index()], or some of its rows.
 #' @param file A path that ends in `.xlsx`, `.html` or `.csv`.
 #' @param overwrite Whether to replace an existing file.
-#' @param public Whether the file is for the public. By default only a page is.
+#' @param public Whether the file is for the public. The default is `TRUE` for `.html`, and
+#'   `FALSE` for `.xlsx` and `.csv`.
 #' @param title,notes A heading, and paragraphs to stand under it, as plain text. A CSV file has no
 #'   place for them.
 #' @return `file`, invisibly.

@@ -12,7 +12,8 @@ is never changed. Leave it out inside \code{with()}, as for imputed data.}
 
 \item{life_table}{A \code{\link[=life_table]{life_table()}}, or anything that \code{life_table()} accepts. Its strata are
 matched to the columns of \code{data} by name, and their values by label. Sex coded 1 and 2 is
-read as male and female when the other side has words. Or \code{"none"}: see below.}
+read as male and female when the other side has words. Give \code{"none"} for all-cause or
+cause-specific survival, with no expected mortality.}
 
 \item{agediag}{Age at diagnosis, in years.}
 
@@ -22,14 +23,14 @@ decimal years. Whole years are taken as 1 July. Not needed for a table without y
 \item{rmap}{Strata under other names or codes, such as \code{list(sex = gender)}.}
 
 \item{weights}{Fixed weights, such as inverse probabilities of treatment or
-\code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights. A non-parametric error is
-too small where heavy weights go with a good prognosis: see \code{vignette("validation")}.}
+\code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights. A non-parametric standard
+error is too small where heavy weights go with a good prognosis: see \code{vignette("validation")}.}
 
 \item{standard}{An \code{\link[=age_standard]{age_standard()}} or \code{\link[=standards_by]{standards_by()}}, applied within each group after rows are
 dropped.}
 
-\item{time_unit}{The unit of the formula's times. A \code{difftime} brings its own. Everything
-else, in and out, is in years.}
+\item{time_unit}{The unit of the formula's times. A \code{difftime} uses its own unit. All other
+times, in arguments and results, are in years.}
 
 \item{max_time}{Censor everyone at this many years.}
 
@@ -44,14 +45,14 @@ used (period analysis). Either may be \code{NA}, so \code{c(NA, end)} only close
 \description{
 The estimators, \code{\link[=survival_report]{survival_report()}} and \code{\link[=check_cohort]{check_cohort()}} describe patients in the same way, and
 check them with the same code.
-Name columns bare, as expressions, or as strings.
+Give a column as its name, with or without quotes, or as an expression.
 }
 \details{
 A patient is at risk at \code{t} when \verb{entry < t <= exit}. A year is 365.241 days. Rows with no
 follow-up are dropped with a warning, except from interval tables. Every dropped row is counted
 in the printed result.
 
-A column with Stata value labels counts as a factor when it is named bare. Inside an
+A column with Stata value labels counts as a factor when its name is used alone. Inside an
 expression, such as \code{subset = sex == 1}, it is its numeric codes.
 }
 \section{The population}{
@@ -60,7 +61,7 @@ An estimate describes newly diagnosed patients, so its population is the rows th
 from diagnosis once \code{period} is applied. Patients who enter later are survivors, and younger.
 They add follow-up, but count neither in a standard's age shares nor in an average over
 patients. A patient who is split over several rows therefore counts once. If a group, or an age
-band of it, has nobody followed from diagnosis, all its rows stand in, with a warning.
+band of it, has nobody followed from diagnosis, all its rows are used instead, with a warning.
 }
 
 \section{Parquet files and databases}{
@@ -78,27 +79,28 @@ A timestamp may arrive in UTC, and so on another day: store dates as dates. In a
 
 \section{Without a life table}{
 
-With \code{life_table = "none"} nobody is expected to die, so \code{"survival"} is that from the event in
-\code{Surv()}: all-cause survival, or cause-specific survival if other deaths are censored. \code{stpp()}
-is then the Kaplan-Meier estimate. \code{agediag} is needed only for a \code{standard}, and \code{datediag} only
-for a period. For crude probabilities from causes of death, see \code{\link[=competing_risks]{competing_risks()}}.
+With \code{life_table = "none"} nobody is expected to die, so \code{"survival"} refers to the event in
+\code{Surv()}. It is all-cause survival, or cause-specific survival if other deaths are censored.
+\code{stpp()} is then the Kaplan-Meier estimate. \code{agediag} is needed only for a \code{standard}, and
+\code{datediag} only for a period. For crude probabilities from causes of death, see
+\code{\link[=competing_risks]{competing_risks()}}.
 }
 
 \section{Input that gets a warning}{
 
 \itemize{
-\item \strong{Rows with missing values} that differ from the rest in vital status, or are over 10\%. Fill
-them in or impute them. The living need a time and a status too.
+\item \strong{Rows with missing values} that differ from the rest in vital status, or are over 10\% of the
+rows. Fill them in or impute them. The living need a time and a status too.
 \item \strong{Many of the living with a time of 0.} Give them the time to the closing date.
 \item \strong{Deaths that gather on the closing date or time.} Check which code of the status is a death.
 \item \strong{Completed months.} Add half a month. An actuarial table needs no such change.
 \item \strong{Whole years.} Use \code{\link[=interval_rs]{interval_rs()}} with yearly breaks. With a period, late entry or an
-earlier closing date, no estimate is right.
+earlier closing date, every estimate from whole years is biased.
 \item \strong{Late entry} that moves the mean age at risk by over a year. Use a \code{standard} with
 \code{standardize = "strata"}, or \code{\link[=conditional_rs]{conditional_rs()}} with age.
 }
 
-In a large cohort the last four are judged on some thousands of evenly spread rows, so a fault
-in one small group can pass. Months with no death at 0 are taken as they are.
+In a large cohort the last four are judged on some thousands of evenly spread rows, so a problem
+in one small group can be missed. Months with no death at 0 are taken as they are.
 }
 

@@ -34,7 +34,8 @@ is never changed. Leave it out inside \code{with()}, as for imputed data.}
 
 \item{life_table}{A \code{\link[=life_table]{life_table()}}, or anything that \code{life_table()} accepts. Its strata are
 matched to the columns of \code{data} by name, and their values by label. Sex coded 1 and 2 is
-read as male and female when the other side has words. Or \code{"none"}: see below.}
+read as male and female when the other side has words. Give \code{"none"} for all-cause or
+cause-specific survival, with no expected mortality.}
 
 \item{agediag}{Age at diagnosis, in years.}
 
@@ -44,14 +45,14 @@ decimal years. Whole years are taken as 1 July. Not needed for a table without y
 \item{rmap}{Strata under other names or codes, such as \code{list(sex = gender)}.}
 
 \item{weights}{Fixed weights, such as inverse probabilities of treatment or
-\code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights. A non-parametric error is
-too small where heavy weights go with a good prognosis: see \code{vignette("validation")}.}
+\code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights. A non-parametric standard
+error is too small where heavy weights go with a good prognosis: see \code{vignette("validation")}.}
 
 \item{standard}{An \code{\link[=age_standard]{age_standard()}} or \code{\link[=standards_by]{standards_by()}}, applied within each group after rows are
 dropped.}
 
-\item{time_unit}{The unit of the formula's times. A \code{difftime} brings its own. Everything
-else, in and out, is in years.}
+\item{time_unit}{The unit of the formula's times. A \code{difftime} uses its own unit. All other
+times, in arguments and results, are in years.}
 
 \item{max_time}{Censor everyone at this many years.}
 
@@ -65,9 +66,10 @@ used (period analysis). Either may be \code{NA}, so \code{c(NA, end)} only close
 
 \item{breaks}{The ends of the intervals, in years, or one width. At most 20,000.}
 
-\item{estimator}{Ederer I and Hakulinen are refused under delayed entry.}
+\item{estimator}{The estimator of relative survival. Ederer I and Hakulinen cannot be used with
+delayed entry.}
 
-\item{method}{\code{"actuarial"} takes withdrawals to leave halfway through their interval.
+\item{method}{\code{"actuarial"} assumes that withdrawals leave halfway through their interval.
 \code{"hazard"} uses person-time, and is the default and the only one under delayed entry.}
 
 \item{potential}{For Hakulinen's estimator, the date on which follow-up would have ended: one, or
@@ -85,16 +87,16 @@ reproduce published tables, and when times are known only to the month or the ye
 }
 \details{
 An interval is \verb{[a, z)}. A patient counts in it if \code{exit >= a} and \code{entry < z}, so completed
-months or years, 0 among them, fall in the right one. Their expected rate is looked up at \code{a} and
-held. \code{vignette("validation")} has the formulas. Rows that continue each other, as from
-\code{\link[survival:survSplit]{survival::survSplit()}}, are joined first.
+months or years, 0 among them, fall in the right one. Their expected rate is looked up at \code{a},
+and used for the whole interval. \code{vignette("validation")} has the formulas. Rows that continue
+each other, as from \code{\link[survival:survSplit]{survival::survSplit()}}, are joined first.
 
 Pohar Perme estimates net survival. The other three divide observed by expected survival, and
 are biased for net survival unless they are standardised in narrow age bands. Intervals of a year
 bias any of them a little.
 
 The hazard method takes the hazard as constant within an interval. It warns when 30\% of the
-patients die in the first interval, or enough in a later one to do as much harm: use finer
+patients die in the first interval, or enough in a later one to cause as much bias: use finer
 \code{breaks} for a lethal cancer. It also needs each patient's time within the interval, so give it
 the midpoints of completed months. Whole years suit only the actuarial method. See \link{cohort}.
 }

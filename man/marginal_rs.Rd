@@ -40,7 +40,8 @@ is never changed. Leave it out inside \code{with()}, as for imputed data.}
 
 \item{life_table}{A \code{\link[=life_table]{life_table()}}, or anything that \code{life_table()} accepts. Its strata are
 matched to the columns of \code{data} by name, and their values by label. Sex coded 1 and 2 is
-read as male and female when the other side has words. Or \code{"none"}: see below.}
+read as male and female when the other side has words. Give \code{"none"} for all-cause or
+cause-specific survival, with no expected mortality.}
 
 \item{agediag}{Age at diagnosis, in years.}
 
@@ -50,14 +51,14 @@ decimal years. Whole years are taken as 1 July. Not needed for a table without y
 \item{rmap}{Strata under other names or codes, such as \code{list(sex = gender)}.}
 
 \item{weights}{Fixed weights, such as inverse probabilities of treatment or
-\code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights. A non-parametric error is
-too small where heavy weights go with a good prognosis: see \code{vignette("validation")}.}
+\code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights. A non-parametric standard
+error is too small where heavy weights go with a good prognosis: see \code{vignette("validation")}.}
 
 \item{standard}{An \code{\link[=age_standard]{age_standard()}} or \code{\link[=standards_by]{standards_by()}}, applied within each group after rows are
 dropped.}
 
-\item{time_unit}{The unit of the formula's times. A \code{difftime} brings its own. Everything
-else, in and out, is in years.}
+\item{time_unit}{The unit of the formula's times. A \code{difftime} uses its own unit. All other
+times, in arguments and results, are in years.}
 
 \item{max_time}{Censor everyone at this many years.}
 

@@ -63,7 +63,9 @@ and is no longer a report.
 
 The column \code{cell_id} links each row to a record of how it was made: its measure, standard and
 years, whether it is a total, and what a public file must withhold. Keep that column, and you can
-edit the report with base R, dplyr, tibble or data.table.\tabular{ll}{
+edit the report with base R, dplyr, tibble or data.table. Only data.table's own \code{rbind()} and
+\code{rbindlist()} lose the record. Before you reshape a report for a table of your own, call \code{tidy()},
+which drops the column.\tabular{ll}{
    Edit \tab What happens \cr
    Filter or sort rows, or move columns \tab The rows keep their meaning \cr
    Rename a grouping column, its levels (also \code{"All"}) or the periods \tab Your names are used \cr

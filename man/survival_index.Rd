@@ -13,11 +13,14 @@ survival_index(report, over = c("site", "sex"), weights = NULL)
 \item{report}{A result of \code{\link[=survival_report]{survival_report()}}, or some of its rows.}
 
 \item{over}{The columns to average over. By default \code{site} and \code{sex}, or the one that is there.
-If \code{sex} remains, each sex has the same weights over the sites that it has patients for.}
+With \code{over = "site"}, men and women get an index each. Both use the same site weights, but leave
+out the sites that their sex has no patients in.}
 
 \item{weights}{A data frame with the \code{over} columns and \code{weight}, on any scale. It needs a row
-for each cell that has patients, and a weight of 0 leaves one out. By default, the patients of
-the report's latest period in all regions. Give last year's to keep last year's series.}
+for each cell that has patients, and a weight of 0 leaves one out. By default a cell's weight is
+its number of patients, in the latest period and all the regions that \code{report} holds. So filter
+the index and not the report, or the weights change. To continue last year's series, give last
+year's \code{weights()}.}
 
 \item{object}{An index.}
 
@@ -25,8 +28,8 @@ the report's latest period in all regions. Give last year's to keep last year's 
 }
 \value{
 A report without the \code{over} columns, whose counts are sums over the cells. It ends with
-\code{filled}, and with \code{share}: how far the whole's index moves with a region's, which \code{\link[=diff]{diff()}}
-needs. \code{weights()} gives its weights, in the form that \code{weights} takes.
+\code{filled}, and with \code{share}, which is roughly the region's share of the index for all regions.
+\code{\link[=diff]{diff()}} uses it to compare the two. \code{weights()} gives its weights, in the form that \code{weights} takes.
 }
 \description{
 Survival for all cancers together moves when their mix does: more screen-detected tumours raise
@@ -35,9 +38,9 @@ cells over sites and sexes, with one set of weights for every region and period.
 }
 \details{
 The index leaves out the report's totals over the \code{over} columns, and the rows of \code{by_age}. The
-cells are independent, so their variances add. The \code{std.error} of a small standardised cell is too
-small, and so the index's can be too, by up to a fifth. Its score interval is not too narrow:
-\code{vignette("simulation")} has the study.
+cells are independent, so their variances add. Use the limits, and do not make your own from
+\code{std.error}: with many small standardised cells that can be a fifth too small, while the limits
+allow for this. \code{vignette("simulation")} has the study.
 }
 \section{Suppressed cells}{
 

@@ -48,7 +48,8 @@ is never changed. Leave it out inside \code{with()}, as for imputed data.}
 
 \item{life_table}{A \code{\link[=life_table]{life_table()}}, or anything that \code{life_table()} accepts. Its strata are
 matched to the columns of \code{data} by name, and their values by label. Sex coded 1 and 2 is
-read as male and female when the other side has words. Or \code{"none"}: see below.}
+read as male and female when the other side has words. Give \code{"none"} for all-cause or
+cause-specific survival, with no expected mortality.}
 
 \item{agediag}{Age at diagnosis, in years.}
 
@@ -58,14 +59,14 @@ decimal years. Whole years are taken as 1 July. Not needed for a table without y
 \item{rmap}{Strata under other names or codes, such as \code{list(sex = gender)}.}
 
 \item{weights}{Fixed weights, such as inverse probabilities of treatment or
-\code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights. A non-parametric error is
-too small where heavy weights go with a good prognosis: see \code{vignette("validation")}.}
+\code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights. A non-parametric standard
+error is too small where heavy weights go with a good prognosis: see \code{vignette("validation")}.}
 
 \item{standard}{An \code{\link[=age_standard]{age_standard()}} or \code{\link[=standards_by]{standards_by()}}, applied within each group after rows are
 dropped.}
 
-\item{time_unit}{The unit of the formula's times. A \code{difftime} brings its own. Everything
-else, in and out, is in years.}
+\item{time_unit}{The unit of the formula's times. A \code{difftime} uses its own unit. All other
+times, in arguments and results, are in years.}
 
 \item{max_time}{Censor everyone at this many years.}
 
@@ -86,11 +87,11 @@ exit, with a message.}
 
 \item{by_age}{Whether to add a row for each band of the standard, in a column \code{age}.}
 
-\item{estimator, reference, standardize, integration, transform, min_expected}{As in \code{\link[=stpp]{stpp()}}, but
-with other defaults. With \code{breaks}, \code{estimator} and \code{standardize} are as in \code{\link[=interval_rs]{interval_rs()}}.}
+\item{estimator, reference, standardize, integration, transform, min_expected}{As in \code{\link[=stpp]{stpp()}}. Two
+defaults differ: here \code{standardize} is \code{"strata"}, and \code{integration} is \code{"exact"}. With \code{breaks}, \code{estimator} and \code{standardize} are as in \code{\link[=interval_rs]{interval_rs()}}.}
 
-\item{type, given}{As in \link{stpp_methods}. Several of either add the columns \code{measure} and \code{given},
-and each \code{given} then keeps the later \code{times}.}
+\item{type, given}{As in \link{stpp_methods}. You may give several of either, and the report then has
+the columns \code{measure} and \code{given}. A \code{given} has rows only for the \code{times} after it.}
 
 \item{breaks, method}{As in \code{\link[=interval_rs]{interval_rs()}}. Hakulinen's potential follow-up ends at \code{end}.}
 
@@ -107,8 +108,8 @@ age. The closing message names the choice.}
 }
 \value{
 A data frame of class \code{netsurv_report}, with a row for every combination, empty ones
-too. After the groups' columns come \code{period}, \code{design} and \code{time}; the population in
-\code{patients}, the \code{deaths} up to that time and those \code{at_risk} then; \code{estimate}, \code{std.error},
+too. After the groups' columns come \code{period}, \code{design} and \code{time}; the number of
+\code{patients} diagnosed in the period, the \code{deaths} up to that time and those \code{at_risk} then; \code{estimate}, \code{std.error},
 \code{conf.low} and \code{conf.high}; the \code{standard}; the \code{status}, which is \code{"ok"}, \code{"merged"} or
 \code{"suppressed"}; the \code{reason}; and \code{flags}, which is empty or says why a published estimate is
 fragile. The last column, \code{cell_id}, links each row to a record of how it was made: keep it, and
@@ -130,12 +131,13 @@ period and age band.
    \code{design} \tab The follow-up that it uses \cr
    \code{"cohort"} \tab That of the patients diagnosed in the period \cr
    \code{"period"} \tab That which falls in the period, whenever the diagnosis was \cr
-   \code{"hybrid"} \tab As cohort, plus that of earlier patients in the last years up to \code{end} \cr
+   \code{"hybrid"} \tab All that of the period's patients, and the latest years of earlier patients \cr
    \code{"auto"} \tab Cohort if all could have been followed to the row's time, and otherwise period \cr
 }
 
 
-The hybrid design takes as many last years as the period has.
+For the hybrid design with a period of five years, earlier patients count during the five years
+that finish at \code{end}.
 }
 
 \section{Small cells}{

@@ -20,7 +20,8 @@ write_report(
 
 \item{overwrite}{Whether to replace an existing file.}
 
-\item{public}{Whether the file is for the public. By default only a page is.}
+\item{public}{Whether the file is for the public. The default is \code{TRUE} for \code{.html}, and
+\code{FALSE} for \code{.xlsx} and \code{.csv}.}
 
 \item{title, notes}{A heading, and paragraphs to stand under it, as plain text. A CSV file has no
 place for them.}
@@ -29,8 +30,8 @@ place for them.}
 \code{file}, invisibly.
 }
 \description{
-Writes a workbook, a web page, or a CSV file with the long data in UTF-8. Each says what rows of
-the data were dropped: a CSV file in a last column, \code{dropped}.
+Writes a workbook, a web page, or a CSV file with the long data in UTF-8. If some patients could
+not be used, as with a missing age, the file says so. A CSV file does so in a column \code{dropped}.
 }
 \details{
 Labels stay text. In a CSV file they are quoted, and one that a spreadsheet would run as a
@@ -45,8 +46,9 @@ measures or analyses get "Table 2" and so on. "Data" has the rows of the CSV fil
 is a proportion, and "Method" says how they were made. A report of \code{\link[=prepare_cohort]{prepare_cohort()}}'s patients
 also gets "Exclusions and quality".
 
-The tables for readers leave out a sex that a site has no patients of. In a public file that is
-any sex with no published estimate, since to list it would show that it has a few.
+The tables for readers leave out rows such as women's prostate cancer, where a site has no patients
+of one sex. A public file also leaves out such rows if all their estimates are suppressed.
+Otherwise a reader could tell a few patients from none.
 }
 
 \section{The page}{
@@ -79,9 +81,9 @@ not say which age bands were merged. Dates are given to the month.
 print a total that the main table withholds.
 }
 
-What to withhold is decided when the report is made, so \link[=report_methods]{editing it} cannot undo
-that. Joined reports are checked again together. If they have different groups and any small count,
-a public file is refused.
+A withheld count stays withheld if you later \link[=report_methods]{filter or relabel the report}. Joined
+reports are checked again together. If one has a grouping column that another lacks, and any count
+is small, a public file is refused. An index may be joined to its report, and then has no count.
 
 A public file does not protect against a comparison with other files, such as another year's
 release or another grouping of the same patients. An estimate itself says something about its

@@ -110,7 +110,7 @@ test_that("standards by level need names and their column", {
 test_that("a report refuses what it cannot tabulate or draw", {
   data <- toy_registry(1, 600)
   by_sex <- function(data, ...) toy_report(data, Surv(time, dead) ~ sex, ...)
-  expect_refused(by_sex(data, by_age = TRUE), "argument", "`by_age` needs a `standard`")
+  expect_refused(by_sex(data, by_age = TRUE), "argument", "`by_age` takes")
   expect_refused(by_sex(data, periods = list(2000, 2000)), "argument", "has 2000 twice")
   expect_refused(toy_report(data, Surv(time, dead) ~ cbind(age, w)), "formula", "not a grouping")
   with_all <- transform(data, site = "All")
