@@ -54,7 +54,7 @@ derive_estimates <- function(
   how$groups <- data.frame(term = terms)
   how$label <- if (length(terms) == 1 && terms != "derived") terms else "Derived estimate"
   group <- rep(seq_along(terms), each = length(times))
-  points_of <- function(part) c(list(group = group), part[c("estimate", "variance")])
+  points_of <- function(part) c(list(group = group), part[c("estimate", "variance", "df")])
   source <- if (length(parts) > 1) list(parts = parts) else parts[[1]]
   points <- pooled_points(source, how, points_of)
   with_errors(result_table(points, list(time = times), how), parts, how$conf_level)
@@ -133,6 +133,7 @@ derived_part <- function(part, rows, fun) {
       raw = part$raw,
       estimate = by_term("estimate"),
       variance = by_term("variance"),
+      df = by_term("df"),
       terms = do.call(Map, c(c, terms))
     ),
     terms = make.unique(names)
@@ -159,7 +160,11 @@ derived_at <- function(rows, part, fun) {
   list(
     estimate = replace(estimate, !is.finite(estimate), NA),
     variance = replace(variance, !is.finite(estimate + variance), NA),
+    df = if (!is.null(part[["df"]])) apply(gradient != 0, 1, fewest_df, part$df[distinct]),
     points = own$points,
     slopes = gradient %*% own$slopes
   )
 }
+
+# A function of several estimates is as uncertain as the least certain one that it uses.
+fewest_df <- function(is_used, df) min(df[which(is_used)], Inf, na.rm = TRUE)

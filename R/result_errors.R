@@ -2,8 +2,8 @@
 # of any patient.
 #
 # The attribute `errors` has the table's `rows` as they were made, and a part for each imputation.
-# A part has the `raw` points' errors, each row's `estimate`, and, unless the rows are those points,
-# the `terms` that say how each `row` moves with each `point`: by a `slope`.
+# A part has the `raw` points' errors, each row's `estimate` and any `df`, and, unless the rows are
+# those points, the `terms` that say how each `row` moves with each `point`: by a `slope`.
 
 with_errors <- function(table, parts, conf_level) {
   if (is.null(parts)) {
@@ -22,13 +22,15 @@ kept_errors <- function(curves, points, source, times, how) {
     return(NULL)
   }
   raw <- if (is.null(gradients)) {
-    c(curves[c("estimate", "variance")], list(times = times, rule = source[["across_times"]]))
+    across_times <- list(times = times, rule = source[["across_times"]], blocks = curves[["blocks"]])
+    c(curves[c("estimate", "variance")], across_times)
   } else if (size > 2 * nrow(gradients)) {
     curves[c("gradients", "spread")]
   } else {
     list(covariance = crossprod(gradients, if (!identical(gradients, curves$spread)) curves$spread))
   }
-  list(raw = raw, estimate = points$estimate, terms = contrast_terms(curves, points, how))
+  terms <- contrast_terms(curves, points, how)
+  list(raw = raw, estimate = points$estimate, df = points[["df"]], terms = terms)
 }
 
 contrast_terms <- function(curves, points, how) {
@@ -58,6 +60,11 @@ raw_covariance <- function(raw, points) {
     return(crossprod(raw$gradients[, points, drop = FALSE], raw$spread[, points, drop = FALSE]))
   }
   group <- (points - 1) %/% length(raw$times)
+  if (!is.null(raw[["blocks"]])) {
+    time <- (points - 1) %% length(raw$times) + 1
+    own <- raw$blocks[cbind(time, rep(time, each = length(time)), group + 1)]
+    return(outer(group, group, `==`) * own)
+  }
   if (anyDuplicated(group) && is.null(raw[["rule"]])) {
     stop_netsurv(
       "covariance",

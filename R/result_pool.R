@@ -14,6 +14,10 @@ pooled_points <- function(source, how, points_of) {
   inside <- which(rowSums(!scale$holds(estimate)) == 0)
   on_scale <- rubin_rules(take(estimate, inside), take(variance, inside), scale)
   pooled <- Map(replace, pooled, list(inside), on_scale)
+  # The fits' own degrees of freedom combine with Rubin's as Barnard and Rubin's do.
+  if (!is.null(parts[[1]][["df"]])) {
+    pooled$df <- 1 / (1 / pooled$df + rowMeans(1 / column("df")))
+  }
   pooled$estimate <- if (is_mirrored(how)) 1 - pooled$estimate else pooled$estimate
   c(parts[[1]]["group"], pooled, list(errors = do.call(c, lapply(parts, `[[`, "errors"))))
 }

@@ -82,6 +82,7 @@ smooth_quantiles <- function(source, probs) {
   list(
     estimate = replace(time, is.na(after), NA),
     variance = points$variance / slope^2,
+    df = points[["df"]],
     gradients = through_time(points$gradients),
     spread = through_time(points$spread)
   )

@@ -3,6 +3,8 @@
 # At the true value `theta` a survival estimate has the variance
 # `theta * linear - theta^2 * quadratic`. The core gives both coefficients.
 
+score_terms <- c("linear", "quadratic")
+
 # The two true values from which `survival` lies `z` of their own standard errors away.
 score_limits <- function(survival, curve, conf_level) {
   z2 <- stats::qnorm((1 + conf_level) / 2)^2

@@ -7,7 +7,9 @@
 #   each run of them, `compared` describes one run.
 # * `last_time`, the end of follow-up, and `breaks` if the curves exist only there.
 # * `evaluate(times)`, which gives `estimate` and `variance` by group and then time. Correlated
-#   estimates also have `gradients` and `spread`, as `delta_method()` makes them.
+#   estimates also have `gradients` and `spread`, as `delta_method()` makes them. If only a
+#   group's own times are correlated, `blocks` has their covariance, by time, time and group. `df`
+#   has each estimate's degrees of freedom, if its interval is Student's.
 # * `comment(times, curves)`, which raises any messages and warnings about them.
 # * `across_times`, for curves without gradients: see `raw_covariance()`.
 # * For a pooled fit, `parts`: the source of each imputation, in place of `evaluate()`.

@@ -43,8 +43,8 @@ shown_points <- function(curves, how) {
   each <- length(curves$estimate) / nrow(how$groups)
   group <- curves$group %||% rep(seq_len(nrow(how$groups)), each = each)
   if (is.null(how$contrast)) {
-    kept <- c("estimate", "variance", if (how$is_score) c("linear", "quadratic"))
-    return(c(list(group = group), curves[kept]))
+    kept <- c("estimate", "variance", "df", if (how$is_score) score_terms)
+    return(c(list(group = group), curves[intersect(kept, names(curves))]))
   }
   own <- which(how$baselines[group] != group)
   base <- own + (how$baselines[group[own]] - group[own]) * each
@@ -69,8 +69,19 @@ contrast_curves <- function(curves, own, base, contrast, combines_limits = FALSE
   list(
     estimate = if (is_ratio) slope else estimate[own] - estimate[base],
     variance = pmax(spread, 0) / divisor^2,
+    df = contrast_df(curves, own, base, slope),
     limits = if (combines_limits) mover_limits(estimate, curves$limits, own, base, contrast)
   )
+}
+
+# Satterthwaite's for independent estimates. Those that share their clusters have the smaller one.
+contrast_df <- function(curves, own, base, slope) {
+  df <- curves[["df"]]
+  if (is.null(df) || !is.null(curves$gradients)) {
+    return(if (!is.null(df)) pmin(df[own], df[base]))
+  }
+  parts <- cbind(curves$variance[own], slope^2 * curves$variance[base])
+  (rowSums(parts)^2 / rowSums(parts^2 / cbind(df[own], df[base]))) %|% Inf
 }
 
 # The curves of `source` at `times`. `...` are the arguments of `presentation()`.
