@@ -261,7 +261,7 @@ impl Curve<'_> {
     }
 
     /// The measure at each of the ascending `times`, among those alive at `given`.
-    /// Other causes have no variance here: `influence` provides it.
+    /// Other causes have no variance here: `other_causes` provides it.
     pub fn read(&self, times: &[f64]) -> Reading {
         let Question { measure, given, score, .. } = self.question;
         let point = |((now, next), &time): ((State, usize), &f64)| match measure {

@@ -1,9 +1,9 @@
 //! The non-parametric estimators: small rules over the one risk-set sweep.
 
 pub mod estimate;
-pub mod influence;
 pub mod logrank;
 pub mod measures;
+pub mod other_causes;
 pub mod reader;
 pub mod reading;
 pub mod risk_table;

@@ -2,8 +2,8 @@
 
 use super::Estimator;
 use super::estimate::estimate;
-use super::influence::{relative_error, relative_error_of_area};
 use super::measures::{Curve, Measure, Question};
+use super::other_causes::{relative_error, relative_error_of_area};
 use super::reading::Reading;
 use crate::cohort::{Cohort, split_by};
 use crate::error::Result;
