@@ -65,7 +65,10 @@ check_status_codes <- function(codes) {
     stop_netsurv(
       "argument",
       "`codes` must say what each code of `status` means. There is no default: registries differ.",
-      "Write it as in `list(alive = 1, dead = 2, lost = 3, unknown = 9)`. The last two are optional."
+      paste(
+        "Write it as in `list(alive = 1, dead = 2, lost = 3,",
+        "unknown = 9)`. The last two are optional."
+      )
     )
   }
   known <- unique(data.frame(

@@ -1,30 +1,5 @@
 # Bands of ages and years.
 
-# For each of the `bands`, the start of the next band; `Inf` for the last.
-following_starts <- function(bands) {
-  starts <- sort(unique(bands$start))
-  c(starts[-1], Inf)[match(bands$start, starts)]
-}
-
-# Statistics offices often pool three or five years and still publish a table each year, so their
-# periods overlap. Demographers' periods, such as 2010-2015 and 2015-2020, share only one end.
-separate_periods <- function(years) {
-  following <- following_starts(years)
-  if (!any(years$end >= following)) {
-    return(years)
-  }
-  if (all(years$end <= following & years$end - years$start >= 5)) {
-    years$end <- years$end - 1
-  } else {
-    years$start <- years$end <- floor((years$start + years$end) / 2)
-    inform_netsurv(
-      "overlapping_periods",
-      "The life table's periods overlap, so each applies to its middle year."
-    )
-  }
-  years
-}
-
 # The column of ages `x`, with each band named by its start. Only the `rows` count.
 band_starts <- function(x, name, age_is, rows) {
   if (identical(age_is, "start")) {

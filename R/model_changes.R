@@ -10,7 +10,10 @@ check_constant_covariates <- function(fit, question, changes_in, at, average) {
   }
   names <- listing(code(names(changes)))
   problem <- sprintf(
-    "A patient's rows differ in %s, but an average over patients would hold each at one value for life.",
+    paste(
+      "A patient's rows differ in %s,",
+      "but an average over patients would hold each at one value for life."
+    ),
     names
   )
   where <- if (question$is_competing) "`at`, and any `at_other`," else "`at`"
@@ -23,7 +26,10 @@ check_constant_covariates <- function(fit, question, changes_in, at, average) {
     remedy,
     if (counts_deaths) {
       paste(
-        "Avoidable deaths need the patients' observed covariates, so they cannot be estimated here.",
+        paste(
+          "Avoidable deaths need the patients' observed covariates,",
+          "so they cannot be estimated here."
+        ),
         'Contrast two scenarios with `type = "allcause"`.'
       )
     },

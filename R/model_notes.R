@@ -54,7 +54,10 @@ without_doubts <- function(code) {
 
 warn_extrapolation <- function(times, last_time) {
   if (max(times) > last_time * end_margin) {
-    problem <- "`times` reach %s years, but follow-up ends at %s. Beyond that the model extrapolates."
+    problem <- paste(
+      "`times` reach %s years, but follow-up ends at %s.",
+      "Beyond that the model extrapolates."
+    )
     warn_netsurv(
       "extrapolation",
       sprintf(problem, listing(max(times)), signif(last_time, 4)),

@@ -16,8 +16,8 @@
 #' @param patients A result of [prepare_cohort()], or a [survival_report()] of one.
 #' @param records `TRUE` gives the excluded rows of the extract, with their `row` and `reason`.
 #' @param by Columns to group by: bare, as strings, or as a list of expressions. They must be as
-#'   they were in the extract. A report, or a cohort that has lost rows, describes the whole extract,
-#'   and only by `site`.
+#'   they were in the extract. A report, or a cohort that has lost rows, describes the whole
+#'   extract, and only by `site`.
 #' @return `exclusions()` gives `reason`, `records` and `percent`, with a last row `"included"`.
 #'
 #'   `data_quality()` gives the numbers of `records` and of the `included`. Then come percentages of
@@ -96,7 +96,10 @@ find_account <- function(x) {
     stop_netsurv(
       "argument",
       "This data frame does not have the exclusion counts of one extract.",
-      "Use the result of `prepare_cohort()` before you group, merge or join it, or a report made from that."
+      paste(
+        "Use the result of `prepare_cohort()` before you group,",
+        "merge or join it, or a report made from that."
+      )
     )
   }
   account

@@ -5,9 +5,9 @@
 #' [stpp()], or with `breaks` [interval_rs()], gives for its patients.
 #'
 #' An age band with too few patients is merged with its neighbour. A cell with too little data is
-#' *suppressed*, which means that its estimate is `NA`. [report_rules()] sets the thresholds. Trouble
-#' in one cell never stops the report. A report may have at most 250,000 combinations of group,
-#' period and age band.
+#' *suppressed*, which means that its estimate is `NA`. [report_rules()] sets the thresholds.
+#' Trouble in one cell never stops the report. A report may have at most 250,000 combinations of
+#' group, period and age band.
 #'
 #' @section Designs:
 #' | `design` | The follow-up that it uses |
@@ -53,7 +53,8 @@
 #' @param totals Names of grouping columns that also get a level `"All"`.
 #' @param by_age Whether to add a row for each band of the standard, in a column `age`.
 #' @param estimator,reference,standardize,integration,transform,min_expected As in [stpp()]. Two
-#'   defaults differ: here `standardize` is `"strata"`, and `integration` is `"exact"`. With `breaks`, `estimator` and `standardize` are as in [interval_rs()].
+#'   defaults differ: here `standardize` is `"strata"`, and `integration` is `"exact"`. With
+#'   `breaks`, `estimator` and `standardize` are as in [interval_rs()].
 #' @param breaks,method As in [interval_rs()]. Hakulinen's potential follow-up ends at `end`.
 #' @param rules See [report_rules()].
 #' @param place The name of the grouping column that is geography, or `NA` for none. Plots and the
@@ -62,11 +63,12 @@
 #'   age. The closing message names the choice.
 #' @return A data frame of class `netsurv_report`, with a row for every combination, empty ones
 #'   too. After the groups' columns come `period`, `design` and `time`; the number of
-#'   `patients` diagnosed in the period, the `deaths` up to that time and those `at_risk` then; `estimate`, `std.error`,
-#'   `conf.low` and `conf.high`; the `standard`; the `status`, which is `"ok"`, `"merged"` or
-#'   `"suppressed"`; the `reason`; and `flags`, which is empty or says why a published estimate is
-#'   fragile. The last column, `cell_id`, links each row to a record of how it was made: keep it, and
-#'   you can [edit the report][report_methods] safely. See also [report_plots] and [write_report()].
+#'   `patients` diagnosed in the period, the `deaths` up to that time and those `at_risk` then;
+#'   `estimate`, `std.error`, `conf.low` and `conf.high`; the `standard`; the `status`, which is
+#'   `"ok"`, `"merged"` or `"suppressed"`; the `reason`; and `flags`, which is empty or says why a
+#'   published estimate is fragile. The last column, `cell_id`, links each row to a record of how it
+#'   was made: keep it, and you can [edit the report][report_methods] safely. See also
+#'   [report_plots] and [write_report()].
 #' @examples
 #' report <- survival_report(Surv(years, dead) ~ stage + sex, registry, survival::survexp.us,
 #'   agediag = age, datediag = diagnosed, standard = icss(1), totals = "sex",

@@ -1,5 +1,5 @@
-# Upgrades a report of format 2 or 3. Those had no record, but an attribute `method` in English. This
-# is the one place that works facts out again from positions, labels, limits and sentences.
+# Upgrades a report of format 2 or 3. Those had no record, but an attribute `method` in English.
+# This is the one place that works facts out again from positions, labels, limits and sentences.
 
 # `x` as a plain data frame with ids; `NULL` if it is no such report.
 upgrade_report <- function(x) {

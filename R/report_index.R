@@ -10,29 +10,31 @@
 #' allow for this. `vignette("simulation")` has the study.
 #'
 #' @section Suppressed cells:
-#' If a region's cell is suppressed, the index uses the same cell's estimate for all regions, provided
-#' that the report has a total for its `place`. `filled` is the share of the weight that was replaced
-#' in this way. Filling pulls a region towards the whole, and the interval does not allow for that.
+#' If a region's cell is suppressed, the index uses the same cell's estimate for all regions,
+#' provided that the report has a total for its `place`. `filled` is the share of the weight that
+#' was replaced in this way. Filling pulls a region towards the whole, and the interval does not
+#' allow for that.
 #'
-#' If even all regions together have no estimate for a cell, that cell is left out of every region and
-#' period at that time since diagnosis, so that they stay comparable. A message names it. An index row
-#' is suppressed if over 20% of its weight is filled or left out.
+#' If even all regions together have no estimate for a cell, that cell is left out of every region
+#' and period at that time since diagnosis, so that they stay comparable. A message names it. An
+#' index row is suppressed if over 20% of its weight is filled or left out.
 #'
-#' An index row is marked `"merged"` when merged cells supply over 20% of its weight or variance. Flags
-#' follow the same rule.
+#' An index row is marked `"merged"` when merged cells supply over 20% of its weight or variance.
+#' Flags follow the same rule.
 #'
 #' @param report A result of [survival_report()], or some of its rows.
 #' @param over The columns to average over. By default `site` and `sex`, or the one that is there.
-#'   With `over = "site"`, men and women get an index each. Both use the same site weights, but leave
-#'   out the sites that their sex has no patients in.
+#'   With `over = "site"`, men and women get an index each. Both use the same site weights, but
+#'   leave out the sites that their sex has no patients in.
 #' @param weights A data frame with the `over` columns and `weight`, on any scale. It needs a row
-#'   for each cell that has patients, and a weight of 0 leaves one out. By default a cell's weight is
-#'   its number of patients, in the latest period and all the regions that `report` holds. So filter
-#'   the index and not the report, or the weights change. To continue last year's series, give last
-#'   year's `weights()`.
+#'   for each cell that has patients, and a weight of 0 leaves one out. By default a cell's weight
+#'   is its number of patients, in the latest period and all the regions that `report` holds. So
+#'   filter the index and not the report, or the weights change. To continue last year's series,
+#'   give last year's `weights()`.
 #' @return A report without the `over` columns, whose counts are sums over the cells. It ends with
 #'   `filled`, and with `share`, which is roughly the region's share of the index for all regions.
-#'   [diff()] uses it to compare the two. `weights()` gives its weights, in the form that `weights` takes.
+#'   [diff()] uses it to compare the two. `weights()` gives its weights, in the form that `weights`
+#'   takes.
 #' @references Quaresma M, Coleman MP, Rachet B (2015). 40-year trends in an index of survival for
 #'   all cancers combined and survival adjusted for age and sex for each cancer in England and
 #'   Wales, 1971-2011: a population-based study. *The Lancet* 385, 1206-1218.
@@ -108,7 +110,8 @@ check_over <- function(over, report) {
   unique(over)
 }
 
-# The index's `cells` for one block, and their `method`. `cell` is each row's place in the weighting.
+# The index's `cells` for one block, and their `method`. `cell` is each row's place in the
+# weighting.
 index_block <- function(block, cell, weighting, roles) {
   own <- take_cells(block, which(!is.na(cell)))
   cells <- without_groups(own$cells, weighting$over)
@@ -161,7 +164,10 @@ note_index <- function(cells, methods) {
   notes <- c(
     if (length(left_out) > 0) {
       paste0(
-        "The index leaves out these cells, because in some period even all regions together have no estimate: ",
+        paste(
+          "The index leaves out these cells,",
+          "because in some period even all regions together have no estimate: "
+        ),
         paste(utils::head(left_out, 8), collapse = "; "),
         if (length(left_out) > 8) "; ..." else "."
       )
@@ -172,7 +178,10 @@ note_index <- function(cells, methods) {
         count(suppressed),
         " of ",
         count_of(nrow(cells), "row"),
-        ", because too many of their cells have no estimate. Longer periods or broader groups would help."
+        paste(
+          ", because too many of their cells have no estimate.",
+          "Longer periods or broader groups would help."
+        )
       )
     }
   )

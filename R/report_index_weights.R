@@ -15,7 +15,10 @@ index_cells <- function(report, over) {
   if (length(unique(lapply(split(code, report$cells$part), function(x) sort(unique(x))))) > 1) {
     stop_netsurv(
       "argument",
-      "The joined reports were made by different methods and have different cells, so they cannot share an index.",
+      paste(
+        "The joined reports were made by different methods and have different cells,",
+        "so they cannot share an index."
+      ),
       "Make one report of them all. `standards_by()` gives each site its own standard."
     )
   }

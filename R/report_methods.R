@@ -2,15 +2,15 @@
 #'
 #' `print()` shows a wide table for each measure, with a column for each period. In R Markdown and
 #' Quarto, a report alone on a line becomes such tables in the document, with every row. `summary()`
-#' counts the cells by status and reason. `tidy()` gives a plain data frame, which is yours to format
-#' and is no longer a report.
+#' counts the cells by status and reason. `tidy()` gives a plain data frame, which is yours to
+#' format and is no longer a report.
 #'
 #' @section Editing a report:
 #' The column `cell_id` links each row to a record of how it was made: its measure, standard and
 #' years, whether it is a total, and what a public file must withhold. Keep that column, and you can
 #' edit the report with base R, dplyr, tibble or data.table. Only data.table's own `rbind()` and
-#' `rbindlist()` lose the record. Before you reshape a report for a table of your own, call `tidy()`,
-#' which drops the column.
+#' `rbindlist()` lose the record. Before you reshape a report for a table of your own, call
+#' `tidy()`, which drops the column.
 #'
 #' | Edit | What happens |
 #' |---|---|
@@ -22,16 +22,16 @@
 #' | Change `design`, `standard`, `reason` or `flags` | The report's own words are used |
 #' | Change a figure, merge levels, or drop one of the report's own columns | An error |
 #'
-#' `merge()`, `cbind()` and `group_by()` return a plain table, which prints as one. [write_report()],
-#' [survival_index()] and [compare_reports()] still take it, and `as_report()` makes it a report again
-#' for `print()`, `plot()` and `diff()`.
+#' `merge()`, `cbind()` and `group_by()` return a plain table, which prints as one.
+#' [write_report()], [survival_index()] and [compare_reports()] still take it, and `as_report()`
+#' makes it a report again for `print()`, `plot()` and `diff()`.
 #'
 #' @section Joining reports:
 #' Reports joined by `rbind()` or `dplyr::bind_rows()` keep each row's own measure, standard and
-#' rules in every printout, plot and file. The result gains the columns `measure` and `given` if those
-#' differ, and `analysis` if anything else does. If two reports have the same cells, as for two
-#' countries, first give each a column that names it. That column then counts as a group, also in
-#' public files, and its level `"All"` as the total.
+#' rules in every printout, plot and file. The result gains the columns `measure` and `given` if
+#' those differ, and `analysis` if anything else does. If two reports have the same cells, as for
+#' two countries, first give each a column that names it. That column then counts as a group, also
+#' in public files, and its level `"All"` as the total.
 #'
 #' @section Differences:
 #' `diff()` compares the cells that differ in one column alone. With the total as `baseline`, as in

@@ -120,7 +120,10 @@ find_groups_of <- function(record, table) {
           code(group),
           " were merged, split or mixed up after the report was made."
         ),
-        "You may give each level a new name. For other groups, recode the patients and make the report again."
+        paste(
+          "You may give each level a new name. For other groups,",
+          "recode the patients and make the report again."
+        )
       )
     }
     found[[group]] <- c(free[is_same], free[is_text], NA)[[1]]
@@ -128,7 +131,8 @@ find_groups_of <- function(record, table) {
   found[names(record$cells$keys)]
 }
 
-# The cells of all the `records` in the order of the user's rows. `source` is the place of its record.
+# The cells of all the `records` in the order of the user's rows. `source` is the place of its
+# record.
 joined_cells <- function(records, found) {
   cells <- Map(records, found, seq_along(records), f = function(record, names, source) {
     cells <- without_columns(record$cells, "keys")
@@ -218,7 +222,10 @@ check_distinct_cells <- function(cells, found) {
         )
       } else {
         c(
-          'Before you join reports, give each a column that names it, as in `north$region <- "North"`.',
+          paste(
+            'Before you join reports, give each a column that names it,',
+            'as in `north$region <- "North"`.'
+          ),
           "If the rows are copies, as after a join with repeated keys, keep one of each."
         )
       }
@@ -272,8 +279,14 @@ check_figures <- function(x, recorded, name) {
         }
       ),
       c(
-        "Printouts, plots and files choose their own units and digits, so give them the report unchanged.",
-        "For a table of your own, change a copy from `tidy()`. To withhold a figure, set it to `NA`."
+        paste(
+          "Printouts, plots and files choose their own units and digits,",
+          "so give them the report unchanged."
+        ),
+        paste(
+          "For a table of your own, change a copy from `tidy()`.",
+          "To withhold a figure, set it to `NA`."
+        )
       )
     )
   }

@@ -51,7 +51,8 @@ joined_report <- function(rows) {
   with_class(rows)
 }
 
-# What only the whole join shows: the reports that the user called "All", and what their sums reveal.
+# What only the whole join shows: the reports that the user called "All", and what their sums
+# reveal.
 joined_facts <- function(report) {
   cells <- with_withheld(report, is_joined = TRUE)$cells
   for (name in names(cells$keys)) {

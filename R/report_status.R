@@ -93,7 +93,10 @@ note_status <- function(cells, place) {
       "Where one patient dominates the weights, `min_expected` can limit that patient's weight."
     },
     if (any(cells$status != "ok")) {
-      "Call `summary()` on the report to see why estimates were suppressed, or their age bands merged."
+      paste(
+        "Call `summary()` on the report to see why estimates were suppressed,",
+        "or their age bands merged."
+      )
     },
     sprintf(
       "Plots and pages take %s as the place. To choose another column, give `place`.",

@@ -1,6 +1,7 @@
 # Spells out the codes in a report's cells.
 
-# The columns that a user sees after the groups. In a public file, no text has a figure from the data.
+# The columns that a user sees after the groups. In a public file, no text has a figure from the
+# data.
 shown_fields <- function(report, is_public) {
   cells <- report$cells
   cells$standard <- standard_texts(report, with_cuts = !is_public)

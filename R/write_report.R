@@ -14,9 +14,9 @@
 #' is a proportion, and "Method" says how they were made. A report of [prepare_cohort()]'s patients
 #' also gets "Exclusions and quality".
 #'
-#' The tables for readers leave out rows such as women's prostate cancer, where a site has no patients
-#' of one sex. A public file also leaves out such rows if all their estimates are suppressed.
-#' Otherwise a reader could tell a few patients from none.
+#' The tables for readers leave out rows such as women's prostate cancer, where a site has no
+#' patients of one sex. A public file also leaves out such rows if all their estimates are
+#' suppressed. Otherwise a reader could tell a few patients from none.
 #'
 #' @section The page:
 #' A page is one file that asks for nothing from the network. A reader chooses the groups, time and
@@ -33,8 +33,8 @@
 #' file protects the counts from 1 to 4:
 #'
 #' * It has no `deaths`, no `at_risk`, and no column that you added.
-#' * `patients` is rounded to the nearest five. It is blank in suppressed rows, and in any total from
-#'   which a reader could still work out a small count.
+#' * `patients` is rounded to the nearest five. It is blank in suppressed rows, and in any total
+#'   from which a reader could still work out a small count.
 #' * A row with fewer than five patients, or than `hide_counts_under`, is suppressed. A row with no
 #'   patients looks the same.
 #' * The exact number of patients can be worked out from an unstandardised estimate and its limits.
@@ -44,15 +44,16 @@
 #' * The tables of exclusions and quality have rounded counts, and are blank under ten. They do not
 #'   print a total that the main table withholds.
 #'
-#' A withheld count stays withheld if you later [filter or relabel the report][report_methods]. Joined
-#' reports are checked again together. If one has a grouping column that another lacks, and any count
-#' is small, a public file is refused. An index may be joined to its report, and then has no count.
+#' A withheld count stays withheld if you later [filter or relabel the report][report_methods].
+#' Joined reports are checked again together. If one has a grouping column that another lacks, and
+#' any count is small, a public file is refused. An index may be joined to its report, and then has
+#' no count.
 #'
 #' A public file does not protect against a comparison with other files, such as another year's
 #' release or another grouping of the same patients. An estimate itself says something about its
-#' patients: survival of 0 says that all died, and all-cause survival in a small cell can show how many
-#' did. Labels, `title` and `notes` go out as you wrote them. **Your registry's own disclosure rules
-#' still apply.**
+#' patients: survival of 0 says that all died, and all-cause survival in a small cell can show how
+#' many did. Labels, `title` and `notes` go out as you wrote them. **Your registry's own disclosure
+#' rules still apply.**
 #'
 #' @param report A result of [survival_report()] or [survival_index()], or some of its rows.
 #' @param file A path that ends in `.xlsx`, `.html` or `.csv`.
