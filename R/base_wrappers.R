@@ -30,6 +30,8 @@ rust_interval_measure <- function(input) .Call(wrap__rust_interval_measure, inpu
 
 rust_interval_exposures <- function(input) .Call(wrap__rust_interval_exposures, input)
 
+rust_measure <- function(input) .Call(wrap__rust_measure, input)
+
 rust_fit_marginal <- function(input) .Call(wrap__rust_fit_marginal, input)
 
 rust_fit_conditional <- function(input) .Call(wrap__rust_fit_conditional, input)
@@ -41,8 +43,6 @@ rust_expected_deaths <- function(input) .Call(wrap__rust_expected_deaths, input)
 rust_standardise <- function(input) .Call(wrap__rust_standardise, input)
 
 rust_increments <- function(input) .Call(wrap__rust_increments, input)
-
-rust_measure <- function(input) .Call(wrap__rust_measure, input)
 
 rust_risk_table <- function(input) .Call(wrap__rust_risk_table, input)
 

@@ -63,8 +63,8 @@
 #'   decimal years. Whole years are taken as 1 July. Not needed for a table without years.
 #' @param rmap Strata under other names or codes, such as `list(sex = gender)`.
 #' @param weights Fixed weights, such as inverse probabilities of treatment or
-#'   [standard_weights()]. Standard errors treat them as sampling weights. A non-parametric standard
-#'   error is too small where heavy weights go with a good prognosis: see `vignette("validation")`.
+#'   [standard_weights()]. Standard errors treat them as sampling weights. If they vary much, give
+#'   [stpp()] `variance = "influence"`: other non-parametric errors can then be a quarter wrong.
 #' @param standard An [age_standard()] or [standards_by()], applied within each group after rows are
 #'   dropped.
 #' @param time_unit The unit of the formula's times. A `difftime` uses its own unit. All other

@@ -7,7 +7,7 @@
 #'
 #' Past a group's follow-up the estimate is `NA`, with a message; a time up to 0.1% past its end
 #' still gets an estimate. If the last patient of a group or age band dies, its survival is 0 after
-#' that. Contrasts treat the groups as independent.
+#' that. Contrasts treat the groups as independent, unless they share clusters.
 #'
 #' @section Score intervals:
 #' The usual interval is too narrow in small groups, and has no width when nobody dies.
@@ -18,15 +18,17 @@
 #'
 #' It is available for `"survival"`, `"failure"` and `"allcause"`, also with `given` and from
 #' [interval_rs()]. Contrasts combine its limits by the method of variance estimates recovery
-#' (MOVER). The other measures, and pooled fits, have only the usual interval.
+#' (MOVER). Where survival is high and a few old patients have large weights, as at ten years, the
+#' lower limit of `stpp()` is no higher than the influence variance allows. The other measures, and
+#' pooled fits, have only the usual interval.
 #'
 #' @param object,x A fit from [stpp()].
 #' @param times Years since diagnosis. By default 1, 5 and 10, as far as follow-up goes.
 #' @param type Net `"survival"`; `"failure"`, one minus that; the cumulative excess hazard,
 #'   `"cumhaz"`; restricted mean net survival, `"rmst"`; all-cause survival, `"allcause"`; the crude
 #'   probabilities of death, `"crude_disease"` and `"crude_other"`; or the areas under those,
-#'   `"years_lost_disease"` and `"years_lost_other"`. The standard error of the last is an upper
-#'   bound.
+#'   `"years_lost_disease"` and `"years_lost_other"`. Stata's kind of standard error is an upper
+#'   bound for the last.
 #' @param newdata A data frame whose rows pick groups. By default, all of them.
 #' @param contrast `"difference"` or `"ratio"`, of each other group against `baseline`.
 #' @param conf_level The coverage of the intervals.
@@ -69,7 +71,11 @@ predict.netsurv_stpp <- function(
 ) {
   check_no_dots(...)
   source <- curve_source(object, type, newdata, given)
-  estimate_table(source, times, contrast, baseline, conf_level, conf_type)
+  table <- estimate_table(source, times, contrast, baseline, conf_level, conf_type)
+  if (!is.null(contrast) && inherits(object, "netsurv_stpp")) {
+    note_small_groups(open_fit(object), is_contrast = TRUE)
+  }
+  table
 }
 
 #' @rdname stpp_methods
@@ -180,6 +186,7 @@ describe_np <- function(fit) {
   c(
     describe_estimator(estimator_facts(fit$rules, !is.null(fit$breaks), fit$cohort)),
     describe_cohort(fit$cohort),
+    describe_variance(fit),
     describe_fault(fit)
   )
 }

@@ -22,6 +22,28 @@
 #'   Use it when late entry depends on age.
 #' @param min_expected A floor on expected survival in the weights, such as 0.05. It trades a
 #'   little bias for stability when a few very old survivors dominate.
+#' @param variance `"stata"`, or `"influence"`. See below.
+#' @param cluster A column of clusters, such as hospitals, whose patients are not independent; or
+#'   the patient's identifier, if patients have several rows. It implies `variance = "influence"`.
+#' @section Variances:
+#' The default variance is Stata's, which takes each death as independent evidence. With `weights`
+#' that go with prognosis, its standard error can be a quarter too small or too large.
+#'
+#' `variance = "influence"` finds how far the estimate moves with each patient's weight, and adds
+#' the squares of those moves. It serves every measure and contrast, and [vcov()][derive_estimates]
+#' then gives the covariance between any times. Its intervals use Student's t, with fewer degrees of
+#' freedom when a few patients or clusters give most of the variance. It allows for the estimated
+#' shares of a `standard`, or else of the strata of [standard_weights()], which it knows by their
+#' mean of exactly 1. Other weights count as known. It is not for very small groups with few deaths:
+#' there, use `conf_type = "score"` in [predict()][stpp_methods].
+#'
+#' Clusters may be shared by the groups, and contrasts allow for that, except those of quantiles.
+#' Each group needs at least two clusters, and under ten give a warning. Score intervals do not
+#' allow for clusters, and are refused.
+#'
+#' For more than 40 times, and more than ten million patients times times, as in the whole curve of
+#' a large cohort, the variance is computed at 40 or more of the times. Between those, its ratio to
+#' Stata's is interpolated.
 #' @return A fit of class `netsurv_stpp`. See [stpp_methods] and [plots].
 #' @references
 #' Pohar Perme M, Stare J, Estève J (2012). On estimation in relative survival. *Biometrics* 68,
@@ -58,7 +80,9 @@ stpp <- function(
   integration = c("event_times", "exact"),
   transform = c("product_limit", "fleming_harrington"),
   standardize = c("weights", "strata"),
-  min_expected = NULL
+  min_expected = NULL,
+  variance = c("stata", "influence"),
+  cluster = NULL
 ) {
   request <- cohort_request(
     request_values(
@@ -72,7 +96,8 @@ stpp <- function(
       na.action,
       reference
     ),
-    rlang::enquos(agediag, datediag, rmap, weights, subset)
+    rlang::enquos(agediag, datediag, rmap, weights, subset),
+    cluster = rlang::enquo(cluster)
   )
   rules <- list(
     estimator = check_choice(estimator, stpp_estimators, "estimator"),
@@ -81,18 +106,24 @@ stpp <- function(
     standardize = check_choice(standardize, c("weights", "strata"), "standardize"),
     min_expected = check_min_expected(min_expected)
   )
+  is_influence <- asks_for_influence(variance, !missing(variance), is_given(request$cluster))
+  rules$variance <- if (is_influence) "influence"
   check_reference_given(rules$estimator, reference)
   if (rules$standardize == "strata" && is.null(standard)) {
     stop_netsurv("argument", '`standardize = "strata"` needs a `standard`, such as `icss(1)`.')
   }
   cohort <- build_cohort(request)
   groups <- frame_groups(cohort$frames$main)
+  if (is_influence) {
+    cohort <- mark_units(cohort, groups)
+  } else if (missing(variance)) {
+    note_varying_weights(cohort$weight)
+  }
   cohort <- standardise_cohort(cohort, groups, rules$standardize)
   cells <- find_cells(cohort, groups, rules$standardize)
-  if (missing(integration) && !cohort$is_observed) {
-    note_small_groups(groups, cells, length(cohort$exit))
-  }
-  new_stpp(cohort, groups, cells, rules, portable_call(match.call()))
+  fit <- new_stpp(cohort, groups, cells, rules, portable_call(match.call()))
+  note_small_groups(fit)
+  fit
 }
 
 new_stpp <- function(cohort, groups, cells, rules, call = NULL) {
@@ -110,17 +141,25 @@ new_stpp <- function(cohort, groups, cells, rules, call = NULL) {
 
 stpp_estimators <- c("pohar_perme", "ederer2", "sasieni_brentnall")
 
-note_small_groups <- function(groups, cells, patients) {
-  sizes <- (if (is.null(groups$code)) patients else tabulate(groups$code)) / tabulate(cells$group)
+# For a fit whose rule of integration the user did not choose. The bias is the smaller group's, so
+# a contrast has it too.
+note_small_groups <- function(fit, is_contrast = FALSE) {
+  cohort <- fit$cohort
+  if (is.null(fit$call) || "integration" %in% names(fit$call) || isTRUE(cohort[["is_observed"]])) {
+    return()
+  }
+  rows <- if (is.null(cohort$group)) length(cohort$exit) else tabulate(cohort$group)
+  sizes <- rows / tabulate(fit$cells$group)
   if (min(sizes) <= 100) {
     smallest <- which.min(sizes)
     inform_netsurv(
       "small_group",
       sprintf(
-        "With %s%s in %s, the default rule can be a few percentage points too low. %s",
+        "With %s%s in %s, the default rule can be a few percentage points too low%s. %s",
         count_of(round(sizes[[smallest]]), "patient"),
-        if (length(cells$group) > length(sizes)) " to an age band" else "",
-        describe_rows(take(groups$table, smallest)),
+        if (length(fit$cells$group) > length(sizes)) " to an age band" else "",
+        describe_rows(take(fit$groups, smallest)),
+        if (is_contrast) ", and this contrast is then as far off" else "",
         'Use `integration = "exact"` to avoid this bias.'
       )
     )

@@ -1,17 +1,26 @@
 # Reads measures from the increments of an `stpp()` fit.
 
-# One measure for each group, at that group's ascending `times`.
-stpp_curves <- function(fit, type, times, given = 0, is_score = FALSE) {
+# One measure for each group, at that group's ascending `times`. A fit with the influence variance
+# also gives `df`, and the `covariance` that is asked for as `variance`.
+stpp_curves <- function(fit, type, times, given = 0, is_score = FALSE, variance = "influence") {
+  cohort <- fit$cohort
+  weights <- weights_behind(type, fit$rules$estimator, cohort$reference)
   question <- c(list(measure = type, given = given), fit$rules[c("integration", "transform")])
-  question$score <- if (is_score) weights_behind(type, fit$rules$estimator, fit$cohort$reference)
-  with_missing(call_core(
+  question$score <- if (is_score) weights
+  answer <- call_core(
     rust_measure,
-    length(fit$cohort$exit),
-    list(curves = fit$curves, question = question),
-    list(estimator = fit$rules$estimator, band = fit$cohort$band),
+    length(cohort$exit),
+    list(curves = fit$curves, question = question, cluster = cohort[["cluster"]]),
+    list(
+      estimator = fit$rules$estimator,
+      weights = weights,
+      band = cohort[["fixed"]] %||% cohort$band
+    ),
+    list(variance = if (has_influence(fit)) variance else "stata"),
     core_averages(fit, times),
-    core_patients(fit$cohort, fit$cohort$cell, fit$rules)
-  ))
+    core_patients(cohort, cohort$cell, fit$rules)
+  )
+  with_missing(c(answer$points, Filter(length, answer[c("df", "covariance")])))
 }
 
 is_step <- function(curve, fit) {
@@ -70,11 +79,8 @@ curve_source.netsurv_stpp <- function(fit, type, newdata = NULL, given = NULL, .
   check_no_dots(...)
   measure <- cohort_measure(type, "stpp", fit$cohort)
   fit <- open_fit(fit)
-  if (measure$type %in% c("crude_other", "years_lost_other")) {
-    warn_split_rows(
-      fit$cohort,
-      "Give `stpp()` one row for each patient. The other measures are not affected."
-    )
+  if (measure$type %in% c("crude_other", "years_lost_other") && !has_influence(fit)) {
+    warn_split_rows(fit$cohort, "Give `stpp()` the patient's identifier as `cluster`.")
   }
   ends <- last_exits(fit)
   read <- function(times, given, is_score) stpp_curves(fit, measure$core, times, given, is_score)
@@ -82,10 +88,13 @@ curve_source.netsurv_stpp <- function(fit, type, newdata = NULL, given = NULL, .
   steps <- function() {
     Map(function(steps, end) c(steps$time, end + 2 * time_tolerance), curve_steps(fit), ends)
   }
-  c(
-    np_source(fit, measure, newdata, given, read, steps, ends),
-    list(is_flat = fit$rules$integration == "event_times" && is.null(measure$unit))
-  )
+  source <- np_source(fit, measure, newdata, given, read, steps, ends)
+  source$is_flat <- fit$rules$integration == "event_times" && is.null(measure$unit)
+  if (has_influence(fit)) {
+    with_influence(source, fit, choose_groups(newdata, fit$groups))
+  } else {
+    source
+  }
 }
 
 last_exits <- function(fit) {

@@ -22,7 +22,11 @@ kept_errors <- function(curves, points, source, times, how) {
     return(NULL)
   }
   raw <- if (is.null(gradients)) {
-    across_times <- list(times = times, rule = source[["across_times"]], blocks = curves[["blocks"]])
+    across_times <- list(
+      times = times,
+      rule = source[["across_times"]],
+      blocks = curves[["blocks"]]
+    )
     c(curves[c("estimate", "variance")], across_times)
   } else if (size > 2 * nrow(gradients)) {
     curves[c("gradients", "spread")]
@@ -69,7 +73,7 @@ raw_covariance <- function(raw, points) {
     stop_netsurv(
       "covariance",
       "The covariance between the times of this non-parametric estimate is not known.",
-      "Take the rows of one time, or use a model."
+      'Take the rows of one time, or use `variance = "influence"` in `stpp()` and up to 200 times.'
     )
   }
   earlier <- outer(points, points, pmin)

@@ -142,7 +142,7 @@ check_conf_type <- function(conf_type, source) {
       paste0(
         '`conf_type = "score"` is for `type` ',
         listing(paste0('"', types, '"')),
-        " from `stpp()`, `interval_rs()` or a report, and not for pooled fits."
+        " from `stpp()`, `interval_rs()` or a report, and not for pooled or clustered fits."
       ),
       "Leave out `conf_type`."
     )

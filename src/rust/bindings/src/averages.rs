@@ -20,22 +20,29 @@ impl<'a> Averages<'a> {
         Ok(Self { cells: input.groups("cell_group", shares.len())?, shares, times })
     }
 
+    /// `work` on each group that has times: on its cells with their shares, and on those times.
+    pub fn map<T: Send>(
+        &self,
+        work: impl Fn(&[(usize, f64)], &[f64]) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let of_group = |(group, times): (usize, &Vec<f64>)| {
+            let cells = indices(self.cells.members(group)).map(|cell| (cell, self.shares[cell]));
+            work(&cells.collect::<Vec<_>>(), times)
+        };
+        self.times.par_iter().enumerate().filter(|own| !own.1.is_empty()).map(of_group).collect()
+    }
+
     /// The points by group and then time. `read` is given a cell and its group's times.
     pub fn read(
         &self,
         read: impl Fn(usize, &[f64]) -> Result<Reading> + Sync,
     ) -> Result<Vec<Point>> {
-        let of_group = |(group, times): (usize, &Vec<f64>)| {
-            if times.is_empty() {
-                return Ok(Vec::new());
-            }
-            let cells = self.cells.members(group);
-            let readings = cells.par_iter().map(|&cell| read(cell as usize, times));
+        let of_group = |cells: &[(usize, f64)], times: &[f64]| {
+            let readings = cells.par_iter().map(|cell| read(cell.0, times));
             let readings = readings.collect::<Result<Vec<_>>>()?;
-            let shares = indices(cells).map(|cell| self.shares[cell]);
-            Ok(average(&shares.zip(&readings).collect::<Vec<_>>()))
+            Ok(average(&cells.iter().map(|cell| cell.1).zip(&readings).collect::<Vec<_>>()))
         };
-        Ok(self.times.par_iter().enumerate().map(of_group).collect::<Result<Vec<_>>>()?.concat())
+        Ok(self.map(of_group)?.concat())
     }
 }
 
@@ -47,6 +54,7 @@ pub fn points_to_list(points: &[Point], is_scored: bool) -> List {
         estimate = column(|point| point.estimate),
         variance = column(|point| point.variance),
         linear = scored(|point| point.variance_curve.linear),
-        quadratic = scored(|point| point.variance_curve.quadratic)
+        quadratic = scored(|point| point.variance_curve.quadratic),
+        influence = scored(|point| point.influence)
     )
 }

@@ -7,6 +7,7 @@ mod files;
 mod follow_up;
 mod input;
 mod interval;
+mod measure;
 mod model;
 mod nonparametric;
 mod report;
@@ -23,6 +24,7 @@ extendr_module! {
     use files;
     use follow_up;
     use interval;
+    use measure;
     use model;
     use nonparametric;
     use report;

@@ -1,33 +1,27 @@
 //! Calls for the non-parametric estimators.
 
-use crate::averages::{Averages, points_to_list};
 use crate::input::Input;
 use crate::threads::{compute, optional_pair, respond};
 use extendr_api::prelude::{List, Robj, extendr, extendr_module, list};
 use netsurv_core::cohort::{Cohort, Groups, split_by};
 use netsurv_core::error::Result;
 use netsurv_core::life_table::Expected;
-use netsurv_core::nonparametric::estimate::{Estimate, estimate, is_exact_on_any_grid};
+use netsurv_core::nonparametric::estimate::{Estimate, estimate};
 use netsurv_core::nonparametric::logrank::Scores;
-use netsurv_core::nonparametric::measures::{Curve, Question};
-use netsurv_core::nonparametric::reader::Reader;
-use netsurv_core::nonparametric::reading::End;
 use netsurv_core::nonparametric::risk_table::risk_table;
-use netsurv_core::nonparametric::score::Score;
 use netsurv_core::risk_set::{Increments, Weighting};
-use std::sync::LazyLock;
 
 /// The patients of a call, their tables, and the cells that each get a curve.
-struct Patients<'a> {
-    cohort: Cohort<'a>,
-    expected: Expected<'a>,
-    reference: Option<Expected<'a>>,
-    min_expected: f64,
+pub struct Patients<'a> {
+    pub cohort: Cohort<'a>,
+    pub expected: Expected<'a>,
+    pub reference: Option<Expected<'a>>,
+    pub min_expected: f64,
     cell_codes: Option<&'a [i32]>,
 }
 
 impl<'a> Patients<'a> {
-    fn new(input: &'a Input) -> Result<Self> {
+    pub fn new(input: &'a Input) -> Result<Self> {
         Ok(Self {
             cohort: input.cohort()?,
             expected: input.expected()?,
@@ -37,11 +31,11 @@ impl<'a> Patients<'a> {
         })
     }
 
-    fn cells(&self) -> Groups {
+    pub fn cells(&self) -> Groups {
         Groups::new(self.cell_codes, self.cohort.size())
     }
 
-    fn weighting(&self) -> Weighting<'_> {
+    pub fn weighting(&self) -> Weighting<'_> {
         Weighting::new(&self.cohort, &self.expected, self.reference.as_ref(), self.min_expected)
     }
 }
@@ -83,70 +77,6 @@ fn rust_increments(input: Robj) -> Robj {
             cells.map(|members| estimate(cohort, members, weighting, rules, &[], monitor))
         })?;
         Ok(List::from_values(estimates.into_iter().map(estimate_to_list)))
-    })
-}
-
-/// The curve that `estimate_to_list` stored.
-fn stored_curve(list: &Input, question: Question) -> Result<Curve<'_>> {
-    let family = if question.measure.is_net() { "net" } else { "all_cause" };
-    let increments = Increments {
-        weight: list.reals_in(family, "weight")?,
-        observed: list.reals_in(family, "observed")?,
-        expected: list.reals_in(family, "expected")?,
-        reference: list.reals_in(family, "reference")?,
-        variance: list.reals_in(family, "variance")?,
-    };
-    let times = list.reals("time")?;
-    let counts = [list.integers("n_risk")?, list.integers("n_event")?];
-    let end = End::new(list.option("last_exit")?, times, counts);
-    Ok(Curve { times, increments, end, question })
-}
-
-/// The mean of each group's `curves`, by their `shares`, at that group's `times`.
-#[extendr]
-fn rust_measure(input: Robj) -> Robj {
-    respond(input, |input| {
-        let question: Question = input.option("question")?;
-        let lists = input.lists("curves")?;
-        let curves = lists.iter().map(|list| stored_curve(list, question));
-        let curves = curves.collect::<Result<Vec<_>>>()?;
-        let (patients, estimator) = (Patients::new(input)?, input.option("estimator")?);
-        let (bands, groups) = (input.optional_integers("band")?, Averages::new(input)?);
-        let points = compute(input, |monitor| {
-            let reader = Reader { cohort: &patients.cohort, estimator, question, monitor };
-            let is_coarse =
-                is_exact_on_any_grid(patients.reference.is_some(), patients.min_expected > 0.0);
-            let score = question.score.map(|weights| Score {
-                cohort: &patients.cohort,
-                expected: &patients.expected,
-                reference: patients.reference.as_ref(),
-                min_expected: patients.min_expected,
-                weights,
-                is_table: false,
-                measure: question.measure,
-                given: question.given,
-                monitor,
-            });
-            // The usual question is answered from the stored curves, with no pass over the patients.
-            let cells = LazyLock::new(|| patients.cells());
-            let weighting = LazyLock::new(|| patients.weighting());
-            groups.read(|cell, times| {
-                monitor.check()?;
-                let curve = &curves[cell];
-                let mut reading = if is_coarse && curve.is_between_points(times) {
-                    reader.sweep_and_read(cells.members(cell), bands, *weighting, times)?.0
-                } else if question.measure.is_of_other_causes() {
-                    reader.read(curve, cells.members(cell), bands, *weighting, times)?
-                } else {
-                    curve.read(times)
-                };
-                if let Some(score) = score {
-                    score.add_terms(&mut reading, cells.members(cell), times)?;
-                }
-                Ok(reading)
-            })
-        })?;
-        Ok(points_to_list(&points, question.score.is_some()))
     })
 }
 
@@ -194,7 +124,6 @@ fn rust_logrank(input: Robj) -> Robj {
 extendr_module! {
     mod nonparametric;
     fn rust_increments;
-    fn rust_measure;
     fn rust_risk_table;
     fn rust_logrank;
 }

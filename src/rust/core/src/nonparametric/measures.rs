@@ -25,6 +25,10 @@ impl Measure {
         matches!(self, Self::Survival | Self::Cumhaz | Self::Rmst)
     }
 
+    pub fn has_score(self) -> bool {
+        matches!(self, Self::Survival | Self::Allcause)
+    }
+
     pub fn is_years_lost(self) -> bool {
         matches!(self, Self::YearsLostDisease | Self::YearsLostOther)
     }
@@ -49,11 +53,12 @@ pub struct Question {
     pub transform: Transform,
     /// The time to which survival is taken as given; 0 for none.
     pub given: f64,
-    /// For a score interval: the estimator whose weights the measure has.
+    /// For a score interval or the effective patients: the estimator whose weights the measure has.
     pub score: Option<Estimator>,
 }
 
 /// The increments behind one measure, and the rules that join them.
+#[derive(Clone, Copy)]
 pub struct Curve<'a> {
     pub times: &'a [f64],
     pub increments: Increments<&'a [f64]>,
@@ -94,17 +99,17 @@ impl SquaredArea {
 /// Everything accumulated up to `time`.
 #[derive(Clone, Copy, Default)]
 pub struct State {
-    time: f64,
+    pub time: f64,
     pub survival: f64,
     cumhaz: f64,
-    area: f64,
-    disease: f64,
+    pub area: f64,
+    pub disease: f64,
     pub other: f64,
     log_variance: f64,
     /// The delta-method variance of the area or of the disease's crude probability.
     spread: SquaredDistance,
     /// The areas under `disease` and `other`, if one of them is the measure.
-    lost: [f64; 2],
+    pub lost: [f64; 2],
     lost_spread: SquaredArea,
     deaths: Deaths,
     /// For a score interval: the hazard that thins the weight at risk, but not a net measure.
@@ -138,7 +143,7 @@ impl Curve<'_> {
 
     /// Moves on to `time`, within the step that ends at `point` and short of its deaths.
     #[inline(always)]
-    fn drift(&self, state: &mut State, point: usize, time: f64) {
+    pub fn drift(&self, state: &mut State, point: usize, time: f64) {
         let length = (time - state.time).max(0.0);
         state.time = time;
         let counts_years = self.question.measure.is_years_lost();

@@ -1,6 +1,7 @@
 //! The non-parametric estimators: small rules over the one risk-set sweep.
 
 pub mod estimate;
+pub mod influence;
 pub mod logrank;
 pub mod measures;
 pub mod other_causes;

@@ -105,7 +105,7 @@ pub fn relative_error_of_area(curve: &Curve, error_at: impl Fn(f64) -> f64) -> i
 }
 
 /// Flat beyond the first and last of the `times`, and 0 without any.
-fn interpolate(times: &[f64], values: &[f64], time: f64) -> f64 {
+pub fn interpolate(times: &[f64], values: &[f64], time: f64) -> f64 {
     let next = times.partition_point(|&node| node < time);
     if next == 0 || next == times.len() {
         return values.get(next.saturating_sub(1)).copied().unwrap_or(0.0);

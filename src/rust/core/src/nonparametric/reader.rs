@@ -1,7 +1,7 @@
 //! Answers one question of one cell: from its stored curve, or from its patients.
 
 use super::Estimator;
-use super::estimate::estimate;
+use super::estimate::{Estimate, estimate};
 use super::measures::{Curve, Measure, Question};
 use super::other_causes::{relative_error, relative_error_of_area};
 use super::reading::Reading;
@@ -41,19 +41,19 @@ impl Reader<'_> {
         Ok(reading)
     }
 
-    /// Also gives the time at which one patient dominates the weights, if any does.
+    /// Also gives the increments that were read.
     pub fn sweep_and_read(
         &self,
         patients: &[u32],
         bands: Option<&[i32]>,
         weighting: Weighting,
         times: &[f64],
-    ) -> Result<(Reading, Option<f64>)> {
+    ) -> Result<(Reading, Estimate)> {
         let (rules, wanted) =
             ((self.estimator, self.question.integration), [times, &[self.question.given]].concat());
         let estimate = estimate(self.cohort, patients, weighting, rules, &wanted, self.monitor)?;
         let reading =
             self.read(&estimate.curve(self.question), patients, bands, weighting, times)?;
-        Ok((reading, estimate.dominant.map(|dominant| dominant.0)))
+        Ok((reading, estimate))
     }
 }

@@ -41,15 +41,42 @@ pub struct Point {
     pub variance: f64,
     /// About how much the estimate has yet to count. Bands err the same way, so it adds like a bias.
     pub uncounted: f64,
-    /// Known for a mean of readings that have terms.
+    /// These two are known for a mean of readings that have terms.
     pub variance_curve: VarianceCurve,
+    pub effective: f64,
+    /// The influence variance, if the point `needs_influence`.
+    pub influence: f64,
 }
 
 impl Point {
     pub const UNKNOWN: Self = Self::new(f64::NAN, f64::NAN);
 
     pub const fn new(estimate: f64, variance: f64) -> Self {
-        Self { estimate, variance, uncounted: 0.0, variance_curve: VarianceCurve::UNKNOWN }
+        let (variance_curve, unknown) = (VarianceCurve::UNKNOWN, f64::NAN);
+        Self {
+            estimate,
+            variance,
+            uncounted: 0.0,
+            variance_curve,
+            effective: unknown,
+            influence: unknown,
+        }
+    }
+
+    /// Whether the lower score limit can be too high. A few old survivors with large weights then
+    /// lift the estimate, and a variance that is made of deaths cannot see them.
+    pub fn needs_influence(&self) -> bool {
+        let VarianceCurve { linear, quadratic } = self.variance_curve;
+        self.estimate >= 0.75 && linear > 1.5 * quadratic && self.effective < 1000.0
+    }
+
+    /// The upper score limit, at `z` standard errors.
+    pub fn upper_limit(&self, z: f64) -> f64 {
+        let VarianceCurve { linear, quadratic } = self.variance_curve;
+        let (survival, linear, quadratic) = (self.estimate, z * z * linear, z * z * quadratic);
+        let root =
+            (linear * linear + 4.0 * survival * (linear - survival * quadratic).max(0.0)).sqrt();
+        ((2.0 * survival + linear + root) / (2.0 * (1.0 + quadratic))).max(survival)
     }
 }
 
@@ -88,6 +115,8 @@ impl Deaths {
 pub struct Terms {
     pub a: f64,
     pub b: f64,
+    /// The number of equally weighted patients with no other mortality who would be as informative.
+    pub effective: f64,
     pub patients: f64,
     pub deaths: Deaths,
 }
@@ -105,41 +134,46 @@ pub struct Reading {
 /// The mean of the bands' readings. Each counts by its share of the standard's survivors, so a
 /// curve is conditioned after it is averaged.
 pub fn average(bands: &[(f64, &Reading)]) -> Vec<Point> {
+    (0..bands[0].1.points.len()).map(|time| average_at(bands, time)).collect()
+}
+
+/// The same at one of the readings' times.
+pub fn average_at(bands: &[(f64, &Reading)], time: usize) -> Point {
     let alive = || bands.iter().filter(|(_, band)| band.survivors.estimate != 0.0);
     let total: f64 = alive().map(|(share, band)| share * band.survivors.estimate).sum();
-    let at = |time: usize| {
-        let weight = |share: f64, band: &Reading| share * band.survivors.estimate / total;
-        let mean = |part: fn(&Point) -> f64| -> f64 {
-            alive().map(|&(share, band)| weight(share, band) * part(&band.points[time])).sum()
-        };
-        let estimate = mean(|point| point.estimate);
-        let variance = |&(share, band): &(f64, &Reading)| {
-            let point = band.points[time];
-            let through_survivors = share * (point.estimate - estimate) / total;
-            weight(share, band).powi(2) * point.variance
-                + through_survivors.powi(2) * band.survivors.variance
-        };
-        let variance = alive().map(variance).sum::<f64>() + mean(|point| point.uncounted).powi(2);
-        if total <= 0.0 || total.is_nan() || estimate.is_nan() {
-            return Point::UNKNOWN;
-        }
-        let mut point = Point::new(estimate, variance);
-        if !bands[0].1.terms.is_empty() {
-            let own = |&(share, band): &(f64, &Reading)| {
-                (weight(share, band), band.points[time], band.terms[time])
-            };
-            point.variance_curve = variance_curve(point, alive().map(own));
-        }
-        point
+    let weight = |share: f64, band: &Reading| share * band.survivors.estimate / total;
+    let mean = |part: fn(&Point) -> f64| -> f64 {
+        alive().map(|&(share, band)| weight(share, band) * part(&band.points[time])).sum()
     };
-    (0..bands[0].1.points.len()).map(at).collect()
+    let estimate = mean(|point| point.estimate);
+    let variance = |&(share, band): &(f64, &Reading)| {
+        let point = band.points[time];
+        let through_survivors = share * (point.estimate - estimate) / total;
+        weight(share, band).powi(2) * point.variance
+            + through_survivors.powi(2) * band.survivors.variance
+    };
+    let uncounted = mean(|point| point.uncounted);
+    let variance = alive().map(variance).sum::<f64>() + uncounted.powi(2);
+    if total <= 0.0 || total.is_nan() || estimate.is_nan() {
+        return Point::UNKNOWN;
+    }
+    let mut point = Point { uncounted, ..Point::new(estimate, variance) };
+    if !bands[0].1.terms.is_empty() {
+        let own = |&(share, band): &(f64, &Reading)| {
+            (weight(share, band), band.points[time], band.terms[time])
+        };
+        point.variance_curve = variance_curve(point, alive().map(own));
+        let spread = alive().map(own).map(|(share, _, terms)| share * share / terms.effective);
+        point.effective = 1.0 / spread.sum::<f64>();
+    }
+    point
 }
 
 /// For the mean `point` of some bands, each with its share, its own point and its terms.
 /// The formula is that of `score`.
 fn variance_curve(point: Point, bands: impl Iterator<Item = (f64, Point, Terms)>) -> VarianceCurve {
     let mut sums = [0.0; 8];
-    for (share, own, Terms { a, b, patients, deaths }) in bands {
+    for (share, own, Terms { a, b, patients, deaths, .. }) in bands {
         // A band that has died out shows no variance.
         let is_alive = own.estimate > 0.0 && deaths.greenwood[0].is_finite();
         let [u, squares] = if is_alive { deaths.greenwood } else { [0.0; 2] };

@@ -34,6 +34,11 @@ impl Starters {
         Self { totals: [0.0; 4], later: vec![[0.0; 2]; times] }
     }
 
+    /// The sum of the weights, and of their squares.
+    pub fn weights(&self) -> [f64; 2] {
+        [self.totals[2], self.totals[3]]
+    }
+
     /// The sum of some `parts`, each with a factor for its weights.
     pub fn total<'a>(times: usize, parts: impl Iterator<Item = (&'a Self, f64)>) -> Self {
         let mut total = Self::none(times);
@@ -90,15 +95,15 @@ impl Score<'_> {
         let [patients, fixed, weight, squares] = starters.totals;
         let terms = |((&[grown, restored], deaths), time): ((&[f64; 2], &Deaths), &f64)| {
             let b = squares / weight / weight;
-            let a = match (self.measure, self.weights) {
-                (Measure::Allcause, Estimator::Ederer2) => b,
-                (Measure::Allcause, _) => grown / restored / weight,
+            let a = match (self.measure.is_net(), self.weights) {
+                (false, Estimator::Ederer2) => b,
+                (false, _) => grown / restored / weight,
                 _ => grown / restored / restored,
             };
             let mut deaths = *deaths;
             deaths.variance[1] /= if self.is_table { fixed } else { weight };
             let has_started = f64::from(u8::from(*time > self.given + TOLERANCE));
-            Terms { a: a * has_started, b: b * has_started, patients, deaths }
+            Terms { a: a * has_started, b: b * has_started, effective: 1.0 / a, patients, deaths }
         };
         reading.terms = starters.later.iter().zip(&reading.deaths).zip(times).map(terms).collect();
         Ok(())

@@ -23,7 +23,7 @@ use crate::cohort::indices;
 use crate::error::Result;
 use crate::numerics::grid::TOLERANCE;
 pub use grids::{DAILY, MONTHLY, death_grid, event_grid, integration_grid};
-use polynomials::Block;
+pub use polynomials::Block;
 use rayon::prelude::*;
 use schedule::Schedule;
 pub use sets::{HeavyPatient, Increments, RiskSets, dominates};

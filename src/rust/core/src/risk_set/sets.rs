@@ -3,7 +3,7 @@
 use crate::numerics::grid::Grid;
 
 /// The terms of the hazard increment `d - e + r` at each point of the grid.
-#[derive(Clone, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Increments<T = Vec<f64>> {
     /// The total weight at risk.
     pub weight: T,
