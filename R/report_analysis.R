@@ -86,15 +86,12 @@ report_question <- function(given, type, times, drops_times, analysis, arguments
     can_score = TRUE
   )
   core <- c(list(measure = measure$core, given = given), analysis[c("integration", "transform")])
-  # The flags need the score interval, whichever is shown.
-  core$score <- if (measure$has_score) {
-    weights_behind(measure$type, analysis$estimator, analysis$reference)
-  }
+  # The flags and the effective patients need its sums, whichever interval is shown.
+  core$score <- weights_behind(measure$type, analysis$estimator, analysis$reference)
   conf_type <- arguments$conf_type %||% if (measure$has_score) "score"
-  list(
-    times = times,
-    core = core,
-    how = presentation(source, conf_level = arguments$conf_level, conf_type = conf_type),
-    widens = is.null(conf_type)
-  )
+  how <- presentation(source, conf_level = arguments$conf_level, conf_type = conf_type)
+  if (is.null(conf_type) && measure$type == "crude_other") {
+    conf_type <- how$scale <- "gamma"
+  }
+  list(times = times, core = core, how = how, widens = is.null(conf_type))
 }

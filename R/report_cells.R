@@ -2,10 +2,11 @@
 #
 # `cells` has a row for each row of the report, with the `report_fields` and these:
 #
-# * `keys`, `is_total` and `as_mean` are tables with a column for each group: the label, whether it
-#   is the total, and for a total the variance that it would have as the mean of its parts.
+# * `keys` and `is_total` are tables with a column for each group: the label, and whether it is the
+#   total. `overlap` has one for each group with a total: see `new_overlap()`.
+# * `weight` is the sum of the patients' weights, and `effective` their effective number.
 # * `part` is the place of its method, and `first` and `last` are the years of its period.
-# * `linear` and `quadratic` are the terms of the score interval.
+# * The `score_terms` give the score interval at any level.
 # * `standard`, `reason` and `flags` are codes, which `words_cells.R` spells out with the help of
 #   `cuts`, `failures`, `gap` and `note`. `entry` is its level's place in a `standards_by()`.
 # * `site` is its site in the table of quality, and `is_withheld` keeps its count out of public
@@ -36,16 +37,10 @@ total_label <- "All"
 # `columns`, with what they leave out at its usual value.
 new_cells <- function(columns) {
   size <- length(columns$time)
-  usual <- list(
-    part = 1L,
-    linear = NA_real_,
-    quadratic = NA_real_,
-    cuts = NA_character_,
-    failures = I(list(NULL)),
-    gap = NA_real_,
-    note = NA_character_,
-    filled = NA_real_,
-    share = NA_real_
+  numbers <- stats::setNames(nm = c(score_terms, "effective", "weight", "gap", index_fields))
+  usual <- c(
+    list(part = 1L, cuts = NA_character_, failures = I(list(NULL)), note = NA_character_),
+    lapply(numbers, function(name) NA_real_)
   )
   new_data_frame(
     c(columns, lapply(usual[!names(usual) %in% names(columns)], take, rep(1L, size))),

@@ -52,7 +52,11 @@ compare_cells <- function(report, over, baseline, contrast = "difference", conf_
   part <- if (any(is_part)) part_in_whole(report, own, base, over)
   is_all <- is_part & cells$patients[own] == cells$patients[base] & cells$patients[own] > 0
   columns <- lapply(contrast_cells(report, own, base, how, part), replace, is_shared | is_all, NA)
-  reason <- replace(rep(NA_character_, length(own)), is_part, part$doubt[is_part])
+  reason <- replace(
+    rep(NA_character_, length(own)),
+    is_part,
+    overlap_doubts[part[is_part, "doubt"]]
+  )
   reason[
     paste(cells$standard, cells$cuts)[own] != paste(cells$standard, cells$cuts)[base]
   ] <- "standards"
@@ -90,11 +94,11 @@ contrast_cells <- function(report, own, base, how, part) {
   limits <- by_block(report, function(cells, method) {
     c(
       limits_at(cells, method, how$conf_level),
-      list(is_combined = method$scale == "score" | is_widened(cells, method))
+      list(is_combined = method$scale %in% c("score", "gamma") | is_widened(cells, method))
     )
   })
   slope <- if (how$contrast == "ratio") cells$estimate[own] / cells$estimate[base] else 1
-  factor <- if (is.null(part)) 1 else overlap_factors(cells, own, base, part, slope)
+  factor <- if (is.null(part)) 1 else overlap_factors(part, slope)
   estimate <- cells$estimate[c(own, base)]
   shrunk <- function(limit) {
     limit <- limit[c(own, base)]

@@ -135,9 +135,16 @@ index_block <- function(block, cell, weighting, roles) {
   columns <- c(
     lines,
     lapply(cells[count_fields], function(x) c(rowsum(x, line))),
-    index_columns(terms, cells, method),
-    list(share = share_in_whole(terms, own, whole, roles$place))
+    index_columns(terms, cells, method)
   )
+  totals <- stats::setNames(nm = names(Filter(any, lines$is_total)))
+  overlap <- lapply(totals, function(group) {
+    index_overlap(terms, own, whole_rows(lines, group), group)
+  })
+  columns$overlap <- new_data_frame(overlap, nrow(lines))
+  if (any(roles$place %in% totals)) {
+    columns$share <- replace(overlap[[roles$place]][, "pull"], is.na(whole) | !terms$is_shown, NA)
+  }
   list(cells = new_cells(columns), method = method)
 }
 
@@ -145,6 +152,8 @@ index_method <- function(block, weighting, left_out) {
   method <- block$method
   method["standards"] <- list(standards_in_use(block))
   method$widens <- FALSE
+  # A mean of many cells is no longer skewed.
+  method$scale <- if (method$scale == "gamma") "log-log" else method$scale
   labels <- group_labels(weighting$table[seq_along(weighting$over)])
   times <- split(left_out$time, factor(labels[left_out$cell], labels), drop = TRUE)
   method$index <- list(

@@ -88,18 +88,21 @@ index_curve <- function(rows, method, added) {
   )
 }
 
-# Each line's covariance with its `whole`, over its own variance. A region can hold most of one site
-# and little of another, so its share of all the patients will not do.
-share_in_whole <- function(terms, report, whole, place) {
-  rows <- report$cells
-  base <- terms$source[whole, , drop = FALSE]
-  is_part <- !is.na(terms$own + base) & terms$own != base
-  pull <- array(0, dim(base))
-  if (any(is_part)) {
-    pull[is_part] <- part_in_whole(report, terms$own[is_part], base[is_part], place)$pull
-  }
-  pull[which(terms$source == base)] <- 1
-  spread <- terms$share^2 * rows$std.error[terms$source]^2
-  share <- rowSums(pull * spread, na.rm = TRUE) / rowSums(spread, na.rm = TRUE)
-  replace(share %|% 0, is.na(whole) | !terms$is_shown, NA)
+# Each line's overlap with its `whole` over `group`, from that of its cells. A region can hold most
+# of one site and little of another, so its share of all the patients will not do.
+index_overlap <- function(terms, report, whole, group) {
+  own <- terms$source
+  base <- own[whole, , drop = FALSE]
+  is_same <- (own == base) %in% TRUE
+  cell <- new_overlap(is_same + 0, is_same + 0, 1 - is_same)
+  parts <- which(!is_same & whole_rows(report$cells, group)[own] == base)
+  cell[parts, ] <- part_in_whole(report, own[parts], base[parts], group)
+  in_whole <- terms$share[whole, , drop = FALSE]
+  added <- function(shares, rows) rowSums(shares * report$cells$std.error[rows]^2, na.rm = TRUE)
+  variance <- added(terms$share^2, own)
+  new_overlap(
+    (added(terms$share * in_whole * cell[, "pull"], own) / variance) %|% 0,
+    (added(in_whole^2 * cell[, "held"], own) / variance) %|% 0,
+    (added(in_whole^2 * cell[, "rest"], base) / added(in_whole^2, base)) %|% 1
+  )
 }

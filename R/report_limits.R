@@ -27,7 +27,7 @@ as_survival <- function(x, method) if (is.null(method$measure$complement_of)) x 
 
 # The limits that some `rows` would have at another `conf_level`.
 limits_at <- function(rows, method, conf_level) {
-  points <- c(rows[c("estimate", "linear", "quadratic")], list(variance = rows$std.error^2))
+  points <- c(rows[c("estimate", "effective", score_terms)], list(variance = rows$std.error^2))
   how <- c(method[c("measure", "scale")], conf_level = conf_level)
   rows[c("conf.low", "conf.high")] <- own_limits(points, how)
   widen_without_deaths(rows, method, conf_level)[c("conf.low", "conf.high")]

@@ -30,10 +30,10 @@ record_cells <- function(cells, methods, roles, groups = names(cells$keys), stac
     is_own <- cells$part == part
     cells$entry[is_own] <- match(own(roles$standard)[is_own], names(methods[[part]]$standards))
   }
-  cells$as_mean <- variances_as_means(cells)
+  cells$overlap <- cells[["overlap"]] %||% guessed_overlaps(list(cells = cells, methods = methods))
   roles <- lapply(roles, function(role) groups[match(role, names(cells$keys))])
-  for (table in c("keys", "is_total", "as_mean")) {
-    names(cells[[table]]) <- groups
+  for (table in c("overlap", "is_total", "keys")) {
+    names(cells[[table]]) <- groups[match(names(cells[[table]]), names(cells$keys))]
   }
   cells$is_withheld <- logical(nrow(cells))
   cells$total_of <- rep(NA_character_, nrow(cells))

@@ -136,8 +136,9 @@ find_groups_of <- function(record, table) {
 joined_cells <- function(records, found) {
   cells <- Map(records, found, seq_along(records), f = function(record, names, source) {
     cells <- without_columns(record$cells, "keys")
-    for (table in c("is_total", "as_mean")) {
-      cells[[table]] <- stats::setNames(cells[[table]][!is.na(names)], names[!is.na(names)])
+    for (table in c("is_total", "overlap")) {
+      own <- names[names(cells[[table]])]
+      cells[[table]] <- stats::setNames(cells[[table]][!is.na(own)], own[!is.na(own)])
     }
     cells$source <- rep(source, nrow(cells))
     cells
@@ -161,7 +162,6 @@ with_keys <- function(cells, keys) {
   cells$is_total <- each(function(name, x) {
     recorded("is_total", name, NA) %|% (x %in% total_label | cells$total_of %in% name | is_renamed)
   })
-  cells$as_mean <- each(function(name, x) recorded("as_mean", name, NA_real_))
   cells
 }
 

@@ -18,7 +18,10 @@ is_site_name <- function(names) grepl("site|cancer|tumou?r|entity|topograph", ca
 # The short words must stand alone, or "ethnicity" would be a city and "prostate" a state.
 is_place_name <- function(names) {
   words <- tolower(gsub("([a-z])([A-Z])", "\\1 \\2", clean_text(names)))
-  long <- "region|county|district|province|country|municip|commune|canton|residence|hospital|registry|cent(re|er)"
+  long <- paste0(
+    "region|county|district|province|country|municip|commune|canton|residence|hospital|",
+    "registry|cent(re|er)"
+  )
   grepl(
     paste0(long, "|(?<![a-z])(area|state|nation|city|place|trust|board)s?(?![a-z])"),
     words,

@@ -30,7 +30,9 @@ report_layout <- function(cohort, analysis, totals, by_age, periods) {
 # `methods` has one for each of the analysis's questions.
 report_cells <- function(layout, analysis, methods) {
   answers <- Map(answer_question, list(layout), list(analysis), analysis$questions, methods)
-  rows <- do.call(Map, c(c, answers))
+  overlap <- do.call(Map, c(rbind, lapply(answers, `[[`, "overlap")))
+  rows <- do.call(Map, c(c, lapply(answers, without_columns, "overlap")))
+  rows$overlap <- new_data_frame(overlap, length(rows$time))
   rows$failures <- I(rows$failures)
   rows$part <- rep(seq_along(answers), vapply(answers, function(rows) length(rows$time), 1L))
   periods <- unique(vapply(methods[[1]]$plans, `[[`, "", "period"))
@@ -41,6 +43,17 @@ report_cells <- function(layout, analysis, methods) {
   cells$keys <- bind_groups(layout$groups$table, rows$group, age)
   cells$is_total <- bind_groups(layout$groups$is_total, rows$group, lapply(age, `==`, total_label))
   cells
+}
+
+# For each column with a total, and each group: the group that is its total there, or 0.
+whole_groups <- function(layout) {
+  table <- layout$groups$table
+  standard <- layout$standards$of_group
+  has_total <- Filter(any, layout$groups$is_total)
+  Map(has_total, names(has_total), f = function(is_total, name) {
+    whole <- total_of_line(line_codes(without_columns(table, name)), is_total)
+    whole * (!is_total & standard[whole] == standard)
+  })
 }
 
 age_labels <- function(rows, standards) {
@@ -58,6 +71,7 @@ age_labels <- function(rows, standards) {
 answer_question <- function(layout, analysis, question, method) {
   cohort <- layout$cohort
   plans <- method$plans
+  wholes <- whole_groups(layout)
   rows <- with_missing(call_core(
     rust_report,
     length(cohort$exit),
@@ -80,7 +94,9 @@ answer_question <- function(layout, analysis, question, method) {
       }),
       rules = method$rules[c("min_patients", "min_per_band", "merge")],
       by_strata = analysis$standardize == "strata",
-      by_age = layout$by_age
+      by_age = layout$by_age,
+      z = stats::qnorm((1 + method$conf_level) / 2),
+      wholes = as.integer(unlist(wholes))
     )
   ))
   task <- rep(seq_along(rows$task_rows), rows$task_rows) - 1L
@@ -90,13 +106,17 @@ answer_question <- function(layout, analysis, question, method) {
   columns <- report_columns(rows, plans, task %% length(plans) + 1L, status, question$how)
   columns <- widen_without_deaths(columns, method)
   columns$flags <- row_flags(rows, columns, method, layout$standards$standards)
+  terms <- array(rows$overlaps, c(3, length(task), length(wholes)))
+  columns$overlap <- Map(wholes, seq_along(wholes), f = function(whole, k) {
+    new_overlap(terms[1, , k], terms[2, , k], terms[3, , k])
+  })
   c(rows[c("group", "band")], columns)
 }
 
 # `plan` is each row's place among the `plans`.
 report_columns <- function(rows, plans, plan, status, how) {
   times <- lapply(plans, `[[`, "times")
-  points <- rows[c("estimate", "variance", "linear", "quadratic")]
+  points <- rows[c("estimate", "variance", "effective", score_terms)]
   points <- lapply(points, replace, status$status == "suppressed", NA)
   c(
     list(
@@ -106,9 +126,9 @@ report_columns <- function(rows, plans, plan, status, how) {
       design = vapply(plans, `[[`, "", "design")[plan],
       time = unlist(times)[cumsum(c(0, lengths(times)))[plan] + rows$time]
     ),
-    rows[c("patients", "deaths", "at_risk")],
-    estimate_columns(shown_points(points, how), how),
-    points[c("linear", "quadratic")],
+    rows[c(count_fields, "weight")],
+    estimate_columns(c(shown_points(points, how), points["effective"]), how),
+    points[c("effective", score_terms)],
     status
   )
 }

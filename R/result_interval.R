@@ -16,10 +16,28 @@ own_limits <- function(points, how) {
     if (how$scale == "score") {
       return(score_limits(estimate, points, how$conf_level))
     }
+    if (how$scale == "gamma") {
+      return(gamma_limits(estimate, points$variance, points$effective, how$conf_level))
+    }
     quantile <- stats::qt((1 + how$conf_level) / 2, points[["df"]] %||% Inf)
     interval(estimate, quantile * sqrt(points$variance), how$scale)
   }
   if (is_mirrored(how)) mirror(limits_of(1 - points$estimate)) else limits_of(points$estimate)
+}
+
+# The crude probability of other causes is a mean of skewed rates. The upper limit allows for one
+# more patient, such as a very old one, whom a small cell of `patients` can lack.
+gamma_limits <- function(estimate, variance, patients, conf_level) {
+  quantile <- function(p, mean, variance) {
+    known <- which(mean > 0 & variance > 0)
+    scale <- variance[known] / mean[known]
+    replace(mean, known, pmin(stats::qgamma(p, mean[known] / scale, scale = scale), 1))
+  }
+  tail <- (1 - conf_level) / 2
+  list(
+    quantile(tail, estimate, variance),
+    quantile(1 - tail, estimate + 1 / (2 * patients), variance + 1 / (2 * patients^2))
+  )
 }
 
 mirror <- function(limits) list(1 - limits[[2]], 1 - limits[[1]])

@@ -3,17 +3,22 @@
 # At the true value `theta` a survival estimate has the variance
 # `theta * linear - theta^2 * quadratic`. The core gives both coefficients.
 
-score_terms <- c("linear", "quadratic")
+# The last three repair the limits, and are `NA` where that is not needed: the `influence` variance,
+# and for merged age bands the mean of the `unmerged` ones with its error.
+score_terms <- c("linear", "quadratic", "influence", "unmerged", "unmerged_error")
 
 # The two true values from which `survival` lies `z` of their own standard errors away.
-score_limits <- function(survival, curve, conf_level) {
-  z2 <- stats::qnorm((1 + conf_level) / 2)^2
-  linear <- z2 * curve$linear
-  quadratic <- z2 * curve$quadratic
+score_limits <- function(survival, terms, conf_level) {
+  z <- stats::qnorm((1 + conf_level) / 2)
+  linear <- z^2 * terms$linear
+  quadratic <- z^2 * terms$quadratic
   root <- sqrt(linear^2 + 4 * survival * pmax(linear - survival * quadratic, 0))
   limit <- function(sign) (2 * survival + linear + sign * root) / (2 * (1 + quadratic))
+  term <- function(name) terms[[name]] %||% NA_real_
+  lowest <- (survival - z * sqrt(term("influence"))) %|% Inf
+  highest <- (term("unmerged") + z * term("unmerged_error")) %|% 0
   # Rounding must not leave the estimate outside.
-  list(pmin(pmax(limit(-1), 0), survival), pmax(limit(1), survival))
+  list(pmin(pmax(pmin(limit(-1), lowest), 0), survival), pmax(limit(1), highest, survival))
 }
 
 # The limits of a contrast of independent estimates, each with its `limits`, by the method of

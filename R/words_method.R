@@ -74,7 +74,7 @@ method_items <- function(block, is_public = FALSE) {
   standards <- standards_in_use(block)
   list(
     measure = say(
-      if (method$scale == "score") "method.score" else "method.scale",
+      paste0("method.", if (method$scale %in% c("score", "gamma")) method$scale else "scale"),
       title = report_title(method),
       scale = method$scale
     ),

@@ -48,6 +48,7 @@ ratio of ratios or a number needed to treat. \code{vcov()} gives the covariance 
 For a pooled fit, the function is applied in each imputation, and the results are pooled by
 Rubin's rules. The groups of a non-parametric estimate are independent. Its covariance between
 times is known for the cumulative hazard, and for survival unless it is standardised by strata.
+With \code{variance = "influence"} in \code{\link[=stpp]{stpp()}} it is known for every measure, at up to 200 times.
 
 A result stores at most 4 MB for its covariance, and no data on any patient. That is enough for
 thousands of rows.

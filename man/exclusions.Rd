@@ -31,8 +31,8 @@ data_quality(patients, by = NULL)
 \item{records}{\code{TRUE} gives the excluded rows of the extract, with their \code{row} and \code{reason}.}
 
 \item{by}{Columns to group by: bare, as strings, or as a list of expressions. They must be as
-they were in the extract. A report, or a cohort that has lost rows, describes the whole extract,
-and only by \code{site}.}
+they were in the extract. A report, or a cohort that has lost rows, describes the whole
+extract, and only by \code{site}.}
 }
 \value{
 \code{exclusions()} gives \code{reason}, \code{records} and \code{percent}, with a last row \code{"included"}.

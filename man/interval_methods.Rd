@@ -31,8 +31,8 @@
 \item{type}{Net \code{"survival"}; \code{"failure"}, one minus that; the cumulative excess hazard,
 \code{"cumhaz"}; restricted mean net survival, \code{"rmst"}; all-cause survival, \code{"allcause"}; the crude
 probabilities of death, \code{"crude_disease"} and \code{"crude_other"}; or the areas under those,
-\code{"years_lost_disease"} and \code{"years_lost_other"}. The standard error of the last is an upper
-bound.}
+\code{"years_lost_disease"} and \code{"years_lost_other"}. Stata's kind of standard error is an upper
+bound for the last.}
 
 \item{conf_level}{The coverage of the intervals.}
 

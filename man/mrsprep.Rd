@@ -44,8 +44,8 @@ decimal years. Whole years are taken as 1 July. Not needed for a table without y
 \item{rmap}{Strata under other names or codes, such as \code{list(sex = gender)}.}
 
 \item{weights}{Fixed weights, such as inverse probabilities of treatment or
-\code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights. A non-parametric standard
-error is too small where heavy weights go with a good prognosis: see \code{vignette("validation")}.}
+\code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights. If they vary much, give
+\code{\link[=stpp]{stpp()}} \code{variance = "influence"}: other non-parametric errors can then be a quarter wrong.}
 
 \item{standard}{An \code{\link[=age_standard]{age_standard()}} or \code{\link[=standards_by]{standards_by()}}, applied within each group after rows are
 dropped.}

@@ -56,16 +56,16 @@ cells' \code{flags}.
 \description{
 \code{print()} shows a wide table for each measure, with a column for each period. In R Markdown and
 Quarto, a report alone on a line becomes such tables in the document, with every row. \code{summary()}
-counts the cells by status and reason. \code{tidy()} gives a plain data frame, which is yours to format
-and is no longer a report.
+counts the cells by status and reason. \code{tidy()} gives a plain data frame, which is yours to
+format and is no longer a report.
 }
 \section{Editing a report}{
 
 The column \code{cell_id} links each row to a record of how it was made: its measure, standard and
 years, whether it is a total, and what a public file must withhold. Keep that column, and you can
 edit the report with base R, dplyr, tibble or data.table. Only data.table's own \code{rbind()} and
-\code{rbindlist()} lose the record. Before you reshape a report for a table of your own, call \code{tidy()},
-which drops the column.\tabular{ll}{
+\code{rbindlist()} lose the record. Before you reshape a report for a table of your own, call
+\code{tidy()}, which drops the column.\tabular{ll}{
    Edit \tab What happens \cr
    Filter or sort rows, or move columns \tab The rows keep their meaning \cr
    Rename a grouping column, its levels (also \code{"All"}) or the periods \tab Your names are used \cr
@@ -77,18 +77,18 @@ which drops the column.\tabular{ll}{
 }
 
 
-\code{merge()}, \code{cbind()} and \code{group_by()} return a plain table, which prints as one. \code{\link[=write_report]{write_report()}},
-\code{\link[=survival_index]{survival_index()}} and \code{\link[=compare_reports]{compare_reports()}} still take it, and \code{as_report()} makes it a report again
-for \code{print()}, \code{plot()} and \code{diff()}.
+\code{merge()}, \code{cbind()} and \code{group_by()} return a plain table, which prints as one.
+\code{\link[=write_report]{write_report()}}, \code{\link[=survival_index]{survival_index()}} and \code{\link[=compare_reports]{compare_reports()}} still take it, and \code{as_report()}
+makes it a report again for \code{print()}, \code{plot()} and \code{diff()}.
 }
 
 \section{Joining reports}{
 
 Reports joined by \code{rbind()} or \code{dplyr::bind_rows()} keep each row's own measure, standard and
-rules in every printout, plot and file. The result gains the columns \code{measure} and \code{given} if those
-differ, and \code{analysis} if anything else does. If two reports have the same cells, as for two
-countries, first give each a column that names it. That column then counts as a group, also in
-public files, and its level \code{"All"} as the total.
+rules in every printout, plot and file. The result gains the columns \code{measure} and \code{given} if
+those differ, and \code{analysis} if anything else does. If two reports have the same cells, as for
+two countries, first give each a column that names it. That column then counts as a group, also
+in public files, and its level \code{"All"} as the total.
 }
 
 \section{Differences}{

@@ -23,7 +23,9 @@ stpp(
   integration = c("event_times", "exact"),
   transform = c("product_limit", "fleming_harrington"),
   standardize = c("weights", "strata"),
-  min_expected = NULL
+  min_expected = NULL,
+  variance = c("stata", "influence"),
+  cluster = NULL
 )
 }
 \arguments{
@@ -46,8 +48,8 @@ decimal years. Whole years are taken as 1 July. Not needed for a table without y
 \item{rmap}{Strata under other names or codes, such as \code{list(sex = gender)}.}
 
 \item{weights}{Fixed weights, such as inverse probabilities of treatment or
-\code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights. A non-parametric standard
-error is too small where heavy weights go with a good prognosis: see \code{vignette("validation")}.}
+\code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights. If they vary much, give
+\code{\link[=stpp]{stpp()}} \code{variance = "influence"}: other non-parametric errors can then be a quarter wrong.}
 
 \item{standard}{An \code{\link[=age_standard]{age_standard()}} or \code{\link[=standards_by]{standards_by()}}, applied within each group after rows are
 dropped.}
@@ -83,6 +85,11 @@ Use it when late entry depends on age.}
 
 \item{min_expected}{A floor on expected survival in the weights, such as 0.05. It trades a
 little bias for stability when a few very old survivors dominate.}
+
+\item{variance}{\code{"stata"}, or \code{"influence"}. See below.}
+
+\item{cluster}{A column of clusters, such as hospitals, whose patients are not independent; or
+the patient's identifier, if patients have several rows. It implies \code{variance = "influence"}.}
 }
 \value{
 A fit of class \code{netsurv_stpp}. See \link{stpp_methods} and \link{plots}.
@@ -97,6 +104,28 @@ patients would face if their other-cause mortality were the reference population
 \code{vignette("validation")} defines each estimator and its variance, and
 \code{vignette("fair-comparisons")} says which answers which question.
 }
+\section{Variances}{
+
+The default variance is Stata's, which takes each death as independent evidence. With \code{weights}
+that go with prognosis, its standard error can be a quarter too small or too large.
+
+\code{variance = "influence"} finds how far the estimate moves with each patient's weight, and adds
+the squares of those moves. It serves every measure and contrast, and \link[=derive_estimates]{vcov()}
+then gives the covariance between any times. Its intervals use Student's t, with fewer degrees of
+freedom when a few patients or clusters give most of the variance. It allows for the estimated
+shares of a \code{standard}, or else of the strata of \code{\link[=standard_weights]{standard_weights()}}, which it knows by their
+mean of exactly 1. Other weights count as known. It is not for very small groups with few deaths:
+there, use \code{conf_type = "score"} in \link[=stpp_methods]{predict()}.
+
+Clusters may be shared by the groups, and contrasts allow for that, except those of quantiles.
+Each group needs at least two clusters, and under ten give a warning. Score intervals do not
+allow for clusters, and are refused.
+
+For more than 40 times, and more than ten million patients times times, as in the whole curve of
+a large cohort, the variance is computed at 40 or more of the times. Between those, its ratio to
+Stata's is interpolated.
+}
+
 \examples{
 us <- life_table(survival::survexp.us)
 fit <- stpp(Surv(years, dead) ~ sex, registry, us, age, diagnosed, standard = icss(1))

@@ -52,8 +52,8 @@
 \item{type}{Net \code{"survival"}; \code{"failure"}, one minus that; the cumulative excess hazard,
 \code{"cumhaz"}; restricted mean net survival, \code{"rmst"}; all-cause survival, \code{"allcause"}; the crude
 probabilities of death, \code{"crude_disease"} and \code{"crude_other"}; or the areas under those,
-\code{"years_lost_disease"} and \code{"years_lost_other"}. The standard error of the last is an upper
-bound.}
+\code{"years_lost_disease"} and \code{"years_lost_other"}. Stata's kind of standard error is an upper
+bound for the last.}
 
 \item{newdata}{A data frame whose rows pick groups. By default, all of them.}
 
@@ -93,7 +93,7 @@ at risk.
 \details{
 Past a group's follow-up the estimate is \code{NA}, with a message; a time up to 0.1\% past its end
 still gets an estimate. If the last patient of a group or age band dies, its survival is 0 after
-that. Contrasts treat the groups as independent.
+that. Contrasts treat the groups as independent, unless they share clusters.
 }
 \section{Score intervals}{
 
@@ -105,7 +105,9 @@ coverage.
 
 It is available for \code{"survival"}, \code{"failure"} and \code{"allcause"}, also with \code{given} and from
 \code{\link[=interval_rs]{interval_rs()}}. Contrasts combine its limits by the method of variance estimates recovery
-(MOVER). The other measures, and pooled fits, have only the usual interval.
+(MOVER). Where survival is high and a few old patients have large weights, as at ten years, the
+lower limit of \code{stpp()} is no higher than the influence variance allows. The other measures, and
+pooled fits, have only the usual interval.
 }
 
 \examples{

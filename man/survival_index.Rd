@@ -13,14 +13,14 @@ survival_index(report, over = c("site", "sex"), weights = NULL)
 \item{report}{A result of \code{\link[=survival_report]{survival_report()}}, or some of its rows.}
 
 \item{over}{The columns to average over. By default \code{site} and \code{sex}, or the one that is there.
-With \code{over = "site"}, men and women get an index each. Both use the same site weights, but leave
-out the sites that their sex has no patients in.}
+With \code{over = "site"}, men and women get an index each. Both use the same site weights, but
+leave out the sites that their sex has no patients in.}
 
 \item{weights}{A data frame with the \code{over} columns and \code{weight}, on any scale. It needs a row
-for each cell that has patients, and a weight of 0 leaves one out. By default a cell's weight is
-its number of patients, in the latest period and all the regions that \code{report} holds. So filter
-the index and not the report, or the weights change. To continue last year's series, give last
-year's \code{weights()}.}
+for each cell that has patients, and a weight of 0 leaves one out. By default a cell's weight
+is its number of patients, in the latest period and all the regions that \code{report} holds. So
+filter the index and not the report, or the weights change. To continue last year's series,
+give last year's \code{weights()}.}
 
 \item{object}{An index.}
 
@@ -29,7 +29,8 @@ year's \code{weights()}.}
 \value{
 A report without the \code{over} columns, whose counts are sums over the cells. It ends with
 \code{filled}, and with \code{share}, which is roughly the region's share of the index for all regions.
-\code{\link[=diff]{diff()}} uses it to compare the two. \code{weights()} gives its weights, in the form that \code{weights} takes.
+\code{\link[=diff]{diff()}} uses it to compare the two. \code{weights()} gives its weights, in the form that \code{weights}
+takes.
 }
 \description{
 Survival for all cancers together moves when their mix does: more screen-detected tumours raise
@@ -44,16 +45,17 @@ allow for this. \code{vignette("simulation")} has the study.
 }
 \section{Suppressed cells}{
 
-If a region's cell is suppressed, the index uses the same cell's estimate for all regions, provided
-that the report has a total for its \code{place}. \code{filled} is the share of the weight that was replaced
-in this way. Filling pulls a region towards the whole, and the interval does not allow for that.
+If a region's cell is suppressed, the index uses the same cell's estimate for all regions,
+provided that the report has a total for its \code{place}. \code{filled} is the share of the weight that
+was replaced in this way. Filling pulls a region towards the whole, and the interval does not
+allow for that.
 
-If even all regions together have no estimate for a cell, that cell is left out of every region and
-period at that time since diagnosis, so that they stay comparable. A message names it. An index row
-is suppressed if over 20\% of its weight is filled or left out.
+If even all regions together have no estimate for a cell, that cell is left out of every region
+and period at that time since diagnosis, so that they stay comparable. A message names it. An
+index row is suppressed if over 20\% of its weight is filled or left out.
 
-An index row is marked \code{"merged"} when merged cells supply over 20\% of its weight or variance. Flags
-follow the same rule.
+An index row is marked \code{"merged"} when merged cells supply over 20\% of its weight or variance.
+Flags follow the same rule.
 }
 
 \examples{

@@ -59,8 +59,8 @@ decimal years. Whole years are taken as 1 July. Not needed for a table without y
 \item{rmap}{Strata under other names or codes, such as \code{list(sex = gender)}.}
 
 \item{weights}{Fixed weights, such as inverse probabilities of treatment or
-\code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights. A non-parametric standard
-error is too small where heavy weights go with a good prognosis: see \code{vignette("validation")}.}
+\code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights. If they vary much, give
+\code{\link[=stpp]{stpp()}} \code{variance = "influence"}: other non-parametric errors can then be a quarter wrong.}
 
 \item{standard}{An \code{\link[=age_standard]{age_standard()}} or \code{\link[=standards_by]{standards_by()}}, applied within each group after rows are
 dropped.}
@@ -88,7 +88,8 @@ exit, with a message.}
 \item{by_age}{Whether to add a row for each band of the standard, in a column \code{age}.}
 
 \item{estimator, reference, standardize, integration, transform, min_expected}{As in \code{\link[=stpp]{stpp()}}. Two
-defaults differ: here \code{standardize} is \code{"strata"}, and \code{integration} is \code{"exact"}. With \code{breaks}, \code{estimator} and \code{standardize} are as in \code{\link[=interval_rs]{interval_rs()}}.}
+defaults differ: here \code{standardize} is \code{"strata"}, and \code{integration} is \code{"exact"}. With
+\code{breaks}, \code{estimator} and \code{standardize} are as in \code{\link[=interval_rs]{interval_rs()}}.}
 
 \item{type, given}{As in \link{stpp_methods}. You may give several of either, and the report then has
 the columns \code{measure} and \code{given}. A \code{given} has rows only for the \code{times} after it.}
@@ -109,11 +110,12 @@ age. The closing message names the choice.}
 \value{
 A data frame of class \code{netsurv_report}, with a row for every combination, empty ones
 too. After the groups' columns come \code{period}, \code{design} and \code{time}; the number of
-\code{patients} diagnosed in the period, the \code{deaths} up to that time and those \code{at_risk} then; \code{estimate}, \code{std.error},
-\code{conf.low} and \code{conf.high}; the \code{standard}; the \code{status}, which is \code{"ok"}, \code{"merged"} or
-\code{"suppressed"}; the \code{reason}; and \code{flags}, which is empty or says why a published estimate is
-fragile. The last column, \code{cell_id}, links each row to a record of how it was made: keep it, and
-you can \link[=report_methods]{edit the report} safely. See also \link{report_plots} and \code{\link[=write_report]{write_report()}}.
+\code{patients} diagnosed in the period, the \code{deaths} up to that time and those \code{at_risk} then;
+\code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}; the \code{standard}; the \code{status}, which is
+\code{"ok"}, \code{"merged"} or \code{"suppressed"}; the \code{reason}; and \code{flags}, which is empty or says why a
+published estimate is fragile. The last column, \code{cell_id}, links each row to a record of how it
+was made: keep it, and you can \link[=report_methods]{edit the report} safely. See also
+\link{report_plots} and \code{\link[=write_report]{write_report()}}.
 }
 \description{
 Estimates a whole published table in one call. A \emph{cell} is one combination of the groups on the
@@ -122,9 +124,9 @@ right of the formula, one calendar period and one time since diagnosis. Each cel
 }
 \details{
 An age band with too few patients is merged with its neighbour. A cell with too little data is
-\emph{suppressed}, which means that its estimate is \code{NA}. \code{\link[=report_rules]{report_rules()}} sets the thresholds. Trouble
-in one cell never stops the report. A report may have at most 250,000 combinations of group,
-period and age band.
+\emph{suppressed}, which means that its estimate is \code{NA}. \code{\link[=report_rules]{report_rules()}} sets the thresholds.
+Trouble in one cell never stops the report. A report may have at most 250,000 combinations of
+group, period and age band.
 }
 \section{Designs}{
 \tabular{ll}{

@@ -46,9 +46,9 @@ measures or analyses get "Table 2" and so on. "Data" has the rows of the CSV fil
 is a proportion, and "Method" says how they were made. A report of \code{\link[=prepare_cohort]{prepare_cohort()}}'s patients
 also gets "Exclusions and quality".
 
-The tables for readers leave out rows such as women's prostate cancer, where a site has no patients
-of one sex. A public file also leaves out such rows if all their estimates are suppressed.
-Otherwise a reader could tell a few patients from none.
+The tables for readers leave out rows such as women's prostate cancer, where a site has no
+patients of one sex. A public file also leaves out such rows if all their estimates are
+suppressed. Otherwise a reader could tell a few patients from none.
 }
 
 \section{The page}{
@@ -69,8 +69,8 @@ A file that is not \code{public} is for the registry itself. Counts under the ru
 file protects the counts from 1 to 4:
 \itemize{
 \item It has no \code{deaths}, no \code{at_risk}, and no column that you added.
-\item \code{patients} is rounded to the nearest five. It is blank in suppressed rows, and in any total from
-which a reader could still work out a small count.
+\item \code{patients} is rounded to the nearest five. It is blank in suppressed rows, and in any total
+from which a reader could still work out a small count.
 \item A row with fewer than five patients, or than \code{hide_counts_under}, is suppressed. A row with no
 patients looks the same.
 \item The exact number of patients can be worked out from an unstandardised estimate and its limits.
@@ -81,15 +81,16 @@ not say which age bands were merged. Dates are given to the month.
 print a total that the main table withholds.
 }
 
-A withheld count stays withheld if you later \link[=report_methods]{filter or relabel the report}. Joined
-reports are checked again together. If one has a grouping column that another lacks, and any count
-is small, a public file is refused. An index may be joined to its report, and then has no count.
+A withheld count stays withheld if you later \link[=report_methods]{filter or relabel the report}.
+Joined reports are checked again together. If one has a grouping column that another lacks, and
+any count is small, a public file is refused. An index may be joined to its report, and then has
+no count.
 
 A public file does not protect against a comparison with other files, such as another year's
 release or another grouping of the same patients. An estimate itself says something about its
-patients: survival of 0 says that all died, and all-cause survival in a small cell can show how many
-did. Labels, \code{title} and \code{notes} go out as you wrote them. \strong{Your registry's own disclosure rules
-still apply.}
+patients: survival of 0 says that all died, and all-cause survival in a small cell can show how
+many did. Labels, \code{title} and \code{notes} go out as you wrote them. \strong{Your registry's own disclosure
+rules still apply.}
 }
 
 \examples{

@@ -7,13 +7,15 @@ use netsurv_core::cohort::{Groups, indices};
 use netsurv_core::error::Result;
 use netsurv_core::report::bands::Failure;
 use netsurv_core::report::cell::Registry;
+use netsurv_core::report::outcome::Outcome;
+use netsurv_core::report::overlap::overlap;
 use netsurv_core::report::request::{Analysis, Design, Group};
-use netsurv_core::report::{Outcome, Report};
+use netsurv_core::report::settings::Report;
 use netsurv_core::risk_set::Weighting;
 
 /// Columns for the rows, for their runs of bands, and for the runs that failed. Tasks, rows,
 /// times and bands count from 1.
-fn outcomes_to_list(tasks: &[Vec<Outcome>]) -> List {
+fn outcomes_to_list(tasks: &[Vec<Outcome>], overlaps: Vec<f64>) -> List {
     let rows = || tasks.iter().flatten();
     let whole =
         |part: fn(&Outcome) -> usize| rows().map(|row| part(row) as i32).collect::<Vec<_>>();
@@ -32,6 +34,12 @@ fn outcomes_to_list(tasks: &[Vec<Outcome>]) -> List {
         variance = real(|row| row.point.variance),
         linear = real(|row| row.point.variance_curve.linear),
         quadratic = real(|row| row.point.variance_curve.quadratic),
+        influence = real(|row| row.point.influence),
+        unmerged = real(|row| row.unmerged[0]),
+        unmerged_error = real(|row| row.unmerged[1]),
+        effective = real(|row| row.point.effective),
+        weight = real(|row| row.weight),
+        overlaps = overlaps,
         moved_weight = real(|row| row.moved_weight),
         gap = real(|row| row.gap.unwrap_or(f64::NAN)),
         is_dominated = whole(|row| row.is_dominated.into()),
@@ -44,6 +52,22 @@ fn outcomes_to_list(tasks: &[Vec<Outcome>]) -> List {
         failure_last = failures().map(|failure| failure.0.end as i32).collect::<Vec<_>>(),
         failure_end = failures().map(|failure| censored_at(failure.1)).collect::<Vec<_>>()
     )
+}
+
+/// Three numbers for each row and each grouping column. `wholes` has, for each of those columns and
+/// each group, the group that is its total, or 0.
+fn overlaps(tasks: &[Vec<Outcome>], wholes: &[i32], groups: usize) -> Vec<f64> {
+    let (designs, mut values) = (tasks.len() / groups, Vec::new());
+    for wholes in wholes.chunks(groups) {
+        for (task, rows) in tasks.iter().enumerate() {
+            let whole = (wholes[task / designs] as usize).checked_sub(1);
+            let whole = whole.map_or(&[][..], |whole| &tasks[whole * designs + task % designs]);
+            values.extend(rows.iter().enumerate().flat_map(|(place, row)| {
+                overlap(&row.terms, whole.get(place).map_or(&[], |whole| &whole.terms))
+            }));
+        }
+    }
+    values
 }
 
 fn standard(list: &Input) -> Result<(&[f64], &[f64])> {
@@ -85,14 +109,25 @@ fn rust_report(input: Robj) -> Robj {
         };
         let (question, rules) = (input.option("question")?, input.option("rules")?);
         let (by_strata, by_age) = (input.option("by_strata")?, input.option("by_age")?);
+        let (z, wholes) = (input.option("z")?, input.integers("wholes")?);
         let tasks = compute(input, |monitor| {
             let by_group = Groups::new(codes, cohort.size());
             let registry =
                 &Registry::new(&cohort, diagnosed, &by_group, &expected, reference.as_ref());
-            Report { registry, analysis, question, min_expected, rules, by_strata, by_age, monitor }
-                .run(&groups, &designs)
+            Report {
+                registry,
+                analysis,
+                question,
+                min_expected,
+                rules,
+                by_strata,
+                by_age,
+                z,
+                monitor,
+            }
+            .run(&groups, &designs)
         })?;
-        Ok(outcomes_to_list(&tasks))
+        Ok(outcomes_to_list(&tasks, overlaps(&tasks, wholes, groups.len())))
     })
 }
 
