@@ -69,8 +69,11 @@ joined_facts <- function(report) {
 
 #' @export
 transform.netsurv_report <- function(`_data`, ...) {
-  `_data` <- with_ids(`_data`)
-  with_class(transform(`_data`, ...))
+  # The new columns may use the caller's variables.
+  with_class(eval(
+    rlang::call2(transform, with_ids(`_data`), !!!rlang::enexprs(...)),
+    parent.frame()
+  ))
 }
 
 #' @exportS3Method dplyr::dplyr_reconstruct
