@@ -49,8 +49,57 @@ test_that("the other parts need not be in the report", {
   expect_equal(diff(report[-1, ], "region", "All")$conf.low, gaps$conf.low[[2]], tolerance = 0.03)
 })
 
-test_that("weights, a part that is the whole, and another standard each get their reason", {
-  weighted <- by_region(data, weights = data$w)
+# The regions and their whole as three reports, which know nothing of each other's patients.
+stacked <- function(data, ...) {
+  parts <- c(split(data, data$region), All = list(data))
+  do.call(
+    rbind,
+    Map(parts, names(parts), f = function(part, name) {
+      transform(
+        toy_report(part, Surv(time, dead) ~ 1, periods = 1995:1999, times = 1, ...),
+        region = name
+      )
+    })
+  )
+}
+
+test_that("an unlike part that is most of its whole has the error of the patients' influences", {
+  withr::local_seed(1)
+  size <- 4000
+  data <- data.frame(region = ifelse(runif(size) < 0.9, "most", "rest"), dx = as.Date("1996-01-01"))
+  data$age <- rnorm(size, ifelse(data$region == "most", 70, 60), 8)
+  data$dead <- runif(size) < ifelse(data$region == "most", 0.3, 0.7)
+  data$time <- ifelse(data$dead, runif(size), 2)
+  data$w <- runif(size, 0.5, 2)
+  influence <- function(weight) {
+    band <- data$age >= 65
+    share <- 0.5 * weight / ave(weight, band, FUN = sum)
+    share * (data$dead - 2 * ave(share * data$dead, band, FUN = sum))
+  }
+  report <- quietly(survival_report(
+    Surv(time, dead) ~ region,
+    data,
+    zero_table,
+    age,
+    dx,
+    weights = w,
+    standard = age_standard(65, c(1, 1)),
+    totals = "region",
+    end = "2020-01-01",
+    times = 1
+  ))
+  by_hand <- vapply(
+    c("most", "rest"),
+    function(part) {
+      sqrt(sum((influence(data$w * (data$region == part)) - influence(data$w))^2))
+    },
+    1
+  )
+  expect_within(diff(report, "region", "All")$std.error / by_hand, c(1, 1), 0.03)
+})
+
+test_that("weights in a stack, a part that is the whole, and another standard get their reason", {
+  weighted <- stacked(data, weights = "w")
   gaps <- diff(weighted, "region", "All")
   expect_equal(gaps$std.error, sqrt(weighted$std.error[1:2]^2 + weighted$std.error[[3]]^2))
   expect_match(gaps$reason, "share is unknown")
@@ -102,15 +151,15 @@ test_that("rows that cannot all be parts of the total are refused", {
   expect_refused(diff(rbind(report, abroad), "region", "All"), "shared_follow_up")
 })
 
-test_that("standardised parts of very different ages get a reason", {
+test_that("stacked parts of very different ages get a reason", {
   expect_equal(
-    diff(by_region(data, standard = icss(1)), "region", "All")$reason,
+    diff(stacked(data, standard = icss(1)), "region", "All")$reason,
     c(NA_character_, NA)
   )
   data$region <- ifelse(data$age + rep_len(-12:12, nrow(data)) > 70, "old", "young")
   rules <- report_rules(min_per_band = 1)
   reasons <- diff(
-    by_region(data, standard = age_standard(c(65, 75), c(1, 1, 1)), rules = rules),
+    stacked(data, standard = age_standard(c(65, 75), c(1, 1, 1)), rules = rules),
     "region",
     "All"
   )$reason

@@ -8,7 +8,7 @@ use crate::monitor::Monitor;
 use crate::nonparametric::Integration;
 use crate::nonparametric::measures::Curve;
 use crate::numerics::simd::{exp, powers, vectorised};
-use crate::risk_set::Weighting;
+use crate::risk_set::{Increments, Weighting};
 
 /// A patient's influence at one time, as multiples of their channels since `given`, and of their
 /// first channel `before` it.
@@ -180,10 +180,18 @@ impl<const CHANNELS: usize> Walk<'_, CHANNELS> {
         change: f64,
     ) {
         self.pass_stops(tally, point);
-        let exposure = self.weight(old, change) * (change - self.prefixes.grid.at(point - 1));
+        let (start, end) = (self.prefixes.grid.at(point - 1), self.prefixes.grid.at(point));
+        let Increments { expected, reference, .. } = self.curve.increments;
+        let means = [expected[point], *reference.get(point).unwrap_or(&0.0)];
+        let means = means.map(|increment| increment / (end - start));
+        // The step's factors have the weight at risk at its middle, which is later than this part's.
+        let growth = if self.weighting.max_cumhaz > 0.0 { means[0] - means[1] } else { 0.0 };
+        let length = (change - start) * (1.0 + growth * (end - change) / 2.0);
+        let weights = [old, new].map(|piece| self.weight(piece, (start + change) / 2.0));
         for (table, rows) in self.prefixes.at(point)[1..].iter().enumerate() {
+            let [old, new] = [old, new].map(|piece| piece.rates[table] - means[table]);
             for (sum, row) in tally.channels.iter_mut().zip(rows) {
-                *sum += exposure * (old.rates[table] - new.rates[table]) * row[TERMS];
+                *sum += length * (weights[0] * old - weights[1] * new) * row[TERMS];
             }
         }
     }
