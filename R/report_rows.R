@@ -127,7 +127,7 @@ report_columns <- function(rows, plans, plan, status, how) {
       time = unlist(times)[cumsum(c(0, lengths(times)))[plan] + rows$time]
     ),
     rows[c(count_fields, "weight")],
-    estimate_columns(c(shown_points(points, how), points["effective"]), how),
+    estimate_columns(c(shown_points(points, how), points[c("effective", "wider")]), how),
     points[c("effective", score_terms)],
     status
   )

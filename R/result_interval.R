@@ -17,7 +17,8 @@ own_limits <- function(points, how) {
       return(score_limits(estimate, points, how$conf_level))
     }
     if (how$scale == "gamma") {
-      return(gamma_limits(estimate, points$variance, points$effective, how$conf_level))
+      variance <- points$wider %|% points$variance
+      return(gamma_limits(estimate, variance, points$effective, how$conf_level))
     }
     quantile <- stats::qt((1 + how$conf_level) / 2, points[["df"]] %||% Inf)
     interval(estimate, quantile * sqrt(points$variance), how$scale)

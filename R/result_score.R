@@ -3,9 +3,9 @@
 # At the true value `theta` a survival estimate has the variance
 # `theta * linear - theta^2 * quadratic`. The core gives both coefficients.
 
-# The last three repair the limits, and are `NA` where that is not needed: the `influence` variance,
+# The last three repair the limits, and are `NA` where that is not needed: a `wider` variance,
 # and for merged age bands the mean of the `unmerged` ones with its error.
-score_terms <- c("linear", "quadratic", "influence", "unmerged", "unmerged_error")
+score_terms <- c("linear", "quadratic", "wider", "unmerged", "unmerged_error")
 
 # The two true values from which `survival` lies `z` of their own standard errors away.
 score_limits <- function(survival, terms, conf_level) {
@@ -15,7 +15,7 @@ score_limits <- function(survival, terms, conf_level) {
   root <- sqrt(linear^2 + 4 * survival * pmax(linear - survival * quadratic, 0))
   limit <- function(sign) (2 * survival + linear + sign * root) / (2 * (1 + quadratic))
   term <- function(name) terms[[name]] %||% NA_real_
-  lowest <- (survival - z * sqrt(term("influence"))) %|% Inf
+  lowest <- (survival - z * sqrt(term("wider"))) %|% Inf
   highest <- (term("unmerged") + z * term("unmerged_error")) %|% 0
   # Rounding must not leave the estimate outside.
   list(pmin(pmax(pmin(limit(-1), lowest), 0), survival), pmax(limit(1), highest, survival))

@@ -36,13 +36,11 @@ test_that("every cell equals a separate call, with the merged standard if it has
     })
     separate <- do.call(rbind, separate)[-1]
     expect_within(shown[c("estimate", "std.error")], separate[1:2], 1e-10)
-    # The report has limits of its own with no deaths, for other causes, and above merged bands.
+    # The report has limits of its own with no deaths, for other causes, and for merged bands.
     is_same <- separate$conf.low < separate$conf.high & !identical(setting$type, "crude_other")
     limits <- as.matrix(shown[c("conf.low", "conf.high")])
-    is_raised <- col(limits) == (if (identical(setting$type, "failure")) 1 else 2) &
-      shown$status == "merged"
     outward <- sweep(limits - as.matrix(separate[3:4]), 2, c(-1, 1), "*")
-    expect_lte(max(-outward[is_same, ], abs(outward)[is_same & !is_raised], 0), 1e-10)
+    expect_lte(max(-outward[is_same, ], abs(outward)[is_same & shown$status == "ok", ], 0), 1e-10)
     statuses <- c(statuses, report$status)
   }
   expect_true(all(table(statuses)[c("ok", "merged", "suppressed")] > 60))

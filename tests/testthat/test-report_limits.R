@@ -27,6 +27,11 @@ test_that("with merged bands, the upper limit also holds for the bands as they w
     row$conf.high,
     sum(share * bands$estimate) + sqrt(sum((share * (bands$conf.high - bands$estimate))^2))
   )
+  runs <- lapply(split(data, data$age >= 75), function(run) {
+    predict(exact_fit(run), 3, conf_type = "score", conf_level = 0.9)
+  })
+  margins <- c(0.71, 0.29) * vapply(runs, function(run) run$estimate - run$conf.low, 1)
+  expect_lte(row$conf.low, row$estimate - sqrt(sum(margins^2)) + 1e-9)
 })
 
 test_that("heavy old survivors lower the lower limit to that of the influence variance", {

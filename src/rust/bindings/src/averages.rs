@@ -55,6 +55,6 @@ pub fn points_to_list(points: &[Point], is_scored: bool) -> List {
         variance = column(|point| point.variance),
         linear = scored(|point| point.variance_curve.linear),
         quadratic = scored(|point| point.variance_curve.quadratic),
-        influence = scored(|point| point.influence)
+        wider = scored(|point| point.wider)
     )
 }

@@ -145,7 +145,7 @@ fn with_influence(
     let errors = influence.errors(strata, times, &points)?;
     for (point, &own) in points.iter_mut().zip(&errors.variances) {
         point.variance = own;
-        point.influence = if point.needs_influence() { own } else { f64::NAN };
+        point.wider = if point.needs_influence() { own } else { f64::NAN };
     }
     let clusters =
         influence.clusters.and_then(|codes| codes.iter().max()).map_or(0, |&most| most as usize);

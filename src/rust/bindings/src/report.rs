@@ -34,7 +34,7 @@ fn outcomes_to_list(tasks: &[Vec<Outcome>], overlaps: Vec<f64>) -> List {
         variance = real(|row| row.point.variance),
         linear = real(|row| row.point.variance_curve.linear),
         quadratic = real(|row| row.point.variance_curve.quadratic),
-        influence = real(|row| row.point.influence),
+        wider = real(|row| row.point.wider),
         unmerged = real(|row| row.unmerged[0]),
         unmerged_error = real(|row| row.unmerged[1]),
         effective = real(|row| row.point.effective),

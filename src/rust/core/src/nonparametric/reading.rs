@@ -44,8 +44,8 @@ pub struct Point {
     /// These two are known for a mean of readings that have terms.
     pub variance_curve: VarianceCurve,
     pub effective: f64,
-    /// The influence variance, if the point `needs_influence`.
-    pub influence: f64,
+    /// A variance that the limits must also allow for, where the usual one can be too small.
+    pub wider: f64,
 }
 
 impl Point {
@@ -59,7 +59,7 @@ impl Point {
             uncounted: 0.0,
             variance_curve,
             effective: unknown,
-            influence: unknown,
+            wider: unknown,
         }
     }
 
@@ -70,13 +70,13 @@ impl Point {
         self.estimate >= 0.75 && linear > 1.5 * quadratic && self.effective < 1000.0
     }
 
-    /// The upper score limit, at `z` standard errors.
-    pub fn upper_limit(&self, z: f64) -> f64 {
+    /// The score limits, at `z` standard errors.
+    pub fn limits(&self, z: f64) -> [f64; 2] {
         let VarianceCurve { linear, quadratic } = self.variance_curve;
         let (survival, linear, quadratic) = (self.estimate, z * z * linear, z * z * quadratic);
-        let root =
-            (linear * linear + 4.0 * survival * (linear - survival * quadratic).max(0.0)).sqrt();
-        ((2.0 * survival + linear + root) / (2.0 * (1.0 + quadratic))).max(survival)
+        let spare = (linear - survival * quadratic).max(0.0);
+        let root = (linear * linear + 4.0 * survival * spare).sqrt();
+        [-root, root].map(|root| (2.0 * survival + linear + root) / (2.0 * (1.0 + quadratic)))
     }
 }
 

@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::interval::{self, Intervals, Method};
 use crate::nonparametric::estimate::Estimate;
 use crate::nonparametric::influence::{Influence, Stratum};
+use crate::nonparametric::measures::Measure;
 use crate::nonparametric::reader::Reader;
 use crate::nonparametric::reading::{Point, Reading, VarianceCurve, average_at};
 use crate::nonparametric::score::Starters;
@@ -86,13 +87,25 @@ impl<'a> Task<'a> {
         };
         row.point = point(&readings);
         let total: f64 = readings.iter().map(|(share, own)| share * own.survivors.estimate).sum();
+        let (measure, z, mut wider) = (self.report.question.measure, self.report.z, 0.0);
         for (part, &(share, own)) in used.iter().zip(&readings) {
             let weight = share * own.survivors.estimate / total;
             let bands = self.bands_of(&part.runs).map(|(band, factor)| (band.weights(), factor));
-            row.terms.extend(BandTerms::of_curve(bands, weight, point(&[(1.0, own)])));
+            let (own, patients) = (point(&[(1.0, own)]), own.terms[row.time].patients);
+            row.terms.extend(BandTerms::of_curve(bands, weight, own));
+            // A tiny band shows too little variance, so take that of its own lower limit.
+            let variance = match has_score {
+                true => ((own.estimate - own.limits(z)[0]) / z).powi(2),
+                false => own.variance * patients / (patients - 1.0).max(1.0),
+            };
+            wider += if weight > 0.0 { weight * weight * variance } else { 0.0 };
         }
         if row.point.needs_influence() {
             self.add_influence(&used, &shares, row)?;
+        }
+        let is_sparse = measure == Measure::CrudeOther || (has_score && !row.failures.is_empty());
+        if is_sparse && used.len() > 1 {
+            row.point.wider = row.point.wider.max(wider);
         }
         Ok(())
     }
@@ -134,7 +147,7 @@ impl<'a> Task<'a> {
                 .map(|reading| (reading.survivors.estimate, average_at(&[(1.0, reading)], time)));
             let own = own.filter(|(_, point)| point.estimate.is_finite());
             known.push(
-                own.map(|(alive, point)| [alive, point.estimate, point.upper_limit(self.report.z)]),
+                own.map(|(alive, point)| [alive, point.estimate, point.limits(self.report.z)[1]]),
             );
         }
         let (mut total, mut mean, mut squares) = (0.0, 0.0, 0.0);

@@ -126,7 +126,7 @@ impl Influence<'_> {
         let places: Vec<_> = (0..times.len()).filter(|&k| points[k].needs_influence()).collect();
         let (times, own): (Vec<_>, Vec<_>) = places.iter().map(|&k| (times[k], points[k])).unzip();
         let variances = self.errors(strata, &times, &own)?.variances;
-        places.iter().zip(variances).for_each(|(&k, variance)| points[k].influence = variance);
+        places.iter().zip(variances).for_each(|(&k, variance)| points[k].wider = variance);
         Ok(())
     }
 
