@@ -6,22 +6,25 @@ models_of <- function(fit) fit[["causes"]] %||% list(fit)
 # For each group and each of the positive, distinct `times`: the mean of `measure` over the rows of
 # the design matrix `x`, then its gradient, and then the influence of each of the rows' `units` as
 # terms of it. Two causes take a list of two matrices. `...` may give `weight`, `group` and
-# `expected`.
-core_means <- function(fit, x, measure, times, ..., units = NULL, given = 0) {
+# `expected`. With the `logit` that made the weights, the gradient goes on with its parameters.
+core_means <- function(fit, x, measure, times, ..., units = NULL, given = 0, logit = NULL) {
   models <- models_of(fit)
   x <- if (length(models) == 1) list(x) else x
   values <- call_core(
     rust_standardise,
     nrow(x[[1]]$values) * (length(times) + if (measure %in% c("survival", "cumhaz")) 0 else 50),
     list(models = unname(Map(c, lapply(models, core_model), x))),
-    list(times = times, measure = measure, units = units, given = given, ...)
+    list(times = times, measure = measure, units = units, given = given, ...),
+    list(weight_residuals = logit$residuals, weight_design = logit$design)
   )
   orders <- lapply(models, core_order)
   order <- unlist(Map(`+`, orders, cumsum(lengths(orders)) - lengths(orders)))
-  values <- matrix(values, length(order) + 1 + max(units, 0))
+  values <- matrix(values, length(order) + 1 + logit_size(logit) + max(units, 0))
   values[1 + order, ] <- values[1 + seq_along(order), ]
   values
 }
+
+logit_size <- function(logit) if (is.null(logit)) 0 else ncol(logit$residuals) * ncol(logit$design)
 
 # The fit's parameters as the core has them: the levels of coded factors come last.
 core_order <- function(fit) {

@@ -109,11 +109,12 @@ population_curves <- function(population, fit, question, type, times) {
       group = population$group,
       expected = expected,
       units = question[["units"]],
-      given = question$given
+      given = question$given,
+      logit = population[["logit"]]
     )
   }
   at_zero <- measures[[type]]$range[[1]]
-  size <- length(fit$coefficients) + max(question[["units"]], 0)
+  size <- length(fit$coefficients) + logit_size(population[["logit"]]) + max(question[["units"]], 0)
   values <- cbind(c(at_zero, rep(0 * at_zero, size)), values)
   offsets <- (seq_len(max(population$group, 1)) - 1) * length(positive)
   place <- 1 + rep(offsets, each = length(times)) + match(times, positive)

@@ -99,52 +99,39 @@ mediation_target <- function(fit, question, average) {
 
 mediated_values <- function(target, fit, question, type, times) {
   population <- target$populations[[1]]
-  pattern <- target$mediator$pattern[population$own_rows]
+  weight <- population$weight %||% rep(1, population$size)
+  weight <- weight / sum(weight)
   of_mean <- function(exposure, mediator) {
     exposed <- apply_scenario(population, fit, take(target$exposure, exposure), "exposure")
-    shares <- target$mediator$shares(mediator, unique(pattern))
-    curves_at <- function(level, weight, units) {
+    curves_at <- function(level, weight, logit) {
       own <- apply_scenario(exposed, fit, take(target$mediator$levels, level))
       own$altered <- c(own$altered, exposed$altered)
-      own$weight <- weight
-      population_curves(own, fit, replace(question, "units", list(units)), type, times)
+      own[c("weight", "logit")] <- list(weight, logit)
+      population_curves(own, fit, question, type, times)
     }
-    mixed_values(
-      curves_at,
-      shares,
-      match(pattern, unique(pattern)),
-      population,
-      question[["units"]]
-    )
+    shares <- target$mediator$shares(mediator, population$own_rows)
+    mixed_values(curves_at, shares, weight, length(fit$coefficients), !is.null(question[["units"]]))
   }
   do.call(cbind, Map(of_mean, target$groups$exposure, target$groups$mediator))
 }
 
-# The mean over the mediator's levels: then its gradient in the fit's parameters, in the mediator's,
-# and the influence of any `units`. `shares` has the `design` and the `probabilities` by `pattern`.
-mixed_values <- function(curves_at, shares, pattern, population, units) {
-  weight <- population$weight %||% rep(1, population$size)
-  weight <- weight / sum(weight)
-  summed_by <- units %||% pattern
-  of_level <- function(level) {
-    own <- weight * shares$probabilities[pattern, level]
-    values <- curves_at(level, own, summed_by)
-    is_term <- seq_len(nrow(values)) > nrow(values) - max(summed_by)
-    held <- if (is.null(units)) totals_by(pattern, own, max(pattern)) else own
-    list(
-      values = sum(own) * values[!is_term, , drop = FALSE],
-      terms = sum(own) * values[is_term, , drop = FALSE] + outer(held, values[1, ])
+# The mean over the mediator's levels: then its gradient in the fit's `parameters`, in the
+# mediator's, and perhaps each patient's influence. `shares` has each patient's `design` and
+# `probabilities`, and `weight` sums to 1.
+mixed_values <- function(curves_at, shares, weight, parameters, has_units) {
+  total <- 0
+  for (level in seq_len(ncol(shares$probabilities))) {
+    own <- weight * shares$probabilities[, level]
+    residuals <- -shares$probabilities[, -1, drop = FALSE]
+    residuals[, level - 1] <- residuals[, level - 1] + 1
+    values <- curves_at(level, own, list(residuals = residuals, design = shares$design))
+    # The level's share of the patients also moves with the mediator's model and with each patient.
+    share_slopes <- c(
+      numeric(1 + parameters),
+      crossprod(shares$design, own * residuals),
+      if (has_units) own - sum(own) * weight
     )
+    total <- total + sum(own) * values + outer(share_slopes, values[1, ])
   }
-  levels <- lapply(seq_len(ncol(shares$probabilities)), of_level)
-  values <- Reduce(`+`, lapply(levels, `[[`, "values"))
-  terms <- Reduce(`+`, lapply(levels, `[[`, "terms"))
-  by_pattern <- function(x) if (is.null(units)) x else rowsum(x, pattern)
-  all <- by_pattern(terms)
-  in_mediator <- lapply(seq_along(levels)[-1], function(level) {
-    own <- by_pattern(levels[[level]]$terms)
-    crossprod(shares$design, own - shares$probabilities[, level] * all)
-  })
-  influence <- if (!is.null(units)) terms - outer(weight, values[1, ])
-  unname(rbind(values, do.call(rbind, in_mediator), influence))
+  total
 }

@@ -1,7 +1,7 @@
 # The multinomial model of a mediator.
 
-# Gives the mediator's `levels`, each of the fit's rows' `pattern`, the coefficients' `vcov`, the
-# rows' `influence()` on them, and the `shares(scenario, patterns)` under a row of `exposure`.
+# Gives the mediator's `levels`, the coefficients' `vcov`, the fit's rows' `influence()` on them,
+# and the `shares(scenario, rows)` under a row of `exposure`.
 fit_mediator <- function(fit, formula, exposure, env) {
   levels <- mediator_levels(fit, formula, exposure)
   right_side <- formula[-2]
@@ -36,15 +36,15 @@ fit_mediator <- function(fit, formula, exposure, env) {
   }
   list(
     levels = levels$table,
-    pattern = patterns$code,
     vcov = if (fit$is_robust) crossprod(rowsum(influence(), fit$cohort$cluster)) else bread,
     influence = influence,
-    shares = function(scenario, used) {
+    shares = function(scenario, rows) {
+      used <- unique(patterns$code[rows])
       own <- list(size = length(used), variables = take(design$variables, patterns$first[used]))
       own <- apply_scenario(own, built, take(exposure, scenario), "exposure")
       x_at <- cbind(1, plain_matrix(predict_matrix(design, own$variables, own$size), design))
       check_estimable(x_at, decomposition, kept)
-      shares_at(x_at)
+      take(shares_at(x_at), match(patterns$code[rows], used))
     }
   )
 }

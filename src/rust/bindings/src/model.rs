@@ -11,7 +11,7 @@ use netsurv_core::model::basis::design::Design;
 use netsurv_core::model::fit::conditional::Conditional;
 use netsurv_core::model::fit::estimate::Fit;
 use netsurv_core::model::fit::marginal::Marginal;
-use netsurv_core::model::predict::averaging::Averaging;
+use netsurv_core::model::predict::averaging::{Averaging, WeightSlopes};
 use netsurv_core::model::predict::competing::Competing;
 use netsurv_core::model::predict::curve::Model;
 use netsurv_core::model::predict::expected_deaths::expected_deaths;
@@ -130,11 +130,16 @@ fn rust_standardise(input: Robj) -> Robj {
         let (weights, units) = (input.optional_reals("weight")?, input.optional_integers("units")?);
         let (expected, measure) = (input.optional_expected("expected")?, input.option("measure")?);
         let (times, given) = (input.reals("times")?, input.option("given")?);
-        let groups = input.groups("group", models[0].covariates.rows)?;
+        let rows = models[0].covariates.rows;
+        let groups = input.groups("group", rows)?;
+        let weight_slopes = (input.optional_reals("weight_residuals")?)
+            .zip(input.optional_reals("weight_design")?)
+            .map(|(residuals, design)| WeightSlopes { rows, residuals, design });
         compute(input, |monitor| {
             let groups: &Vec<_> = &(0..groups.count()).map(|group| groups.members(group)).collect();
             let parameters = models.iter().map(|model| model.design.size()).sum();
-            let averaging = Averaging { groups, weights, times, parameters, units, monitor };
+            let averaging =
+                Averaging { groups, weights, times, parameters, weight_slopes, units, monitor };
             let curves = match models[..] {
                 [one, other] => {
                     Competing { models: [one, other], given, averaging }.curves(measure)

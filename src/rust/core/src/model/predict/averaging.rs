@@ -13,6 +13,33 @@ pub type Curve = Vec<f64>;
 /// Each group's curve, and what it is multiplied by at each time.
 pub type Term = (fn(f64) -> f64, Vec<Curve>);
 
+/// The slopes of each row's log weight in the parameters of a multinomial logit: each of its
+/// `residuals` times each column of its `design`. Both are matrices by columns.
+#[derive(Clone, Copy)]
+pub struct WeightSlopes<'a> {
+    pub rows: usize,
+    pub residuals: &'a [f64],
+    pub design: &'a [f64],
+}
+
+impl WeightSlopes<'_> {
+    fn count(&self) -> usize {
+        (self.residuals.len() / self.rows) * (self.design.len() / self.rows)
+    }
+
+    /// Adds the `values` of a `row`, times each of its slopes, to that slope's run of `sums`.
+    #[inline(always)]
+    fn add(&self, row: usize, values: &[f64], sums: &mut [f64]) {
+        let mut start = 0;
+        for residual in self.residuals[row..].iter().step_by(self.rows) {
+            for column in self.design[row..].iter().step_by(self.rows) {
+                add_scaled(&mut sums[start..][..values.len()], residual * column, values);
+                start += values.len();
+            }
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Averaging<'a> {
     pub groups: &'a [&'a [u32]],
@@ -20,6 +47,8 @@ pub struct Averaging<'a> {
     /// Ascending, distinct and positive.
     pub times: &'a [f64],
     pub parameters: usize,
+    /// If the weights have parameters, the gradient in those follows that in the model's.
+    pub weight_slopes: Option<WeightSlopes<'a>>,
     /// Each row's unit, from 1. The gradient then goes on with each unit's influence as terms of
     /// the mean.
     pub units: Option<&'a [i32]>,
@@ -33,7 +62,11 @@ impl Averaging<'_> {
 
     pub fn point_size(&self) -> usize {
         let units = self.units.and_then(|units| units.iter().max());
-        1 + self.parameters + units.map_or(0, |&count| count as usize)
+        1 + self.parameters + self.weight_parameters() + units.map_or(0, |&count| count as usize)
+    }
+
+    fn weight_parameters(&self) -> usize {
+        self.weight_slopes.map_or(0, |slopes| slopes.count())
     }
 
     /// The sum of the `terms` and a `constant`, which may also depend on the time.
@@ -88,17 +121,29 @@ impl Averaging<'_> {
         }
         let tasks: Vec<_> =
             classes.iter().flat_map(|own| own.chunks(task_size(patients.len()))).collect();
-        let kept = usize::from(self.units.is_some()) * self.times.len();
+        let (times, more) = (self.times.len(), self.weight_parameters());
+        let kept = usize::from(self.units.is_some()) * times;
+        let needed = if more > 0 { times } else { kept };
         let run = |task: &&[u32]| {
-            let (mut sum, mut own) = (new(class(task[0] as usize)), vec![0.0; kept * task.len()]);
-            for (k, patient) in indices(task).enumerate() {
+            let mut sum = new(class(task[0] as usize));
+            let mut own = Vec::with_capacity(kept * task.len());
+            // A patient's weighted value at each time, and then the weight itself.
+            let (mut values, mut sloped) = (vec![0.0; times + 1], vec![0.0; more * (times + 1)]);
+            for patient in indices(task) {
                 self.monitor.check()?;
                 vectorised(
                     #[inline(always)]
-                    || sum.add(patient, weight(patient), &mut own[k * kept..][..kept]),
+                    || {
+                        sum.add(patient, weight(patient), &mut values[..needed]);
+                        if let Some(slopes) = &self.weight_slopes {
+                            values[times] = weight(patient);
+                            slopes.add(patient, &values, &mut sloped);
+                        }
+                    },
                 );
+                own.extend_from_slice(&values[..kept]);
             }
-            self.monitor.advance(task.len()).map(|()| (sum.finish(), own))
+            self.monitor.advance(task.len()).map(|()| (sum.finish(), own, sloped))
         };
         let parts = tasks.par_iter().map(run).collect::<Result<Vec<_>>>()?;
         let (share, size) = (1.0 / indices(patients).map(weight).sum::<f64>(), self.parameters + 1);
@@ -107,11 +152,15 @@ impl Averaging<'_> {
             parts
                 .iter()
                 .for_each(|part| add_scaled(&mut point[..size], share, &part.0[time * size..]));
+            for (k, sums) in parts.iter().flat_map(|part| part.2.chunks(times + 1).enumerate()) {
+                point[size + k] += share * (sums[time] - sums[times] * point[0]);
+            }
         }
         if let Some(units) = self.units {
             let own = parts.iter().flat_map(|part| part.1.chunks(kept));
             for (values, patient) in own.zip(tasks.iter().flat_map(|task| indices(task))) {
-                let (place, weight) = (self.parameters + units[patient] as usize, weight(patient));
+                let place = self.parameters + more + units[patient] as usize;
+                let weight = weight(patient);
                 for (point, value) in curve.chunks_exact_mut(point_size).zip(values) {
                     point[place] += share * (value - weight * point[0]);
                 }
