@@ -10,8 +10,8 @@
 #'
 #' @inheritParams standardize_rs
 #' @param fit A fit from [conditional_rs()] or [marginal_rs()], or [pool_fits()] of such fits.
-#' @param by The groups: bare columns, or a formula. By default `risk_group`: fifths of the linear
-#'   predictor at the middle knot, from the lowest risk.
+#' @param by The groups: bare columns, or a formula. By default `risk_group`: fifths of the
+#'   patients, by their linear predictor at the middle knot, from the lowest risk.
 #' @param data Other patients, with the columns that the fit used. They are taken without its
 #'   `subset`, `weights` and `period`. A marginal model's `standard` applies within each group.
 #' @param x,object A result of `check_fit()`.
@@ -75,15 +75,16 @@ checked_sources <- function(fit, average) {
       new_population(fit, data, "data", take(rows, own) %||% own)
     }
   }
+  changes_in <- change_finder(cohort)
   groups <- if (is_given(average$by)) {
     by_groups(average$by, columns, rows)
   } else {
-    risk_groups(fit, patients(seq_len(size)))
+    # A row's number changes at each row that continues a patient.
+    risk_groups(fit, patients(seq_len(size)), if (!is.null(changes_in)) changes_in(seq_len(size)))
   }
   if (!is.null(data)) {
     cohort <- standardise_cohort(cohort, groups)
   }
-  changes_in <- change_finder(cohort)
   if (!is.null(changes_in) && length(changes_in(groups$code %||% numeric(size))) > 0) {
     problem <- "A patient's rows are in different groups."
     stop_netsurv("changing", problem, "Give `by` columns that hold the values at diagnosis.")
@@ -112,12 +113,14 @@ checked_sources <- function(fit, average) {
   )
 }
 
-risk_groups <- function(fit, population) {
+# Each patient counts once, so the `later_rows` do not place the cuts.
+risk_groups <- function(fit, population, later_rows) {
   x <- predict_matrix(fit$design, population$variables, population$size)
   values <- core_means(fit, x, "cumhaz", stats::median(fit$knots), units = seq_len(population$size))
   risk <- signif(values[[1]] + population$size * utils::tail(values[, 1], population$size), 10)
   if (length(unique(risk)) > 5) {
-    risk <- findInterval(risk, stats::quantile(risk, 1:4 / 5, type = 1), left.open = TRUE)
+    cuts <- stats::quantile(risk[!seq_along(risk) %in% later_rows], 1:4 / 5, type = 1)
+    risk <- findInterval(risk, cuts, left.open = TRUE)
   }
   find_groups(list(risk_group = rank_codes(risk)))
 }

@@ -86,3 +86,24 @@ test_that("a column is not taken from data whose rows have changed places", {
   data <- data[order(data$sex, data$age), ]
   expect_error(check_fit(fit, stage, times = 2), "stage", class = "netsurv_error")
 })
+
+test_that("the fifths are of patients, however their rows are split", {
+  rows <- survival::survSplit(
+    Surv(time, dead) ~ .,
+    data[names(data) != "entry"],
+    cut = 1:7,
+    start = "entry"
+  )
+  on_rows <- function(...) {
+    quietly(on_toy(conditional_rs, rows, Surv(entry, time, dead) ~ age + sex, df = 3, ...))
+  }
+  whole <- check_fit(fit, times = 2)
+  for (check in list(
+    check_fit(on_rows(), times = 2),
+    check_fit(on_rows(cluster = id), times = 2),
+    check_fit(on_rows(), data = rows, times = 2)
+  )) {
+    expect_equal(check$fitted, whole$fitted, tolerance = 1e-5)
+    expect_equal(check$estimate, whole$estimate, tolerance = 1e-5)
+  }
+})
