@@ -9,6 +9,7 @@ anova.netsurv_model <- function(object, ...) {
   if (!all(vapply(fits, `[[`, TRUE, "converged"))) {
     stop_netsurv("convergence", unconverged_note)
   }
+  once_each(lapply(fits, warn_model_clusters))
   if (length(fits) == 1) {
     return(term_tests(object))
   }
@@ -17,24 +18,48 @@ anova.netsurv_model <- function(object, ...) {
   tests <- Map(nested_test, utils::head(fits, -1), fits[-1], is_wald)
   models <- vapply(fits, function(fit) describe_model(fit)[[2]], "")
   test_table(
-    c(list(c(NA, NA)), tests),
+    c(list(c(NA, NA, NA)), tests),
     seq_along(fits),
     c(
       if (is_wald) "Wald tests, with the robust variance\n" else "Likelihood ratio tests\n",
+      unique(unlist(lapply(fits[-1], f_test_note))),
       paste0("Model ", seq_along(fits), ": ", models)
     )
   )
 }
 
-# `tests` are pairs of degrees of freedom and statistic.
+# `tests` each have degrees of freedom, a statistic and a p-value.
 test_table <- function(tests, names, heading) {
   df <- vapply(tests, `[[`, 1, 1)
   table <- data.frame(Df = df, Chisq = vapply(tests, `[[`, 1, 2), row.names = names)
-  table[["Pr(>Chisq)"]] <- stats::pchisq(table$Chisq, table$Df, lower.tail = FALSE)
+  table[["Pr(>Chisq)"]] <- vapply(tests, `[[`, 1, 3, USE.NAMES = FALSE)
   structure(table, heading = heading, class = c("anova", "data.frame"))
 }
 
+chisq_test <- function(df, statistic) {
+  c(df, statistic, stats::pchisq(statistic, df, lower.tail = FALSE))
+}
+
+f_test_note <- function(fit) {
+  if (is_clustered(fit)) {
+    note <- "With %1$d clusters, each p-value is that of an F test on Df and %1$d - Df.\n"
+    sprintf(note, cluster_count(fit))
+  }
+}
+
 wald_test <- function(fit, is_tested) {
+  df <- sum(is_tested)
+  clusters <- cluster_count(fit)
+  if (is_clustered(fit) && clusters <= df) {
+    stop_netsurv(
+      "clusters",
+      c(
+        sprintf("There are too few clusters to test %d coefficients together.", df),
+        sprintf("The test needs at least %d clusters, and the fit has %d.", df + 1, clusters)
+      ),
+      "Merge levels or lower `df_tvc`. To test one other term, use `anova(smaller, larger)`."
+    )
+  }
   scores <- fit$coefficients[is_tested] / sqrt(diag(fit$vcov))[is_tested]
   correlation <- stats::cov2cor(fit$vcov[is_tested, is_tested, drop = FALSE])
   solved <- blaming(
@@ -42,7 +67,13 @@ wald_test <- function(fit, is_tested) {
     "The variance is singular: there are too few clusters for this test.",
     solve(correlation, scores)
   )
-  c(length(scores), sum(scores * solved))
+  wald <- sum(scores * solved)
+  if (!is_clustered(fit)) {
+    return(chisq_test(df, wald))
+  }
+  # Hotelling's T-squared: the variance is itself estimated from the clusters.
+  f <- wald * (clusters - df) / (df * (clusters - 1))
+  c(df, wald, stats::pf(f, df, clusters - df, lower.tail = FALSE))
 }
 
 term_tests <- function(fit) {
@@ -57,7 +88,8 @@ term_tests <- function(fit) {
       tests[[paste(term, "(varies with time)")]] <- wald_test(fit, in_term & parameters$is_varying)
     }
   }
-  test_table(tests, names(tests), "Wald tests that each term has no effect, given the others\n")
+  heading <- "Wald tests that each term has no effect, given the others\n"
+  test_table(tests, names(tests), c(heading, f_test_note(fit)))
 }
 
 nested_test <- function(smaller, larger, is_wald) {
@@ -66,7 +98,7 @@ nested_test <- function(smaller, larger, is_wald) {
     return(wald_test(larger, !names(larger$coefficients) %in% names(smaller$coefficients)))
   }
   df <- length(larger$coefficients) - length(smaller$coefficients)
-  c(df, 2 * (larger$log_likelihood - smaller$log_likelihood))
+  chisq_test(df, 2 * (larger$log_likelihood - smaller$log_likelihood))
 }
 
 check_nested <- function(smaller, larger, is_wald) {
@@ -82,7 +114,7 @@ check_nested <- function(smaller, larger, is_wald) {
       "Check whether the fits dropped different rows because of missing values."
     )
   }
-  if (smaller$is_robust && !larger$is_robust) {
+  if ((smaller$is_robust && !larger$is_robust) || is_clustered(smaller) > is_clustered(larger)) {
     refuse("Only the smaller fit has `cluster`.", "Give `cluster` to both fits.")
   }
   is_nested <- length(smaller$coefficients) < length(larger$coefficients) &&

@@ -167,7 +167,7 @@ print.netsurv_competing <- function(x, ...) {
 tidy.netsurv_competing <- function(x, ...) {
   check_not_pooling(list(...))
   of_cause <- function(model, cause) data.frame(cause, tidy(model, ...))
-  tables <- Map(of_cause, x$causes, names(x$causes))
+  tables <- once_each(Map(of_cause, x$causes, names(x$causes)))
   # Other packages tell the rows apart by `term` alone.
   replace(do.call(rbind, unname(tables)), "term", list(names(x$coefficients)))
 }
@@ -189,7 +189,7 @@ coef.netsurv_competing <- function(object, ...) object$coefficients
 confint.netsurv_competing <- function(object, parm, level = 0.95, ...) {
   check_no_dots(...)
   once_each(lapply(object$causes, warn_doubts))
-  stats::confint.default(object, parm, check_share(level, "level"))
+  coefficient_limits(object, parm, check_share(level, "level"))
 }
 
 #' @export

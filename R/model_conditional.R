@@ -77,6 +77,8 @@ fit_records <- function(class, call, formula, request, splines) {
   cohort <- standardise_cohort(cohort, standards, standardize = "model")
   warn_gaps(cohort, find_groups(NULL), is_model = TRUE)
   cohort <- number_clusters(cohort, is_robust = !is.null(cohort$weight))
+  # Rows from `mrsprep()` are clustered on the patient unasked, and keep Stata's normal intervals.
+  clusters <- if (class == "netsurv_marginal") 0L else max(cohort$cluster, 0L)
   if (is.null(cohort$cluster) && !is.null(cohort$weight)) {
     cohort$cluster <- seq_along(cohort$exit)
   }
@@ -84,6 +86,7 @@ fit_records <- function(class, call, formula, request, splines) {
   parts <- list(
     patterns = pattern_summary(frame_groups(cohort$frames$main), built$design),
     is_robust = !is.null(cohort$cluster),
+    clusters = clusters,
     sources = portable_sources(cohort, request$data),
     patients = if (class == "netsurv_marginal") max(cohort$cluster) else length(cohort$exit)
   )

@@ -44,7 +44,7 @@ curve_source.netsurv_model <- function(
       target_curves(fit, question, target, times, given, variance == "sampled" && with_errors)
     },
     comment = function(times, curves) {
-      lapply(models_of(fit), warn_doubts)
+      once_each(lapply(models_of(fit), warn_doubts))
       if (!measure$is_lifelong) warn_extrapolation(times, last_time)
     }
   )
@@ -65,11 +65,13 @@ target_curves <- function(fit, question, target, times, given, is_sampled) {
   if (!is.null(target$sizes)) {
     values <- values * rep(target$sizes, each = nrow(values) * length(times))
   }
-  if (is_sampled) {
+  curves <- if (is_sampled) {
     sampled_delta_method(fit, population, target[["more_influence"]])(values)
   } else {
     delta_method(values, target[["vcov"]] %||% fit$vcov)
   }
+  curves$df <- if (is_clustered(fit)) rep(cluster_df(fit) - is_sampled, ncol(values))
+  curves
 }
 
 # A column for each of the target's groups and each time.

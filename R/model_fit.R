@@ -25,6 +25,20 @@
 #' not there is one, so the fit warns unless a model without cure finds one too: in the last fifth
 #' of follow-up its mean excess hazard must be under 0.04, and under a quarter of that overall.
 #'
+#' @section Clusters:
+#' With `cluster` the variance is the sandwich over the `G` clusters, times `G / (G - 1)`. Every
+#' interval then uses Student's t on `G - 1` degrees of freedom, and [anova()][model_methods] uses F
+#' tests. `variance = "sampled"` sums the clusters' squared influence, multiplies that by
+#' `(G - 1) / (G - 2)`, and uses t on `G - 2`. A marginal or weighted fit without `cluster` uses the
+#' normal distribution, as Stata does.
+#'
+#' A fit with fewer than 30 clusters warns wherever it is used. Even with more, intervals can be too
+#' narrow if a few clusters hold most of the patients, or all the patients of a level.
+#'
+#' An effect that rests on one cluster has no robust variance, and is an error. So `~ hospital`
+#' cannot go with `cluster = hospital`, but the hospital's type can if each type has several
+#' hospitals. This rule does not apply when each cluster is the rows of one patient.
+#'
 #' @section Convergence:
 #' The likelihood is maximised by Newton's method, with analytic derivatives, in a trust region.
 #' With `g` the gradient and `H` minus the Hessian, a fit has converged when all of these hold:
@@ -60,7 +74,7 @@
 #' @param cure Whether the cumulative excess hazard is constant after the last knot. See below. With
 #'   `life_table = "none"`, that knot is by default the end of follow-up.
 #' @param cluster Rows with the same value count as one unit in a robust variance. Give the
-#'   patient's identifier if patients are split over several rows.
+#'   patient's identifier if patients are split over several rows. See "Clusters" in [models].
 #' @references Royston P, Parmar MKB (2002). Flexible parametric proportional-hazards and
 #'   proportional-odds models for censored survival data. *Statistics in Medicine* 21, 2175-2197.
 #'
@@ -100,6 +114,9 @@ fit_model <- function(model, x) {
   if (model$form$cure && any(df < 2, na.rm = TRUE)) {
     stop_netsurv("argument", "A cure model needs `df` and `df_tvc` of 2 or more.")
   }
+  if (is_clustered(model)) {
+    check_no_lone_cluster(model$cohort, x, design, model$cohort$cell)
+  }
   model["boundary_knots"] <- list(cure_boundary(model))
   model <- withCallingHandlers(
     core_fit(model, x),
@@ -134,7 +151,13 @@ fit_model <- function(model, x) {
 number_clusters <- function(cohort, is_robust) {
   if (!is.null(cohort$cluster)) {
     cohort$cluster <- rank_codes(cohort$cluster)
-    if (max(cohort$cluster) < 2) stop_netsurv("argument", "`cluster` must have two or more values.")
+    if (max(cohort$cluster) < 2) {
+      stop_netsurv(
+        "argument",
+        "`cluster` must have two or more values, because the variance compares the clusters.",
+        "For the patients of one cluster, leave out `cluster`."
+      )
+    }
   } else if (is_robust) {
     warn_split_rows(cohort, "Name the patient with `cluster`. The estimates are not affected.")
   }

@@ -19,6 +19,7 @@
 #' smoothed against a covariate, show a poor functional form. [check_fit()] compares whole curves.
 #'
 #' `df.residual()` is `Inf`, so other packages' t and F tests are the normal and chi-squared ones.
+#' With `cluster` it is the number of clusters less 1. Use `anova()` to test several coefficients.
 #'
 #' @param object,formula,x A fit.
 #' @param type `"martingale"`; `"deviance"`, which is more symmetric; or `"cox_snell"`.

@@ -91,6 +91,7 @@ marginal_rs <- function(
   parts <- list(
     patterns = pattern_summary(patterns, built$design),
     is_robust = TRUE,
+    clusters = max(cohort$cluster, 0L),
     sources = portable_sources(cohort, request$data),
     patients = length(cohort$exit),
     cell_rows = cells$first,

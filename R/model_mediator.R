@@ -12,6 +12,9 @@ fit_mediator <- function(fit, formula, exposure, env) {
   request <- list(right_side = right_side, main = term_keys(right_side), df_tvc = numeric())
   built <- build_design(list(frames = list(main = covariates)), request, patterns$first)
   design <- built$design
+  if (is_clustered(fit)) {
+    check_no_lone_cluster(fit$cohort, built$x, design, patterns$code, "mediator")
+  }
   x <- cbind(1, plain_matrix(built$x, design))
   weight <- mediator_weights(fit$cohort)
   check_levels_met(fit, exposure, levels, weight > 0)

@@ -11,6 +11,11 @@
 #' Each spline of the smaller fit must be a straight line, or have only knots that the larger fit's
 #' has, the outer ones included. A Wald test needs the same knots.
 #'
+#' With `G` clusters from `cluster`, intervals and tests of one coefficient use Student's t on
+#' `G - 1` degrees of freedom. In `anova()`, `Chisq` is still the Wald statistic, but `Pr(>Chisq)`
+#' refers `Chisq * (G - Df) / (Df * (G - 1))` to the F distribution on `Df` and `G - Df` degrees of
+#' freedom. A test needs more clusters than `Df`.
+#'
 #' A marginal, weighted or clustered fit has a pseudolikelihood. `logLik()` returns it, but
 #' `AIC()`, `BIC()` and `lmtest::lrtest()` refuse it. `BIC()` counts rows and not deaths, as Stata
 #' does. The log-likelihood leaves out the expected cumulative hazard, which has no parameters.
@@ -77,7 +82,9 @@ describe_model <- function(fit) {
   varying <- unique(fit$design$term_labels[fit$design$varying_columns])
   scale <- model_scales[[fit$form$scale]]
   options <- c(if (fit$form$cure) "with cure", if (!is.null(scale)) paste(scale, "scale"))
-  likelihood <- if (fit$is_robust) {
+  likelihood <- if (is_clustered(fit)) {
+    paste("Log pseudolikelihood %.4f, robust variance from", count(cluster_count(fit)), "clusters.")
+  } else if (fit$is_robust) {
     "Log pseudolikelihood %.4f, robust variance."
   } else {
     "Log-likelihood %.4f."
@@ -184,7 +191,7 @@ coef.netsurv_model <- function(object, ...) object$coefficients
 confint.netsurv_model <- function(object, parm, level = conf_level, conf_level = 0.95, ...) {
   check_no_dots(...)
   warn_doubts(open_fit(object))
-  stats::confint.default(object, parm, check_share(level, "level"))
+  coefficient_limits(object, parm, check_share(level, "level"))
 }
 
 #' @rdname model_methods
@@ -208,7 +215,7 @@ tidy.netsurv_model <- function(
     estimate = scale(estimate),
     std.error = error,
     statistic = estimate / error,
-    p.value = 2 * stats::pnorm(-abs(estimate / error))
+    p.value = 2 * stats::pt(-abs(estimate / error), cluster_df(x))
   )
   if (check_flag(conf.int, "conf.int")) {
     table[c("conf.low", "conf.high")] <- list(bounds[, 1], bounds[, 2])

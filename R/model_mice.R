@@ -31,10 +31,10 @@ check_not_refitting <- function(frame) {
   }
 }
 
-# Inference is by the normal distribution. Without this, recent mice pools on one degree of freedom.
+# Without this, recent mice pools on one degree of freedom.
 # It gets a finite number, as `mice::D1()` makes `NaN` of `Inf`.
 #' @importFrom stats df.residual
 #' @export
 df.residual.netsurv_model <- function(object, ...) {
-  if (is_in_package(parent.frame(), "mice")) 1e9 else Inf
+  min(cluster_df(object), if (is_in_package(parent.frame(), "mice")) 1e9)
 }

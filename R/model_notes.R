@@ -24,6 +24,7 @@ negative_hazard_note <- function(fit) {
 # `fit$doubts` holds what makes a fit implausible. Every use repeats it.
 warn_doubts <- function(fit) {
   warn_unconverged(fit)
+  warn_model_clusters(fit)
   remedies <- list(
     implausible = c(
       if (fit$form$scale != "log_hazard") {
@@ -43,13 +44,20 @@ warn_doubts <- function(fit) {
 
 # For a printout's heading or a plot's caption.
 model_warnings <- function(fit) {
-  of_one <- function(fit) c(if (isFALSE(fit$converged)) unconverged_note, unname(fit$doubts))
+  of_one <- function(fit) {
+    c(
+      if (isFALSE(fit$converged)) unconverged_note,
+      unname(fit$doubts),
+      if (inherits(fit, "netsurv_model")) c(few_clusters_note(fit), saved_cluster_fault(fit))
+    )
+  }
   unique(unlist(lapply(fit[["fits"]] %||% list(fit), function(own) lapply(models_of(own), of_one))))
 }
 
 # For results that show `model_warnings()` themselves.
 without_doubts <- function(code) {
-  suppressWarnings(code, paste0("netsurv_warning_", c("convergence", "implausible", "plateau")))
+  kinds <- c("convergence", "implausible", "plateau", "few_clusters")
+  suppressWarnings(code, paste0("netsurv_warning_", kinds))
 }
 
 warn_extrapolation <- function(times, last_time) {

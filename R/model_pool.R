@@ -3,7 +3,8 @@
 #' Combines the fits to several imputations of one cohort by Rubin's rules. `predict()`,
 #' [standardize_rs()], [avoidable_deaths()], `quantile()` and `plot()` then estimate in each, and
 #' pool on the scale of the intervals, which use Rubin's degrees of freedom. A contrast is taken
-#' within each imputation first.
+#' within each imputation first. With `G` clusters from `cluster`, one over the degrees of freedom
+#' is one over Rubin's plus `1 / (G - 1)`.
 #'
 #' Inside `with()` of the mice package, leave out an estimator's `data`. `coef()`, `vcov()`,
 #' `confint()`, `tidy()` and `mice::pool()` pool a model's coefficients, and refuse unless all the
@@ -179,6 +180,10 @@ tidy.netsurv_pooled <- function(x, conf.int = TRUE, conf.level = 0.95, exponenti
   column <- function(of) unname(do.call(cbind, lapply(pooled_models(x), of)))
   variance <- function(fit) diag(vcov(fit))
   pooled <- once_each(rubin_rules(column(coef), column(variance), interval_scales$plain))
+  if (is_clustered(first_fit(x))) {
+    # As `pooled_points()` does for curves.
+    pooled$df <- 1 / (1 / pooled$df + mean(1 / vapply(x$fits, cluster_df, 1)))
+  }
   level <- check_share(conf.level, "conf.level")
   table <- estimate_columns(pooled, list(conf_level = level, scale = "plain"))
   statistic <- table$estimate / table$std.error

@@ -9,6 +9,11 @@ sampled_delta_method <- function(fit, population, more_influence = NULL) {
   if (is.null(cohort$cluster)) {
     warn_split_rows(cohort, "Fit the model with the patient as `cluster`.")
   }
+  if (cluster_df(fit) < 2) {
+    problem <- '`variance = "sampled"` needs three or more clusters, and the fit has two.'
+    stop_netsurv("clusters", problem, "Fit the model without `cluster`, or with smaller clusters.")
+  }
+  inflation <- if (is_clustered(fit)) cluster_df(fit) / (cluster_df(fit) - 1) else 1
   on_parameters <- do.call(cbind, lapply(models_of(fit), influence_on_parameters))
   on_parameters <- cbind(on_parameters, if (!is.null(more_influence)) more_influence())
   parameters <- 1 + seq_len(ncol(on_parameters))
@@ -20,7 +25,7 @@ sampled_delta_method <- function(fit, population, more_influence = NULL) {
       influence[rows, ] <- influence[rows, ] + as_terms
     }
     if (!is.null(cohort$cluster)) {
-      influence <- unname(rowsum(influence, cohort$cluster))
+      influence <- sqrt(inflation) * unname(rowsum(influence, cohort$cluster))
     }
     # Other data is a sample of its own.
     delta_method(rbind(values[1, ], influence, if (is.null(rows)) as_terms), NULL)

@@ -32,6 +32,7 @@
 #' when the question is about these very patients. It is the delta method with their covariates
 #' held fixed, as in Stata's standsurv, and it undercovers a population's truth when the covariates
 #' matter much: see `vignette("simulation")`. A contrast of scenarios is much the same under both.
+#' With `cluster`, `"sampled"` stands for the population of clusters: see [models].
 #'
 #' @inheritParams model_predict
 #' @param fit A fit from [conditional_rs()] or [competing_risks()], or [pool_fits()] of such fits.

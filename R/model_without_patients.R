@@ -11,8 +11,8 @@
 #'   formula, such as `max(age)`. To avoid them, give round `knots`, `knots_tvc` and
 #'   `boundary_knots`, and the spline's `knots` and `Boundary.knots`.
 #' * **The levels of factors**, and the coefficient of a level that few patients have.
-#' * **Totals** of patients, deaths, person-years and dropped rows, and the length of follow-up,
-#'   rounded up. Patterns of covariates stay only if five or more patients have each.
+#' * **Totals** of patients, deaths, clusters, person-years and dropped rows, and the length of
+#'   follow-up, rounded up. Patterns of covariates stay only if five or more patients have each.
 #'
 #' Your registry's own disclosure rules still apply.
 #'
@@ -67,6 +67,8 @@ bare_model <- function(fit, patterns) {
   formula[seq_along(fit$formula)] <- as.list(fit$formula)
   replaced <- list(
     call = NULL,
+    clusters = cluster_count(fit),
+    cluster_fault = saved_cluster_fault(fit),
     formula = check_no_patients(formula, fit),
     cohort = bare_cohort(fit),
     design = design,
