@@ -6,7 +6,8 @@
 #'
 #' A cause's crude probability is the integral of all-cause survival times its hazard. The measures
 #' that leave out other causes, such as the default `"survival"`, are the disease's model's alone.
-#' Expected life is that under the other model alone. The two models' errors are independent.
+#' Expected life is that under the other model alone. The two models' errors are independent,
+#' unless they have `cluster`: then one sandwich covers both, and gives their covariance.
 #'
 #' `at_other` gives the other-cause model a scenario of its own. If all groups get one group's other
 #' causes, their crude probabilities differ only through the disease. That is reference adjustment.
@@ -54,6 +55,10 @@ competing_risks <- function(disease, other) {
   check_one_cohort(causes)
   fit <- join_causes(causes)
   fit$cohort$dead <- causes$disease$cohort$dead + causes$other$cohort$dead
+  fit$clusters <- cluster_count(fit)
+  if (is_clustered(fit)) {
+    fit$vcov[] <- joint_sandwich(fit)
+  }
   fit["patterns"] <- list(joint_patterns(fit))
   fit
 }
@@ -193,7 +198,7 @@ confint.netsurv_competing <- function(object, parm, level = 0.95, ...) {
 }
 
 #' @export
-vcov.netsurv_competing <- function(object, ...) object$vcov
+vcov.netsurv_competing <- function(object, ...) fit_vcov(object)
 
 #' @export
 nobs.netsurv_competing <- function(object, ...) object$patients

@@ -68,7 +68,7 @@ target_curves <- function(fit, question, target, times, given, is_sampled) {
   curves <- if (is_sampled) {
     sampled_delta_method(fit, population, target[["more_influence"]])(values)
   } else {
-    delta_method(values, target[["vcov"]] %||% fit$vcov)
+    delta_method(values, target[["vcov"]] %||% fit_vcov(fit))
   }
   curves$df <- if (is_clustered(fit)) rep(cluster_df(fit) - is_sampled, ncol(values))
   curves

@@ -6,8 +6,8 @@
 #'
 #' Each patient's measure is averaged over the mediator's levels, by their probabilities from a
 #' multinomial logit. That is fitted to all the fit's patients who are followed from diagnosis, with
-#' the fit's weights, whatever `subset` is. The intervals carry both models' uncertainty. That of
-#' the proportion means little where the total's includes 0.
+#' the fit's weights, whatever `subset` is. The intervals carry both models' uncertainty, and with
+#' `cluster` their covariance. That of the proportion means little where the total's includes 0.
 #'
 #' A causal reading needs both models to hold every common cause of the exposure, the mediator and
 #' death, and none of those that act on the last two to be itself an effect of the exposure.
@@ -92,7 +92,11 @@ mediation_target <- function(fit, question, average) {
     exposure = exposure,
     mediator = mediator,
     values = mediated_values,
-    vcov = block_diagonal(fit$vcov, mediator$vcov),
+    vcov = if (is_clustered(fit)) {
+      joint_sandwich(fit, mediator$influence())
+    } else {
+      block_diagonal(fit$vcov, mediator$vcov())
+    },
     more_influence = mediator$influence
   )
 }

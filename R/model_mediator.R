@@ -1,6 +1,6 @@
 # The multinomial model of a mediator.
 
-# Gives the mediator's `levels`, the coefficients' `vcov`, the fit's rows' `influence()` on them,
+# Gives the mediator's `levels`, the coefficients' `vcov()`, the fit's rows' `influence()` on them,
 # and the `shares(scenario, rows)` under a row of `exposure`.
 fit_mediator <- function(fit, formula, exposure, env) {
   levels <- mediator_levels(fit, formula, exposure)
@@ -39,7 +39,9 @@ fit_mediator <- function(fit, formula, exposure, env) {
   }
   list(
     levels = levels$table,
-    vcov = if (fit$is_robust) crossprod(rowsum(influence(), fit$cohort$cluster)) else bread,
+    vcov = function() {
+      if (fit$is_robust) crossprod(rowsum(influence(), fit$cohort$cluster)) else bread
+    },
     influence = influence,
     shares = function(scenario, rows) {
       used <- unique(patterns$code[rows])

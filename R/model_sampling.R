@@ -14,8 +14,7 @@ sampled_delta_method <- function(fit, population, more_influence = NULL) {
     stop_netsurv("clusters", problem, "Fit the model without `cluster`, or with smaller clusters.")
   }
   inflation <- if (is_clustered(fit)) cluster_df(fit) / (cluster_df(fit) - 1) else 1
-  on_parameters <- do.call(cbind, lapply(models_of(fit), influence_on_parameters))
-  on_parameters <- cbind(on_parameters, if (!is.null(more_influence)) more_influence())
+  on_parameters <- cbind(fit_influence(fit), if (!is.null(more_influence)) more_influence())
   parameters <- 1 + seq_len(ncol(on_parameters))
   function(values) {
     influence <- on_parameters %*% values[parameters, , drop = FALSE]
@@ -30,13 +29,6 @@ sampled_delta_method <- function(fit, population, more_influence = NULL) {
     # Other data is a sample of its own.
     delta_method(rbind(values[1, ], influence, if (is.null(rows)) as_terms), NULL)
   }
-}
-
-influence_on_parameters <- function(model) {
-  rows <- length(model$cohort$exit)
-  records <- core_records(model$cohort, own_matrix(model))
-  influence <- matrix(call_core(rust_influence, rows, core_model(model), records), rows)
-  influence[, order(core_order(model))]
 }
 
 # A standard fixes the bands' shares, so only the sampling within each counts.

@@ -43,7 +43,12 @@ without_patients <- function(fit) {
   }
   if (inherits(fit, "netsurv_competing")) {
     shared <- join_causes(lapply(fit$causes, bare_model, NULL))
-    return(replace(shared, "cohort", list(bare_cohort(fit))))
+    shared[c("cohort", "vcov", "clusters")] <- list(
+      bare_cohort(fit),
+      fit_vcov(fit),
+      cluster_count(fit)
+    )
+    return(shared)
   }
   fit <- open_fit(fit)
   bare_model(fit, common_patterns(fit))
