@@ -9,7 +9,7 @@ influence_on_parameters <- function(model) {
   influence[, order(core_order(model))]
 }
 
-# One sandwich for the fit's parameters and any that follow, on which the rows have `more_influence`.
+# One sandwich for the fit's parameters, and any others on which the rows have `more_influence`.
 # What a cluster's patients share moves all of their models at once.
 joint_sandwich <- function(fit, more_influence = NULL) {
   totals <- rowsum(cbind(fit_influence(fit), more_influence), fit$cohort$cluster)

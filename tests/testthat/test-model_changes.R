@@ -58,7 +58,7 @@ test_that("late entrants who follow another patient by chance are not taken for 
   many$entry <- floor(12 * many$entry) / 12
   fits <- list(
     on_rows(~ w + stage, many),
-    on_rows(~ w + stage, many, cluster = id %% 7),
+    on_rows(~ w + stage, many, cluster = id %% 37),
     quietly(conditional_rs(Surv(entry, time, dead) ~ w + stage, many, bhazard = 0.02, df = 2))
   )
   for (fit in fits) {

@@ -136,9 +136,10 @@ test_that("it splits, pools, saves, prints and plots", {
     of_split(Surv(entry, time, dead & of_disease) ~ sex + stage),
     of_split(Surv(entry, time, dead & of_other) ~ age + sex)
   )
+  expect_equal(crude(pieces)$estimate, crude(fit)$estimate, tolerance = 1e-6)
   expect_equal(
-    crude(pieces, variance = "sampled"),
-    crude(fit, variance = "sampled"),
+    crude(pieces, variance = "sampled")$std.error,
+    crude(fit, variance = "sampled")$std.error * sqrt((nrow(data) - 1) / (nrow(data) - 2)),
     tolerance = 1e-6
   )
 

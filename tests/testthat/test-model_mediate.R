@@ -49,12 +49,18 @@ test_that("weights are copies, and split rows are whole patients", {
   data$copies <- rep_len(1:2, nrow(data))
   copied <- fit_to(data[rep(data$id, data$copies), ], cluster = id)
   for (variance in c("fixed", "sampled")) {
+    # Only a fit with `cluster` allows for the number of clusters, so both must have it.
     expect_equal(
-      effects_of(fit_to(data, weights = copies), variance = variance),
+      effects_of(fit_to(data, weights = copies, cluster = id), variance = variance),
       effects_of(copied, variance = variance),
       tolerance = 1e-5
     )
   }
+  expect_equal(
+    effects_of(fit_to(data, weights = copies))$std.error,
+    effects_of(copied)$std.error,
+    tolerance = 1e-3
+  )
   split <- survival::survSplit(
     Surv(time, dead) ~ .,
     data[names(data) != "entry"],
