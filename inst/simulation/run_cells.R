@@ -1,10 +1,19 @@
-# Runs the standing study of a report's cells, and rewrites its tables in the given folder.
+# Runs the standing studies that are lists of cases, and rewrites their tables in the given folder.
 # A second argument, a regular expression, reruns only the tables that match it.
 
-source(system.file("simulation", "index.R", package = "netsurv"))
+# Each file, and the name of its list of studies.
+study_lists <- c(
+  index.R = "cell_studies",
+  clusters.R = "cluster_studies"
+)
 arguments <- c(commandArgs(TRUE), "")
 
-for (name in grep(arguments[[2]], names(cell_studies), value = TRUE)) {
-  file <- file.path(arguments[[1]], paste0(name, ".csv"))
-  utils::write.csv(run_cell_study(cell_studies[[name]]), file, row.names = FALSE, quote = FALSE)
+for (script in names(study_lists)) {
+  own <- new.env()
+  sys.source(system.file("simulation", script, package = "netsurv"), own)
+  studies <- own[[study_lists[[script]]]]
+  for (name in grep(arguments[[2]], names(studies), value = TRUE)) {
+    file <- file.path(arguments[[1]], paste0(name, ".csv"))
+    utils::write.csv(own$run_cell_study(studies[[name]]), file, row.names = FALSE, quote = FALSE)
+  }
 }
