@@ -15,8 +15,8 @@ check_fit(fit, by = NULL, data = NULL, times = NULL, conf_level = 0.95)
 \arguments{
 \item{fit}{A fit from \code{\link[=conditional_rs]{conditional_rs()}} or \code{\link[=marginal_rs]{marginal_rs()}}, or \code{\link[=pool_fits]{pool_fits()}} of such fits.}
 
-\item{by}{The groups: bare columns, or a formula. By default \code{risk_group}: fifths of the linear
-predictor at the middle knot, from the lowest risk.}
+\item{by}{The groups: bare columns, or a formula. By default \code{risk_group}: fifths of the
+patients, by their linear predictor at the middle knot, from the lowest risk.}
 
 \item{data}{Other patients, with the columns that the fit used. They are taken without its
 \code{subset}, \code{weights} and \code{period}. A marginal model's \code{standard} applies within each group.}

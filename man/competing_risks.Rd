@@ -60,7 +60,8 @@ each. The result gives every measure of \link[=model_predict]{predict()} and \co
 \details{
 A cause's crude probability is the integral of all-cause survival times its hazard. The measures
 that leave out other causes, such as the default \code{"survival"}, are the disease's model's alone.
-Expected life is that under the other model alone. The two models' errors are independent.
+Expected life is that under the other model alone. The two models' errors are independent,
+unless they have \code{cluster}: then one sandwich covers both, and gives their covariance.
 
 \code{at_other} gives the other-cause model a scenario of its own. If all groups get one group's other
 causes, their crude probabilities differ only through the disease. That is reference adjustment.

@@ -80,7 +80,7 @@ are added unless a knot lies at or beyond them.}
 each term of \code{tvc}, in order or by name.}
 
 \item{cluster}{Rows with the same value count as one unit in a robust variance. Give the
-patient's identifier if patients are split over several rows.}
+patient's identifier if patients are split over several rows. See "Clusters" in \link{models}.}
 
 \item{bhazard}{Each row's expected rate per person-year at its exit, in place of \code{life_table}.
 Such a fit can predict net measures, and others only for a \code{reference} table.}

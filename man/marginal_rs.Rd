@@ -88,7 +88,7 @@ columns, or a formula such as \code{~ sex + region}. By default, each covariate 
 Groups that are coarser than the covariates bias their effects, and get a warning.}
 
 \item{cluster}{Rows with the same value count as one unit in a robust variance. Give the
-patient's identifier if patients are split over several rows.}
+patient's identifier if patients are split over several rows. See "Clusters" in \link{models}.}
 
 \item{scale}{What the splines and covariates add up to. \code{"log_hazard"} keeps the excess hazard
 positive, and its time-varying effects are hazard ratios however many there are. Its cumulative

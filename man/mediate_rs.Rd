@@ -55,8 +55,8 @@ The indirect effect is the rest, and the proportion is its share of the total.
 \details{
 Each patient's measure is averaged over the mediator's levels, by their probabilities from a
 multinomial logit. That is fitted to all the fit's patients who are followed from diagnosis, with
-the fit's weights, whatever \code{subset} is. The intervals carry both models' uncertainty. That of
-the proportion means little where the total's includes 0.
+the fit's weights, whatever \code{subset} is. The intervals carry both models' uncertainty, and with
+\code{cluster} their covariance. That of the proportion means little where the total's includes 0.
 
 A causal reading needs both models to hold every common cause of the exposure, the mediator and
 death, and none of those that act on the last two to be itself an effect of the exposure.

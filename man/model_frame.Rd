@@ -58,6 +58,7 @@ table, or \code{"none"}, and not \code{bhazard}. Martingale residuals, summed ov
 smoothed against a covariate, show a poor functional form. \code{\link[=check_fit]{check_fit()}} compares whole curves.
 
 \code{df.residual()} is \code{Inf}, so other packages' t and F tests are the normal and chi-squared ones.
+With \code{cluster} it is the number of clusters less 1. Use \code{anova()} to test several coefficients.
 }
 \examples{
 fit <- conditional_rs(Surv(years, dead) ~ stage, registry, survival::survexp.us, age, diagnosed)

@@ -68,6 +68,11 @@ conditional and unweighted, and otherwise by a Wald test of the larger fit's ext
 Each spline of the smaller fit must be a straight line, or have only knots that the larger fit's
 has, the outer ones included. A Wald test needs the same knots.
 
+With \code{G} clusters from \code{cluster}, intervals and tests of one coefficient use Student's t on
+\code{G - 1} degrees of freedom. In \code{anova()}, \code{Chisq} is still the Wald statistic, but \verb{Pr(>Chisq)}
+refers \code{Chisq * (G - Df) / (Df * (G - 1))} to the F distribution on \code{Df} and \code{G - Df} degrees of
+freedom. A test needs more clusters than \code{Df}.
+
 A marginal, weighted or clustered fit has a pseudolikelihood. \code{logLik()} returns it, but
 \code{AIC()}, \code{BIC()} and \code{lmtest::lrtest()} refuse it. \code{BIC()} counts rows and not deaths, as Stata
 does. The log-likelihood leaves out the expected cumulative hazard, which has no parameters.

@@ -30,7 +30,7 @@ and last death times.}
 \code{life_table = "none"}, that knot is by default the end of follow-up.}
 
 \item{cluster}{Rows with the same value count as one unit in a robust variance. Give the
-patient's identifier if patients are split over several rows.}
+patient's identifier if patients are split over several rows. See "Clusters" in \link{models}.}
 }
 \description{
 \code{\link[=marginal_rs]{marginal_rs()}} and \code{\link[=conditional_rs]{conditional_rs()}} model the log cumulative excess hazard, or another
@@ -61,6 +61,23 @@ al. 2011). The knots are those of \code{df - 1}, and the 95th centile. \code{typ
 cured fraction, and \code{"uncured"} the survival of the others. The model makes a plateau whether or
 not there is one, so the fit warns unless a model without cure finds one too: in the last fifth
 of follow-up its mean excess hazard must be under 0.04, and under a quarter of that overall.
+}
+
+\section{Clusters}{
+
+With \code{cluster} the variance is the sandwich over the \code{G} clusters, times \code{G / (G - 1)}. Every
+interval then uses Student's t on \code{G - 1} degrees of freedom, and \link[=model_methods]{anova()} uses F
+tests. \code{variance = "sampled"} sums the clusters' squared influence, multiplies that by
+\code{(G - 1) / (G - 2)}, and uses t on \code{G - 2}. A marginal or weighted fit without \code{cluster} uses the
+normal distribution, as Stata does.
+
+A fit with fewer than 30 clusters warns wherever it is used. In simulations of 15 clusters of 30
+patients, 5\% tests rejected 5\% to 8\% of the time, and 95\% intervals covered 92\% to 95\%. With any
+number, intervals can be too narrow if a few clusters hold most of the patients, or of a level.
+
+An effect that rests on one cluster has no robust variance, and is an error. So \code{~ hospital}
+cannot go with \code{cluster = hospital}, but the hospital's type can if each type has several
+hospitals. This rule does not apply when each cluster is the rows of one patient.
 }
 
 \section{Convergence}{

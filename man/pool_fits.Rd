@@ -66,7 +66,8 @@ A fit of class \code{netsurv_pooled}.
 Combines the fits to several imputations of one cohort by Rubin's rules. \code{predict()},
 \code{\link[=standardize_rs]{standardize_rs()}}, \code{\link[=avoidable_deaths]{avoidable_deaths()}}, \code{quantile()} and \code{plot()} then estimate in each, and
 pool on the scale of the intervals, which use Rubin's degrees of freedom. A contrast is taken
-within each imputation first.
+within each imputation first. With \code{G} clusters from \code{cluster}, one over the degrees of freedom
+is one over Rubin's plus \code{1 / (G - 1)}.
 }
 \details{
 Inside \code{with()} of the mice package, leave out an estimator's \code{data}. \code{coef()}, \code{vcov()},

@@ -117,6 +117,7 @@ squared influence, through the model's parameters and as a term of the average. 
 when the question is about these very patients. It is the delta method with their covariates
 held fixed, as in Stata's standsurv, and it undercovers a population's truth when the covariates
 matter much: see \code{vignette("simulation")}. A contrast of scenarios is much the same under both.
+With \code{cluster}, \code{"sampled"} stands for the population of clusters: see \link{models}.
 }
 
 \examples{

@@ -27,8 +27,8 @@ ages. Each may be one patient's own value, though nothing says whose. So may a s
 formula, such as \code{max(age)}. To avoid them, give round \code{knots}, \code{knots_tvc} and
 \code{boundary_knots}, and the spline's \code{knots} and \code{Boundary.knots}.
 \item \strong{The levels of factors}, and the coefficient of a level that few patients have.
-\item \strong{Totals} of patients, deaths, person-years and dropped rows, and the length of follow-up,
-rounded up. Patterns of covariates stay only if five or more patients have each.
+\item \strong{Totals} of patients, deaths, clusters, person-years and dropped rows, and the length of
+follow-up, rounded up. Patterns of covariates stay only if five or more patients have each.
 }
 
 Your registry's own disclosure rules still apply.
