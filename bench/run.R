@@ -4,6 +4,7 @@
 parts <- c(
   "release",
   "report",
+  "influence",
   "extract",
   "parquet",
   "reading",

@@ -3,7 +3,7 @@
 
 # Each file, and the name of its list of studies.
 study_lists <- c(
-  index.R = "cell_studies",
+  intervals.R = "cell_studies",
   clusters.R = "cluster_studies"
 )
 arguments <- c(commandArgs(TRUE), "")

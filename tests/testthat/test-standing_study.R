@@ -24,7 +24,7 @@ test_that("the stored results cover every case of the study", {
 })
 
 cells <- new.env(parent = globalenv())
-sys.source(system.file("simulation", "index.R", package = "netsurv"), cells)
+sys.source(system.file("simulation", "intervals.R", package = "netsurv"), cells)
 stored_study <- function(name) {
   read.csv(system.file("simulation", paste0(name, ".csv"), package = "netsurv"))
 }
@@ -36,8 +36,8 @@ test_that("the stored results on small cells are today's", {
     study <- cells$cell_studies[[name]]
     stored <- stored_study(name)
     expect_equal(unique(stored[names(study$cases)]), study$cases, ignore_attr = TRUE)
-    case <- with(study$cases, which(patients == 30 & standardised))
-    case <- case[[if (is.null(study$cases$countries)) 2 else 1]]
+    case <- with(study$cases, which(patients == min(patients) & standardised))
+    case <- case[[if (name %in% c("cells", "differences", "funnels")) 2 else 1]]
     expect_equal(
       cells$run_cell_study(study, case),
       stored[row_keys(stored[names(study$cases)]) == row_keys(study$cases[case, , drop = FALSE]), ],
@@ -66,4 +66,16 @@ test_that("the index and a region's difference from the whole keep their levels"
   mix <- stored_study("mix")
   expect_gt(min(mix$pooled_change), 0.1)
   expect_lt(max(abs(mix$index_change / mix$index_change_error)), 3)
+})
+
+test_that("intervals keep their level with weights, clusters, old patients and large parts", {
+  repairs <- stored_study("repairs")
+  coverage <- c(
+    unlist(stored_study("influence")[c("coverage", "coverage_difference")]),
+    repairs$coverage[repairs$type == "survival"],
+    stored_study("parts")$coverage
+  )
+  expect_gte(min(coverage), 93)
+  expect_lte(max(coverage), 98.5)
+  expect_lt(min(stored_study("influence")$coverage_stata), 90)
 })

@@ -2,7 +2,7 @@
 # Installs the last release in out/bench/, unless it is there already, and prints its library.
 set -euo pipefail
 
-release=${NETSURV_RELEASE:-de97898}
+release=${NETSURV_RELEASE:-5260a61}
 home=$PWD/out/bench/release-$(git rev-parse --short=7 "$release^{commit}")
 if [ ! -d "$home/library/netsurv" ]; then
   mkdir -p "$home/source" "$home/library"
