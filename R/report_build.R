@@ -39,6 +39,8 @@
 #'   suits the patients' ages.
 #' * **Many die within one interval** of the hazard method: see [interval_rs()]. Use finer `breaks`.
 #' * **The interval has no width**, since nobody died and you chose a `conf_type`.
+#' * **Gap in follow-up.** For a while an age band has nobody at risk. That depends on who died, so
+#'   it never suppresses a row.
 #'
 #' @inheritParams cohort
 #' @inheritParams stpp_methods

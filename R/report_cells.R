@@ -8,7 +8,7 @@
 # * `part` is the place of its method, and `first` and `last` are the years of its period.
 # * The `score_terms` give the score interval at any level.
 # * `standard`, `reason` and `flags` are codes, which `words_cells.R` spells out with the help of
-#   `cuts`, `failures`, `gap` and `note`. `entry` is its level's place in a `standards_by()`.
+#   `cuts`, `failures` and `note`. `entry` is its level's place in a `standards_by()`.
 # * `site` is its site in the table of quality, and `is_withheld` keeps its count out of public
 #   files. `total_of` names the user's column that called it "All" when reports were joined.
 #
@@ -37,7 +37,7 @@ total_label <- "All"
 # `columns`, with what they leave out at its usual value.
 new_cells <- function(columns) {
   size <- length(columns$time)
-  numbers <- stats::setNames(nm = c(score_terms, "effective", "weight", "gap", index_fields))
+  numbers <- stats::setNames(nm = c(score_terms, "effective", "weight", index_fields))
   usual <- c(
     list(part = 1L, cuts = NA_character_, failures = I(list(NULL)), note = NA_character_),
     lapply(numbers, function(name) NA_real_)

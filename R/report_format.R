@@ -25,6 +25,7 @@ upgrade_report <- function(x) {
   ) {
     return(NULL)
   }
+  rows <- with_gaps_as_flags(rows)
   methods <- lapply(saved[["parts"]] %||% list(saved), upgrade_method)
   keys <- saved_groups(without_columns(rows, columns), part)
   cells <- saved_cells(rows, part, methods)
@@ -82,7 +83,6 @@ saved_reasons <- c(
   no_estimate = "no estimate",
   large_error = "standard error too large",
   merged = "age bands merged",
-  gap = "gap in follow-up",
   index_suppressed = "too many cells suppressed"
 )
 
@@ -91,8 +91,22 @@ saved_flags <- c(
   above_one = "above 1",
   merged_weight = "merged away",
   wide_interval = "within one interval",
-  no_width = "no width"
+  no_width = "no width",
+  gap = "gap in follow-up"
 )
+
+# A gap in follow-up was a reason, alone or after that for merging.
+with_gaps_as_flags <- function(rows) {
+  pattern <- "(^gap in follow-up|; for a while after).*"
+  gaps <- grep(pattern, rows$reason)
+  if (length(gaps) > 0) {
+    reason <- sub(pattern, "", rows$reason)
+    flags <- as.character(rows[["flags"]] %||% character(nrow(rows))) %|% ""
+    rows$reason <- replace(reason, reason %in% "", NA)
+    rows$flags <- replace(flags, gaps, join_texts(flags[gaps], saved_flags[["gap"]]))
+  }
+  rows
+}
 
 saved_cells <- function(rows, part, methods) {
   texts <- lapply(rows[c("period", "design", "standard", "status", "reason")], as.character)

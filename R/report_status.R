@@ -26,7 +26,7 @@ row_status <- function(rows, standards, rules) {
     large_error = sqrt(rows$variance) > rules$max_se
   )
   is_merged <- rows$failures > 0
-  reason <- c(NA, "merged", "gap", "merged_gap")[1 + is_merged + 2 * !is.na(rows$gap)]
+  reason <- c(NA, "merged")[1 + is_merged]
   for (code in rev(names(suppressions))) {
     reason[which(suppressions[[code]])] <- code
   }
@@ -38,8 +38,7 @@ row_status <- function(rows, standards, rules) {
     cuts = replace(cuts, status != "merged", NA),
     status = status,
     reason = reason,
-    failures = row_failures(rows, standards, !reason %in% c("no_patients", "few_patients")),
-    gap = rows$gap
+    failures = row_failures(rows, standards, !reason %in% c("no_patients", "few_patients"))
   )
 }
 
@@ -58,7 +57,7 @@ row_failures <- function(rows, standards, is_needed) {
 
 # The number of `cells` with each status and kind of reason.
 count_status <- function(cells) {
-  reason <- c(merged_gap = "merged", index_merged = "merged")[cells$reason] %|% cells$reason
+  reason <- replace(cells$reason, cells$reason %in% "index_merged", "merged")
   kinds <- find_groups(list(
     status = factor(cells$status, c("ok", "merged", "suppressed")),
     reason = unname(reason)

@@ -50,7 +50,7 @@ reason_texts <- function(report, is_short) {
   }
   rows <- which(!is.na(report$cells$reason) & is.na(report$cells$note))
   own <- list(
-    cells = take(report$cells[c("part", "reason", "failures", "gap")], rows),
+    cells = take(report$cells[c("part", "reason", "failures")], rows),
     methods = report$methods
   )
   rule <- function(name) of_methods(own, function(method) label_text(method$rules[[name]]))
@@ -64,8 +64,7 @@ reason_texts <- function(report, is_short) {
     failures = failure_texts(
       own$cells$failures,
       of_methods(own, function(method) method$rules$min_per_band)
-    ),
-    gap = signif(own$cells$gap, 3)
+    )
   )
   replace(report$cells$note, rows, texts)
 }
