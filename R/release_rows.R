@@ -28,6 +28,8 @@ internal_report <- function(report) {
   for (name in count_fields) {
     report$cells[[name]][report$cells[[name]] < fewest | is.na(report$table[[name]])] <- NA
   }
+  is_blanked <- is.na(report$table[["effective"]] %||% 0)
+  report$cells$effective[is.na(report$cells$patients) | is_blanked] <- NA
   report
 }
 
@@ -38,6 +40,9 @@ public_report <- function(report) {
   cells <- report$cells
   is_few <- cells$patients < fewest_in_rows(report)
   is_shown <- !is_few & cells$status != "suppressed"
+  is_imprecise <- is_shown & has_fewer_effective(cells, fewest_effective(report))
+  is_shown <- is_shown & !is_imprecise
+  note_unjudged(sum(is_shown & is.na(cells$effective) & fewest_effective(report) > 0))
   is_revealing <- is_shown & cells$is_withheld & shows_its_count(report)
   is_shown <- is_shown & !is_revealing
   cells$patients <- replace(
@@ -54,12 +59,25 @@ public_report <- function(report) {
   cells[numbers] <- lapply(cells[numbers], replace, !is_shown, NA)
   cells$status[!is_shown] <- "suppressed"
   cells$reason[is_few] <- "few_patients"
+  cells$reason[is_imprecise] <- "few_effective"
   cells$reason[is_revealing] <- "revealing"
   cells$flags[!is_shown] <- 0L
   replace(report, "cells", list(cells))
 }
 
-never_public <- c("deaths", "at_risk", "share")
+note_unjudged <- function(rows) {
+  if (rows > 0) {
+    inform_netsurv(
+      "no_effective",
+      c(
+        paste0("`min_effective` cannot act on ", count_of(rows, "row"), " from an earlier netsurv."),
+        "Make the report again, so that a public file leaves out its most imprecise estimates."
+      )
+    )
+  }
+}
+
+never_public <- c("deaths", "at_risk", "share", "effective")
 
 # The columns after the groups.
 release_fields <- function(report, is_public) {
@@ -71,14 +89,14 @@ release_rows <- function(report, fields, is_public) {
   rows <- report$table
   known <- c(names(report$cells$keys), names(fields))
   # A column that the user added may hold anything.
-  added <- setdiff(names(rows), c(known, count_fields, if (is_index(report)) index_fields))
+  added <- setdiff(names(rows), c(known, own_fields(report)))
   if (is_public && length(added) > 0) {
     inform_netsurv(
       "public_columns",
       paste0("A public file leaves out the columns that you added: ", listing(code(added)), ".")
     )
   }
-  own <- intersect(names(fields), names(rows))
+  own <- setdiff(intersect(names(fields), names(rows)), names(report$cells$keys))
   rows[own] <- fields[own]
   rows <- rows[names(rows) %in% known | !is_public]
   methods <- take(method_columns(report, is_public), report$cells$part)

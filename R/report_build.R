@@ -28,6 +28,13 @@
 #' The other measures have only the usual intervals, so raise `min_patients` to 100 if those matter.
 #' In a cell with no deaths they allow for the share who might have died, by Wilson's bound.
 #'
+#' @section Effective patients:
+#' `effective` is the number of equally weighted patients, with no other cause of death, who would
+#' give as precise an estimate. It is `1 / sum(w^2 * pmin(1 / S, 50))`, where `w` is a patient's
+#' share of the weight after standardisation and `S` is their expected survival. It never depends on
+#' who died. Ten years on, 33 very old men may count as one or two. A public file suppresses a row
+#' with under 15: see [report_rules()].
+#'
 #' @section Flags:
 #' A flag warns that a published estimate is fragile.
 #' * **One patient dominates the weights.** The patient, usually a very old survivor, has a fifth of
@@ -41,6 +48,7 @@
 #' * **The interval has no width**, since nobody died and you chose a `conf_type`.
 #' * **Gap in follow-up.** For a while an age band has nobody at risk. That depends on who died, so
 #'   it never suppresses a row.
+#' * **Imprecise.** The row has fewer than 30 effective patients.
 #'
 #' @inheritParams cohort
 #' @inheritParams stpp_methods
@@ -67,8 +75,9 @@
 #'   too. After the groups' columns come `period`, `design` and `time`; the number of
 #'   `patients` diagnosed in the period, the `deaths` up to that time and those `at_risk` then;
 #'   `estimate`, `std.error`, `conf.low` and `conf.high`; the `standard`; the `status`, which is
-#'   `"ok"`, `"merged"` or `"suppressed"`; the `reason`; and `flags`, which is empty or says why a
-#'   published estimate is fragile. The last column, `cell_id`, links each row to a record of how it
+#'   `"ok"`, `"merged"` or `"suppressed"`; the `reason`; `flags`, which is empty or says why a
+#'   published estimate is fragile; and the `effective` number of patients.
+#'   The last column, `cell_id`, links each row to a record of how it
 #'   was made: keep it, and you can [edit the report][report_methods] safely. See also
 #'   [report_plots] and [write_report()].
 #' @examples

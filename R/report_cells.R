@@ -32,6 +32,11 @@ report_fields <- c(
 
 index_fields <- c("filled", "share")
 
+# The columns that a user sees after the groups. Only the `report_fields` must stay.
+own_fields <- function(report) {
+  c(report_fields, "flags", if (is_index(report)) index_fields, "effective")
+}
+
 total_label <- "All"
 
 # `columns`, with what they leave out at its usual value.

@@ -39,6 +39,28 @@ with_withheld <- function(report, is_joined = FALSE) {
 
 fewest_in_rows <- function(report) of_methods(report, function(method) fewest_public(method$rules))
 
+fewest_effective <- function(report) {
+  of_methods(report, function(method) method$rules$min_effective)
+}
+
+# Effective patients can equal the patients. So the flag and the rule on them may tell a reader on
+# which side of their thresholds a count lies. `of_row` is each row's count.
+effective_ranges <- function(report, of_row, size) {
+  cells <- report$cells
+  is_told <- !is.na(cells$effective) & cells$patients >= fewest_in_rows(report)
+  range <- list(low = numeric(size), high = rep(Inf, size))
+  for (fewest in list(rep(fewest_precise, nrow(cells)), fewest_effective(report))) {
+    for (edge in unique(fewest)) {
+      is_own <- is_told & fewest == edge
+      over <- of_row[is_own & cells$patients >= edge & !has_fewer_effective(cells, edge)]
+      under <- of_row[is_own & cells$patients < edge]
+      range$low[over] <- pmax(range$low[over], edge)
+      range$high[under] <- pmin(range$high[under], edge - 1)
+    }
+  }
+  range
+}
+
 # Whether a row's limits, or its estimate as a plain share, could be solved for its patients.
 # Standardised rows have too many unknowns, and in large ones the digits run out.
 shows_its_count <- function(report) {
@@ -49,7 +71,8 @@ shows_its_count <- function(report) {
 }
 
 # One count for each set of patients, whatever its times and measures. `fewest` is the number under
-# which it is known to be suppressed, and `of_row` is each row's count.
+# which it is known to be suppressed, and `of_row` is each row's count. A row that only
+# `min_effective` suppresses counts as stated, so that rule never frees a count that was withheld.
 table_counts <- function(report, is_joined) {
   cells <- report$cells
   fewest <- fewest_in_rows(report)
@@ -68,6 +91,7 @@ table_counts <- function(report, is_joined) {
     of_row = of_row,
     patients = c(cells$patients[first], sums$rest[rests]),
     fewest = fewest[c(first, sums$total[rests])],
+    told = effective_ranges(report, of_row, length(counts)),
     is_stated = counts %in% of_row[is_shown],
     is_exact = counts %in% of_row[is_shown & shows_its_count(report)],
     sums = list(
@@ -82,6 +106,7 @@ table_counts <- function(report, is_joined) {
 is_pinned <- function(counts) {
   is_exact <- counts$is_exact & counts$is_stated
   range <- stated_ranges(counts$patients, counts$is_stated, counts$fewest)
+  range <- list(low = pmax(range$low, counts$told$low), high = pmin(range$high, counts$told$high))
   range <- lapply(range, replace, is_exact, counts$patients[is_exact])
   if (length(counts$sums$total) > 0) {
     range <- narrowed_ranges(range, counts$sums)
@@ -108,6 +133,7 @@ withheld_in_account <- function(cells, counts, stated) {
   counts$patients[own] <- stated$patients
   counts$fewest[own] <- 2 * count_unit
   counts$is_exact[own] <- FALSE
+  counts$told <- Map(replace, counts$told, list(own), c(0, Inf))
   pinned <- function() {
     counts$is_stated[own] <- !is_hidden & stated$patients >= 2 * count_unit
     is_pinned(counts)

@@ -14,7 +14,8 @@ row_flags <- function(rows, columns, method, standards) {
     merged_weight = rows$moved_weight > most_moved_weight | has_large_failure(rows, standards),
     wide_interval = rows$has_wide_interval > 0,
     no_width = columns$conf.low == columns$conf.high & columns$time > method$given + time_tolerance,
-    gap = !is.na(rows$gap)
+    gap = !is.na(rows$gap),
+    imprecise = has_fewer_effective(columns, fewest_precise)
   )
   flag_set(is_raised) * (columns$status != "suppressed")
 }

@@ -53,6 +53,10 @@ index_columns <- function(terms, rows, method) {
   is_raised <- lapply(stats::setNames(nm = flag_codes), function(code) {
     matters(has_flag(rows$flags, code))
   })
+  # Many small cells can make a precise index. Cells of a saved report have no effective number.
+  effective <- 1 / added(terms$share^2 / at(rows$effective))
+  effective[rowSums(at(is.na(rows$effective)), na.rm = TRUE) > 0] <- NA
+  is_raised$imprecise <- has_fewer_effective(list(effective = effective), fewest_precise)
   status <- ifelse(matters(rows$status == "merged"), "merged", "ok")
   status[!terms$is_shown] <- "suppressed"
   standards <- array(rows$standard[terms$source %|% terms$own], dim(terms$own))
@@ -64,6 +68,7 @@ index_columns <- function(terms, rows, method) {
       status = status,
       reason = replace(paste0("index_", status), status == "ok", NA),
       flags = flag_set(is_raised),
+      effective = effective,
       filled = rowSums(terms$share * terms$is_filled) %|% 0
     )
   )

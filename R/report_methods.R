@@ -18,6 +18,7 @@
 #' | Rename a grouping column, its levels (also `"All"`) or the periods | Your names are used |
 #' | Add a column | It is in internal files only |
 #' | Round the estimates or limits | The unrounded figures are used |
+#' | Round or drop `effective` | The rules and flags still use the unrounded number |
 #' | Set a figure to `NA`, or `status` to `"suppressed"` | The figure is withheld |
 #' | Change `design`, `standard`, `reason` or `flags` | The report's own words are used |
 #' | Change a figure, merge levels, or drop one of the report's own columns | An error |

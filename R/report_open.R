@@ -107,7 +107,7 @@ find_groups_of <- function(record, table) {
   for (group in names(found)[is.na(found)]) {
     free <- Filter(
       function(name) follows(name, group),
-      setdiff(names(table), c(found, report_fields, "flags"))
+      setdiff(names(table), c(found, report_fields, "flags", "effective"))
     )
     labels <- lapply(free, function(name) label_text(own(name)))
     is_same <- vapply(labels, identical, TRUE, label_text(recorded[[group]]))
@@ -175,14 +175,15 @@ telling_columns <- function(report, table, groups) {
     return(NULL)
   }
   copies <- tapply(line_codes(cells$id), cells$source, function(id) max(tabulate(id)))
+  counts <- cells[c(count_fields, "effective")]
   is_label <- function(x) {
     is_flat(x) &&
       all(tapply(line_codes(as.vector(x)), cells$source, vctrs::vec_unique_count) <= copies) &&
-      !any(vapply(cells[count_fields], function(n) identical(label_text(n), label_text(x)), TRUE))
+      !any(vapply(counts, function(n) identical(label_text(n), label_text(x)), TRUE))
   }
   labels <- Filter(
     is_label,
-    without_columns(table, c(groups, report_fields, "flags", if (is_index(report)) index_fields))
+    without_columns(table, c(groups, own_fields(report)))
   )
   added <- NULL
   for (name in names(labels)[order(
@@ -251,6 +252,7 @@ follow_figures <- function(cells, table, methods) {
   for (name in estimate_fields) {
     cells[[name]][is.na(table[[name]]) | cells$status == "suppressed"] <- NA
   }
+  cells$effective[cells$status == "suppressed"] <- NA
   cells
 }
 

@@ -16,6 +16,9 @@
 #' @param merge `FALSE` suppresses a row as soon as one band fails.
 #' @param hide_counts_under [write_report()] leaves smaller counts blank. Totals can still reveal
 #'   them, unless the file is `public`.
+#' @param min_effective A public file suppresses a row with fewer [effective
+#'   patients][survival_report]. The report itself and internal files keep it. This rule does not
+#'   select on the outcome. An index is judged by its own number, and not by those of its cells.
 #' @return An object to give as `rules` to [survival_report()].
 #' @examples
 #' report_rules(min_patients = 50, max_se = 0.1)
@@ -27,7 +30,8 @@ report_rules <- function(
   min_at_risk = 0,
   max_se = Inf,
   merge = TRUE,
-  hide_counts_under = 5
+  hide_counts_under = 5,
+  min_effective = 15
 ) {
   count <- function(value, arg) {
     check_number(value, arg, "a whole number, 0 or more", function(x) is_whole(x) & x >= 0)
@@ -44,7 +48,8 @@ report_rules <- function(
         check_number(max_se, "max_se", "a positive number", function(x) x > 0)
       },
       merge = check_flag(merge, "merge"),
-      hide_counts_under = count(hide_counts_under, "hide_counts_under")
+      hide_counts_under = count(hide_counts_under, "hide_counts_under"),
+      min_effective = count(min_effective, "min_effective")
     ),
     class = "netsurv_report_rules"
   )
@@ -75,6 +80,12 @@ public_counts <- function(counts, fewest) {
 
 # The fewest patients in a public row, by these `rules`.
 fewest_public <- function(rules) max(count_unit, rules$hide_counts_under, rules$min_patients)
+
+# A row with fewer effective patients is flagged as imprecise.
+fewest_precise <- 30
+
+# Thirty equal patients must count as 30, whatever the rounding in their sum.
+has_fewer_effective <- function(cells, fewest) (cells$effective < fewest - 1e-6) %in% TRUE
 
 # An index's row may take this much of its weight from the whole.
 most_filled <- 0.2

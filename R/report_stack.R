@@ -21,6 +21,7 @@ rbind.netsurv_report <- function(..., deparse.level = 1) {
     # A report of an early release has no flags.
     replace(x, setdiff("flags", names(x)), list(rep(NA_character_, nrow(x))))
   })
+  tables <- with_same_fields(tables, all(has_ids))
   rows <- blaming(
     "argument",
     "These reports cannot be joined by `rbind()`.",
@@ -28,6 +29,22 @@ rbind.netsurv_report <- function(..., deparse.level = 1) {
     "Give them the same columns, or use `dplyr::bind_rows()`."
   )
   if (all(has_ids)) joined_report(with_id_column(plain_frame(rows), do.call(c, ids))) else rows
+}
+
+# Saved reports and a user's own tables lack the newer columns. Reports gain them, and otherwise
+# they are dropped.
+with_same_fields <- function(tables, are_reports) {
+  for (name in "effective") {
+    has_it <- vapply(tables, function(x) name %in% names(x), TRUE)
+    if (any(has_it) && are_reports) {
+      tables[!has_it] <- lapply(tables[!has_it], function(x) {
+        replace(x, name, list(rep(NA_real_, nrow(x))))
+      })
+    } else if (!all(has_it)) {
+      tables[has_it] <- lapply(tables[has_it], without_columns, name)
+    }
+  }
+  tables
 }
 
 #' @rdname report_methods

@@ -7,7 +7,7 @@ shown_fields <- function(report, is_public) {
   cells$standard <- standard_texts(report, with_cuts = !is_public)
   cells$reason <- reason_texts(report, is_public)
   cells$flags <- flag_texts(cells$flags)
-  as.list(cells[c(report_fields, "flags", if (is_index(report)) index_fields)])
+  as.list(cells[own_fields(report)])
 }
 
 join_texts <- function(one, other) paste0(one, ifelse(nzchar(one) & nzchar(other), "; ", ""), other)

@@ -92,7 +92,10 @@ method_items <- function(block, is_public = FALSE) {
       standards_in_words(standards) %||% say("method.none"),
       vapply(unique(standards), describe_shares, "")
     ),
-    rules = rules_in_words(method$rules, is_public, !is.null(standards)),
+    rules = c(
+      rules_in_words(method$rules, is_public, !is.null(standards)),
+      effective_in_words(block, is_public)
+    ),
     hidden = say(
       paste0("hidden.", if (is_public) c("rounded", "suppressed", "revealing") else "small"),
       n = method$rules$hide_counts_under
@@ -179,6 +182,16 @@ rules_in_words <- function(rules, is_public, has_bands) {
     if (has_bands) {
       say_count(if (rules$merge) "rule.merge" else "rule.no_merge", max(rules$min_per_band, 1))
     }
+  )
+}
+
+effective_in_words <- function(block, is_public) {
+  fewest <- block$method$rules$min_effective
+  is_unjudged <- is.na(block$cells$effective) & !is.na(block$cells$estimate)
+  c(
+    say("rule.imprecise", n = fewest_precise),
+    if (fewest > 0) say(if (is_public) "rule.effective.public" else "rule.effective", n = fewest),
+    if (is_public && any(is_unjudged)) say("rule.unjudged")
   )
 }
 

@@ -32,7 +32,8 @@
 #' `hide_counts_under` are blank in it, but **a reader can work them out from the totals**. A public
 #' file protects the counts from 1 to 4:
 #'
-#' * It has no `deaths`, no `at_risk`, and no column that you added.
+#' * It has no `deaths`, no `at_risk`, no `effective`, and no column that you added.
+#' * A row with fewer effective patients than the rules' `min_effective` is suppressed.
 #' * `patients` is rounded to the nearest five. It is blank in suppressed rows, and in any total
 #'   from which a reader could still work out a small count.
 #' * A row with fewer than five patients, or than `hide_counts_under`, is suppressed. A row with no
