@@ -22,7 +22,7 @@ markdown_block <- function(block) {
       caption = markdown_text(report_title(block$method))
     ),
     "",
-    markdown_text(paste(c(block_method(block), report_legend(block$cells)), collapse = " ")),
+    markdown_text(paste(c(block_method(block), report_legend(block)), collapse = " ")),
     ""
   )
 }

@@ -5,6 +5,9 @@
 #' counts the cells by status and reason. `tidy()` gives a plain data frame, which is yours to
 #' format and is no longer a report.
 #'
+#' Net survival can pass 100%. Tables for readers then show `>100`, and their limits stop at 100.
+#' Likewise a probability below 0 shows as `<0`. The report, its plots and data files keep the value.
+#'
 #' @section Editing a report:
 #' The column `cell_id` links each row to a record of how it was made: its measure, standard and
 #' years, whether it is a total, and what a public file must withhold. Keep that column, and you can
@@ -72,15 +75,9 @@
 NULL
 
 cell_texts <- function(cells, is_share) {
-  shown <- function(x) if (is_share) sprintf("%.1f", 100 * x) else sprintf("%.2f", x)
-  limits <- say("span", first = shown(cells$conf.low), last = shown(cells$conf.high))
-  texts <- trimws(paste0(
-    shown(cells$estimate),
-    " (",
-    limits,
-    ") ",
-    row_marks(cells, flag_kinds(cells$flags))
-  ))
+  figures <- figure_texts(cells, is_share)
+  marks <- row_marks(cells, flag_kinds(cells$flags))
+  texts <- trimws(paste0(figures$estimate, " (", figures$interval, ") ", marks))
   replace(texts, is.na(cells$estimate), "-")
 }
 
@@ -98,7 +95,8 @@ wide_rows <- function(block) {
   new_data_frame(c(take(keys, which(!duplicated(row))), lapply(asplit(texts, 2), as.vector)))
 }
 
-report_legend <- function(cells) {
+report_legend <- function(block) {
+  cells <- block$cells
   letters <- names(Filter(any, row_letters(cells)))
   letters <- letters[order(letters == "s")]
   c(
@@ -106,7 +104,8 @@ report_legend <- function(cells) {
       c(say("legend.time"), letter_legend(letters, replace(letters, letters == "s", "-"))),
       collapse = " "
     ),
-    flag_legend(flag_kinds(cells$flags))
+    flag_legend(flag_kinds(cells$flags)),
+    cap_legend(cells, is_per_cent(block$method))
   )
 }
 
@@ -122,7 +121,7 @@ print.netsurv_report <- function(x, n = 40, ...) {
     writeLines(c(if (block$part > 1) "", report_title(block$method), block_method(block), ""))
     print(utils::head(wide, n), row.names = FALSE, right = FALSE)
     more <- if (nrow(wide) > n) paste("... and", count_of(nrow(wide) - n, "more row"))
-    writeLines(c(more, "", report_legend(block$cells)))
+    writeLines(c(more, "", report_legend(block)))
   }
   invisible(x)
 }

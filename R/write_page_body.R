@@ -45,7 +45,8 @@ summary_html <- function(block) {
       lapply(labels, page_labels),
       asplit(cells, 2)
     ),
-    html_terms(key$mark, key$meaning, "key")
+    html_terms(key$mark, key$meaning, "key"),
+    html_paragraphs(cap_legend(rows, block$is_per_cent), ' class="hint"')
   )
 }
 

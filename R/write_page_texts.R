@@ -29,12 +29,12 @@ block_names <- function(blocks) {
 # What a reader sees of each row of a block.
 row_texts <- function(block, is_public = TRUE) {
   rows <- block$rows
-  shown <- function(x) if (block$is_per_cent) sprintf("%.1f", 100 * x) else sprintf("%.2f", x)
+  figures <- figure_texts(rows, block$is_per_cent)
   given <- function(texts, x) replace(texts, is.na(x), "")
-  interval <- say("span", first = shown(rows$conf.low), last = shown(rows$conf.high))
   texts <- list(
-    estimate = given(shown(rows$estimate), rows$estimate),
-    interval = given(interval, rows$estimate + rows$conf.low + rows$conf.high),
+    estimate = given(figures$estimate, rows$estimate),
+    interval = given(figures$interval, rows$estimate + rows$conf.low + rows$conf.high),
+    capped = cap_notes(rows, block$is_per_cent),
     patients = given(count(rows$patients), rows$patients),
     marks = page_marks(block),
     # The mark m says all that such a reason would, unless it has details.

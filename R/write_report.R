@@ -14,6 +14,9 @@
 #' is a proportion, and "Method" says how they were made. A report of [prepare_cohort()]'s patients
 #' also gets "Exclusions and quality".
 #'
+#' The tables for readers show an estimate above 100% as `>100`, and one below 0 as `<0`. Their
+#' limits, and the page's charts, stop at 0 and 100. "Data" and CSV files keep the values.
+#'
 #' The tables for readers leave out rows such as women's prostate cancer, where a site has no
 #' patients of one sex. A public file also leaves out such rows if all their estimates are
 #' suppressed. Otherwise a reader could tell a few patients from none.

@@ -36,7 +36,8 @@ table_legend <- function(block) {
       level = percent(block$conf_level)
     ),
     letter_legend(used$letters),
-    flag_legend(block$flags)[used$flags]
+    flag_legend(block$flags)[used$flags],
+    cap_legend(block$rows, block$is_per_cent)
   )
   paste(sentences, collapse = " ")
 }
@@ -47,13 +48,17 @@ sheet_fields <- function(block, has_counts) {
   field <- function(values, width, ...) {
     list(values = values, width = width, style = sheet_style("number", ...))
   }
-  shown <- function(x) if (block$is_per_cent) 100 * x else x
   digits <- if (block$is_per_cent) "0.0" else "0.00"
   grey <- sheet_styles$aside$colour
   # A number that is too wide for its column shows as `###`.
   width <- function(x, least) max(nchar(sprintf("%.2f", range(x, 0, finite = TRUE))), least)
-  limit <- function(x) field(x, width(x, 6.5), number_format = digits, colour = grey)
-  estimate <- shown(rows$estimate)
+  limit <- function(x) {
+    x <- capped_figures(x, block$is_per_cent)
+    field(x, width(x, 6.5), number_format = digits, colour = grey)
+  }
+  estimate <- in_reader_units(rows$estimate, block$is_per_cent)
+  capped <- sprintf('[>100]"%s";[<0]"%s";%s', say("figure.above"), say("figure.below"), digits)
+  is_capped <- block$is_per_cent && any(estimate > 100 | estimate < 0, na.rm = TRUE)
   marks <- row_marks(rows$.codes, block$flags)
   Filter(
     length,
@@ -61,12 +66,12 @@ sheet_fields <- function(block, has_counts) {
       estimate = field(
         estimate,
         width(estimate, 8) + 1,
-        number_format = digits,
+        number_format = if (is_capped) capped else digits,
         is_bold = TRUE,
         has_left_rule = TRUE
       ),
-      lower = limit(shown(rows$conf.low)),
-      upper = limit(shown(rows$conf.high)),
+      lower = limit(rows$conf.low),
+      upper = limit(rows$conf.high),
       patients = if (has_counts) {
         field(rows$patients, width(rows$patients, 9), number_format = "#,##0", colour = grey)
       },

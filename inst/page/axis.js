@@ -23,7 +23,8 @@ function makeAxis(block, rows, steps) {
   const [least, most] = [values[0] || 0, values[values.length - 1] || 0];
   // A narrow axis would make a trifling change look large.
   const span = Math.max(most - least, block.isPerCent ? 10 : 0.1);
-  const low = Math.max((least + most - span) / 2, Math.min(least, 0));
+  const centred = Math.max((least + most - span) / 2, Math.min(least, 0));
+  const low = block.isPerCent ? Math.min(centred, 100 - span) : centred;
   const power = 10 ** Math.floor(Math.log10(span / steps));
   const step = power * ([1, 2, 2.5, 5].find((size) => size * power >= span / steps) || 10);
   const first = Math.floor(low / step + 1e-9);

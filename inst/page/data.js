@@ -5,7 +5,7 @@
 /** @typedef {{values: Value[], codes: number[] | null}} Texts */
 /** @typedef {Texts & {name: string, isNumber: boolean}} Column */
 /** @typedef {"estimate" | "interval" | "patients" | "filled"} FigureName */
-/** @typedef {FigureName | "marks" | "reason" | "standard"} TextName */
+/** @typedef {FigureName | "marks" | "reason" | "standard" | "capped"} TextName */
 
 /**
  * What a reader can choose.
@@ -70,7 +70,7 @@ function fieldAt(block, name, row) {
 }
 
 /**
- * An estimate or limit in the unit of the charts, or NaN.
+ * An estimate or limit in the unit of the charts, or NaN. Per cents stop at 0 and 100, as in tables.
  * @param {Block} block
  * @param {string} name
  * @param {number} row
@@ -78,7 +78,8 @@ function fieldAt(block, name, row) {
 function numberAt(block, name, row) {
   const text = fieldAt(block, name, row);
   if (text === null) return NaN;
-  return Number(text.replace("Inf", "Infinity")) * (block.isPerCent ? 100 : 1);
+  const value = Number(text.replace("Inf", "Infinity"));
+  return block.isPerCent ? Math.min(Math.max(100 * value, 0), 100) : value;
 }
 
 /**

@@ -85,10 +85,12 @@ function headline() {
         doubts: doubtsInWords(block, latest[1]),
       })
     : [say("no_figures")];
+  const capped = latest ? shownText(block, "capped", latest[1]) : "";
   return [
     html("h2", {}, [say("heading", { measure: block.label, time: chosenLabel(block.time) })]),
     html("p", { class: "subject" }, joined(groups, " \u00b7 ")),
     html("p", { class: latest ? "latest" : "notice" }, figure),
+    capped ? html("p", { class: "hint" }, [capped]) : null,
   ];
 }
 

@@ -94,9 +94,7 @@ function tableNotes(block, rows) {
     .flatMap(({ mark, meaning }) => [html("dt", {}, [mark]), html("dd", {}, [meaning])]);
   const published = rows.filter((row) => shownText(block, "estimate", row));
   const hints = [
-    block.isPerCent && published.some((row) => numberAt(block, "estimate", row) > 100)
-      ? say("above_100")
-      : "",
+    ...new Set(published.map((row) => shownText(block, "capped", row))),
     published.some((row) => !shownText(block, "patients", row)) ? say("blank_count") : "",
   ];
   return html("div", {}, [
