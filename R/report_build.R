@@ -69,8 +69,8 @@
 #' @param rules See [report_rules()].
 #' @param place The name of the grouping column that is geography, or `NA` for none. Plots and the
 #'   web page compare its levels, and [survival_index()] fills gaps from its total. By default it is
-#'   a column named like a region or a hospital, or else one with a total that is not site, sex or
-#'   age. The closing message names the choice.
+#'   a column named like a region or a hospital, or else one with a total that is not named like site,
+#'   sex, age, stage, grade, ethnicity, deprivation or treatment. The closing message names the choice.
 #' @return A data frame of class `netsurv_report`, with a row for every combination, empty ones
 #'   too. After the groups' columns come `period`, `design` and `time`; the number of
 #'   `patients` diagnosed in the period, the `deaths` up to that time and those `at_risk` then;
