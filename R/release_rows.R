@@ -61,7 +61,9 @@ public_report <- function(report) {
   cells$reason[is_few] <- "few_patients"
   cells$reason[is_imprecise] <- "few_effective"
   cells$reason[is_revealing] <- "revealing"
-  cells$flags[!is_shown] <- 0L
+  # For a cell that is too small to be listed, this flag would tell a few patients from none.
+  is_unlisted <- has_flag(cells$flags, "left_out") & !cells$lacks_listed
+  cells$flags <- replace(cells$flags - is_unlisted * flag_bits("left_out"), !is_shown, 0L)
   replace(report, "cells", list(cells))
 }
 
@@ -77,7 +79,7 @@ note_unjudged <- function(rows) {
   }
 }
 
-never_public <- c("deaths", "at_risk", "share", "effective")
+never_public <- c("deaths", "at_risk", "share", "effective", "left_out")
 
 # The columns after the groups.
 release_fields <- function(report, is_public) {

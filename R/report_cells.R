@@ -9,6 +9,8 @@
 # * The `score_terms` give the score interval at any level.
 # * `standard`, `reason` and `flags` are codes, which `words_cells.R` spells out with the help of
 #   `cuts`, `failures` and `note`. `entry` is its level's place in a `standards_by()`.
+# * In an index, `left_out` is the share of the weight that the row leaves out, and `lacking` names
+#   the cells that it is without. It `lacks_listed` if a public file lists one that it leaves out.
 # * `site` is its site in the table of quality, and `is_withheld` keeps its count out of public
 #   files. `total_of` names the user's column that called it "All" when reports were joined.
 #
@@ -34,7 +36,8 @@ index_fields <- c("filled", "share")
 
 # The columns that a user sees after the groups. Only the `report_fields` must stay.
 own_fields <- function(report) {
-  c(report_fields, "flags", if (is_index(report)) index_fields, "effective")
+  later <- if (is_index(report)) c(index_fields, "effective", "left_out") else "effective"
+  c(report_fields, "flags", later)
 }
 
 total_label <- "All"
@@ -42,9 +45,10 @@ total_label <- "All"
 # `columns`, with what they leave out at its usual value.
 new_cells <- function(columns) {
   size <- length(columns$time)
-  numbers <- stats::setNames(nm = c(score_terms, "effective", "weight", index_fields))
+  numbers <- stats::setNames(nm = c(score_terms, "effective", "weight", "left_out", index_fields))
   usual <- c(
     list(part = 1L, cuts = NA_character_, failures = I(list(NULL)), note = NA_character_),
+    list(lacking = NA_character_, lacks_listed = FALSE),
     lapply(numbers, function(name) NA_real_)
   )
   new_data_frame(

@@ -60,6 +60,7 @@ compare_cells <- function(report, over, baseline, contrast = "difference", conf_
   reason[
     paste(cells$standard, cells$cuts)[own] != paste(cells$standard, cells$cuts)[base]
   ] <- "standards"
+  reason[which(cells$lacking[own] != cells$lacking[base])] <- "left_out"
   reason[warn_two_methods(report, own, base, columns$estimate)] <- "methods"
   reason[is.na(columns$estimate)] <- "suppressed"
   reason[is_all] <- "whole"

@@ -16,11 +16,18 @@
 #' allow for that.
 #'
 #' If even all regions together have no estimate for a cell, that cell is left out of every region
-#' and period at that time since diagnosis, so that they stay comparable. A message names it. An
-#' index row is suppressed if over 20% of its weight is filled or left out.
+#' and period at that time since diagnosis, so that they stay comparable. A message names it. The
+#' levels of any other column are treated apart: if one site lacks stage IV, only the rows for stage
+#' IV leave it out. Such a row has a flag, and `left_out` is the share of the weight that it lost.
+#' [diff()] says when two rows leave out different cells. An index row is suppressed if over 20% of
+#' its weight is filled or left out.
+#'
+#' A public file has the flag, but not `left_out`. It does not flag a row that leaves out only cells
+#' of under ten patients, since that would tell a few patients from none.
 #'
 #' An index row is marked `"merged"` when merged cells supply over 20% of its weight or variance.
-#' Flags follow the same rule.
+#' The cells' flags follow the same rule. But a row is imprecise only by its own `effective` number
+#' of patients, which is `1 / sum(w^2 / effective)` over its cells, whose weights `w` add to 1.
 #'
 #' @param report A result of [survival_report()], or some of its rows.
 #' @param over The columns to average over. By default `site` and `sex`, or the one that is there.
@@ -28,11 +35,12 @@
 #'   leave out the sites that their sex has no patients in.
 #' @param weights A data frame with the `over` columns and `weight`, on any scale. It needs a row
 #'   for each cell that has patients, and a weight of 0 leaves one out. By default a cell's weight
-#'   is its number of patients, in the latest period and all the regions that `report` holds. So
+#'   is its number of patients, or the sum of their case weights, in the latest period and all the
+#'   regions that `report` holds. So
 #'   filter the index and not the report, or the weights change. To continue last year's series,
 #'   give last year's `weights()`.
 #' @return A report without the `over` columns, whose counts are sums over the cells. It ends with
-#'   `filled`, and with `share`, which is roughly the region's share of the index for all regions.
+#'   `filled`, `share`, `effective` and `left_out`. `share` is roughly the region's share of the index for all regions.
 #'   [diff()] uses it to compare the two. `weights()` gives its weights, in the form that `weights`
 #'   takes.
 #' @references Quaresma M, Coleman MP, Rachet B (2015). 40-year trends in an index of survival for
@@ -123,19 +131,18 @@ index_block <- function(block, cell, weighting, roles) {
   grid <- matrix(NA_integer_, nrow(lines), nrow(weighting$table))
   grid[cbind(line, cell[!is.na(cell)])] <- seq_along(line)
   whole <- whole_rows(lines, c(roles$place, "")[[1]])
-  terms <- index_terms(
-    grid,
-    cells,
-    lines$keys[roles$sex],
-    lines$time,
-    whole,
-    weighting$table$weight
-  )
-  method <- index_method(block, weighting, terms$left_out)
+  # Places and periods share their cells, so that they can be compared.
+  is_place <- names(lines$keys) %in% roles$place | is_place_name(names(lines$keys))
+  peers <- c(lines$keys[!is_place], list(lines$time))
+  terms <- index_terms(grid, cells, lines$keys[roles$sex], peers, whole, weighting$table$weight)
+  left_out <- which(terms$left_out > 0, arr.ind = TRUE)
+  left_out <- list(cell = left_out[, 2], time = lines$time[left_out[, 1]])
+  method <- index_method(block, weighting, left_out)
   columns <- c(
     lines,
     lapply(cells[count_fields], function(x) c(rowsum(x, line))),
-    index_columns(terms, cells, method)
+    index_columns(terms, cells, method),
+    lacking_columns(terms, method$index)
   )
   totals <- stats::setNames(nm = names(Filter(any, lines$is_total)))
   overlap <- lapply(totals, function(group) {
@@ -162,6 +169,7 @@ index_method <- function(block, weighting, left_out) {
     period = weighting$period,
     left_out = lapply(times, function(own) signif(sort(unique(own)), 4))
   )
+  method$index$patients <- weighting$patients
   method
 }
 
@@ -174,13 +182,14 @@ note_index <- function(cells, methods) {
     if (length(left_out) > 0) {
       paste0(
         paste(
-          "The index leaves out these cells,",
+          "Some or all rows of the index leave out these cells,",
           "because in some period even all regions together have no estimate: "
         ),
         paste(utils::head(left_out, 8), collapse = "; "),
         if (length(left_out) > 8) "; ..." else "."
       )
     },
+    if (length(left_out) > 0) "The column `left_out` has the share of the weight that each row lost.",
     if (suppressed > 0) {
       paste0(
         "The index is suppressed in ",

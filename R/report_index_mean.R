@@ -2,8 +2,8 @@
 # a column for each cell.
 
 # Which of the `rows` is the `source` of each term, and its `share` of the line. `grid` has the
-# line's own rows, and `sex` and `time` are its keys.
-index_terms <- function(grid, rows, sex, time, whole, weight) {
+# line's own rows, and `sex` is its key. Lines that agree in `peers` leave out the same cells.
+index_terms <- function(grid, rows, sex, peers, whole, weight) {
   is_own <- array(!is.na(rows$estimate[grid] + rows$std.error[grid]), dim(grid))
   is_filled <- !is_own & is_own[whole, , drop = FALSE] %in% TRUE
   source <- ifelse(is_own, grid, ifelse(is_filled, grid[whole, , drop = FALSE], NA_integer_))
@@ -19,17 +19,30 @@ index_terms <- function(grid, rows, sex, time, whole, weight) {
     rowSums(share * is_lacking) <= (most_filled + 1e-12) * rowSums(share) & rowSums(share) > 0
   }
   # A line that lacks too much of its own takes no cell from the others.
-  is_left_out <- anywhere(is.na(source) & share > 0 & is_within(!is_own), c(sex, list(time)))
+  is_left_out <- anywhere(is.na(source) & share > 0 & is_within(!is_own), peers)
   is_shown <- is_within(!is_own | is_left_out)
+  left_out <- share * is_left_out / rowSums(share)
   share <- share * !is_left_out
-  left_out <- which(is_left_out, arr.ind = TRUE)
   list(
     source = replace(source, share == 0, NA),
     own = replace(grid, share == 0, NA),
     share = share / rowSums(share),
     is_filled = is_filled,
     is_shown = is_shown,
-    left_out = list(cell = left_out[, 2], time = time[left_out[, 1]])
+    left_out = replace(left_out, is.na(left_out), 0)
+  )
+}
+
+# What each line is without, of the cells of an `index`.
+lacking_columns <- function(terms, index) {
+  labels <- group_labels(index$weights[index$over])
+  name_lacking <- function(share) {
+    paste(sort(labels[share %in% 0 & index$weights$weight > 0], method = "radix"), collapse = "\n")
+  }
+  list(
+    left_out = rowSums(terms$left_out),
+    lacking = apply(terms$share, 1, name_lacking),
+    lacks_listed = c(terms$left_out %*% public_weights(index)) > 0
   )
 }
 
@@ -57,6 +70,7 @@ index_columns <- function(terms, rows, method) {
   effective <- 1 / added(terms$share^2 / at(rows$effective))
   effective[rowSums(at(is.na(rows$effective)), na.rm = TRUE) > 0] <- NA
   is_raised$imprecise <- has_fewer_effective(list(effective = effective), fewest_precise)
+  is_raised$left_out <- terms$is_shown & rowSums(terms$left_out) > 0
   status <- ifelse(matters(rows$status == "merged"), "merged", "ok")
   status[!terms$is_shown] <- "suppressed"
   standards <- array(rows$standard[terms$source %|% terms$own], dim(terms$own))

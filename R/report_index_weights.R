@@ -26,6 +26,7 @@ index_cells <- function(report, over) {
 }
 
 # The cells' `table` with a `weight` for each, and the `period` whose patients those are, if so.
+# If case weights make their numbers differ from the weights, it has those `patients` too.
 index_weighting <- function(report, cells, weights) {
   over <- names(cells$table)
   if ("weight" %in% over) {
@@ -33,11 +34,8 @@ index_weighting <- function(report, cells, weights) {
   }
   period <- if (is.null(weights)) utils::tail(periods_in_time(report$cells), 1)
   has_patients <- seq_len(nrow(cells$table)) %in% cells$code[report$cells$patients > 0]
-  weight <- if (is.null(weights)) {
-    latest_patients(report, cells, period)
-  } else {
-    given_weights(weights, cells$table, has_patients)
-  }
+  latest <- if (is.null(weights)) latest_patients(report, cells, period)
+  weight <- latest$weight %||% given_weights(weights, cells$table, has_patients)
   if (!isTRUE(sum(weight) > 0)) {
     stop_netsurv("argument", "The index has no cell with a weight above 0.", "Give `weights`.")
   }
@@ -53,7 +51,28 @@ index_weighting <- function(report, cells, weights) {
       )
     )
   }
-  list(over = over, table = new_data_frame(c(cells$table, list(weight = weight))), period = period)
+  list(
+    over = over,
+    table = new_data_frame(c(cells$table, list(weight = weight))),
+    period = period,
+    patients = if (any(latest$patients != weight)) latest$patients
+  )
+}
+
+# Given weights may be counts of patients too.
+has_counted_weights <- function(index) {
+  weights <- index$weights$weight
+  !is.null(index$period) || (are_whole(weights) && sum(weights) > 100)
+}
+
+# The weights of an `index` as a public file gives them: from rounded counts, and 0 for small ones.
+public_weights <- function(index) {
+  weights <- index$weights$weight
+  if (!has_counted_weights(index)) {
+    return(weights)
+  }
+  patients <- index[["patients"]] %||% weights
+  (public_counts(patients, 0) * (weights / patients)) %|% 0
 }
 
 name_cells <- function(table, rows) {
@@ -70,7 +89,9 @@ latest_patients <- function(report, cells, period) {
   for (is_total in without_columns(own$is_total, names(cells$table))) {
     rows <- rows[is_total[rows] | !cells$code[rows] %in% cells$code[rows][is_total[rows]]]
   }
-  totals_by(cells$code[rows], own$patients[rows], nrow(cells$table))
+  # A saved report has no weights.
+  counts <- list(patients = own$patients, weight = own$weight %|% as.double(own$patients))
+  lapply(counts, function(x) totals_by(cells$code[rows], x[rows], nrow(cells$table)))
 }
 
 given_weights <- function(weights, cells, has_patients) {

@@ -62,7 +62,8 @@
 #' @param ... For `rbind()`, the reports. Otherwise not used.
 #' @return `summary()` gives `status`, `reason` and the number of `cells`. `diff()` gives the
 #'   groups, `period`, `time` and `baseline`, then the estimate with its error and limits, and a
-#'   `reason` for any that is missing or that compares different standards or methods, and both
+#'   `reason` for any that is missing or that compares different standards, methods or cells of an
+#'   index, and both
 #'   cells' `flags`.
 #' @examples
 #' report <- survival_report(Surv(years, dead) ~ sex, registry, survival::survexp.us,

@@ -34,7 +34,7 @@ rbind.netsurv_report <- function(..., deparse.level = 1) {
 # Saved reports and a user's own tables lack the newer columns. Reports gain them, and otherwise
 # they are dropped.
 with_same_fields <- function(tables, are_reports) {
-  for (name in "effective") {
+  for (name in c("effective", "left_out")) {
     has_it <- vapply(tables, function(x) name %in% names(x), TRUE)
     if (any(has_it) && are_reports) {
       tables[!has_it] <- lapply(tables[!has_it], function(x) {

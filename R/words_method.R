@@ -141,10 +141,9 @@ describe_index <- function(index, is_public) {
   weights <- index$weights$weight
   labels <- group_labels(index$weights[index$over])
   left_out <- index$left_out
-  # Given weights may be counts of patients too.
-  is_rounded <- is_public && (is_counted || are_whole(weights) && sum(weights) > 100)
+  is_rounded <- is_public && has_counted_weights(index)
   if (is_rounded) {
-    weights <- public_counts(weights, 0) %|% 0
+    weights <- public_weights(index)
     left_out <- left_out[names(left_out) %in% labels[weights > 0]]
   }
   shares <- sprintf("%s, %.1f%%", labels, 100 * weights / sum(weights))[weights > 0]
