@@ -23,6 +23,8 @@ part_in_whole <- function(report, own, base, group) {
   cells <- report$cells
   overlap <- guessed_overlap(report, own, base)
   recorded <- take(cells$overlap[[group]], own) %||% (overlap * NA)
+  # Joining records drops these names.
+  colnames(recorded) <- colnames(overlap)
   is_known <- !is.na(recorded[, "pull"]) & cells$source[own] == cells$source[base]
   overlap[is_known, ] <- recorded[is_known, ]
   overlap
