@@ -72,7 +72,11 @@ note_unjudged <- function(rows) {
     inform_netsurv(
       "no_effective",
       c(
-        paste0("`min_effective` cannot act on ", count_of(rows, "row"), " from an earlier netsurv."),
+        paste0(
+          "`min_effective` cannot act on ",
+          count_of(rows, "row"),
+          " from an earlier netsurv."
+        ),
         "Make the report again, so that a public file leaves out its most imprecise estimates."
       )
     )

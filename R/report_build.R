@@ -31,9 +31,9 @@
 #' @section Effective patients:
 #' `effective` is the number of equally weighted patients, with no other cause of death, who would
 #' give as precise an estimate. It is `1 / sum(w^2 * pmin(1 / S, 50))`, where `w` is a patient's
-#' share of the weight after standardisation and `S` is their expected survival. It never depends on
-#' who died. Ten years on, 33 very old men may count as one or two. A public file suppresses a row
-#' with under 15: see [report_rules()].
+#' share of the weight after standardisation and `S` is their expected survival. It does not depend
+#' on who died, except before `given`. Ten years on, 33 very old men may count as one or two. A
+#' public file suppresses a row with under 15: see [report_rules()].
 #'
 #' @section Flags:
 #' A flag warns that a published estimate is fragile.
@@ -69,8 +69,9 @@
 #' @param rules See [report_rules()].
 #' @param place The name of the grouping column that is geography, or `NA` for none. Plots and the
 #'   web page compare its levels, and [survival_index()] fills gaps from its total. By default it is
-#'   a column named like a region or a hospital, or else one with a total that is not named like site,
-#'   sex, age, stage, grade, ethnicity, deprivation or treatment. The closing message names the choice.
+#'   a column named like a region or a hospital, or else one with a total that is not named like
+#'   site, sex, age, stage, grade, ethnicity, deprivation or treatment. The closing message names
+#'   the choice.
 #' @return A data frame of class `netsurv_report`, with a row for every combination, empty ones
 #'   too. After the groups' columns come `period`, `design` and `time`; the number of
 #'   `patients` diagnosed in the period, the `deaths` up to that time and those `at_risk` then;

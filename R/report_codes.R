@@ -1,7 +1,16 @@
 # The codes in which a report's cells keep their flags and standards.
 
 # A set of flags is a whole number, with a bit for each of these. New ones go last.
-flag_codes <- c("dominated", "above_one", "merged_weight", "wide_interval", "no_width", "gap", "imprecise", "left_out")
+flag_codes <- c(
+  "dominated",
+  "above_one",
+  "merged_weight",
+  "wide_interval",
+  "no_width",
+  "gap",
+  "imprecise",
+  "left_out"
+)
 
 flag_bits <- function(codes) as.integer(2^(match(codes, flag_codes) - 1))
 

@@ -40,9 +40,9 @@
 #'   filter the index and not the report, or the weights change. To continue last year's series,
 #'   give last year's `weights()`.
 #' @return A report without the `over` columns, whose counts are sums over the cells. It ends with
-#'   `filled`, `share`, `effective` and `left_out`. `share` is roughly the region's share of the index for all regions.
-#'   [diff()] uses it to compare the two. `weights()` gives its weights, in the form that `weights`
-#'   takes.
+#'   `filled`, `share`, `effective` and `left_out`. `share` is roughly the region's share of the
+#'   index for all regions. [diff()] uses it to compare the two. `weights()` gives its weights, in
+#'   the form that `weights` takes.
 #' @references Quaresma M, Coleman MP, Rachet B (2015). 40-year trends in an index of survival for
 #'   all cancers combined and survival adjusted for age and sex for each cancer in England and
 #'   Wales, 1971-2011: a population-based study. *The Lancet* 385, 1206-1218.
@@ -189,7 +189,9 @@ note_index <- function(cells, methods) {
         if (length(left_out) > 8) "; ..." else "."
       )
     },
-    if (length(left_out) > 0) "The column `left_out` has the share of the weight that each row lost.",
+    if (length(left_out) > 0) {
+      "The column `left_out` has the share of the weight that each row lost."
+    },
     if (suppressed > 0) {
       paste0(
         "The index is suppressed in ",

@@ -6,7 +6,8 @@
 #' format and is no longer a report.
 #'
 #' Net survival can pass 100%. Tables for readers then show `>100`, and their limits stop at 100.
-#' Likewise a probability below 0 shows as `<0`. The report, its plots and data files keep the value.
+#' Likewise a probability below 0 shows as `<0`. The report, its plots and data files keep the
+#' value.
 #'
 #' @section Editing a report:
 #' The column `cell_id` links each row to a record of how it was made: its measure, standard and

@@ -50,7 +50,8 @@ as_report(x)
 \value{
 \code{summary()} gives \code{status}, \code{reason} and the number of \code{cells}. \code{diff()} gives the
 groups, \code{period}, \code{time} and \code{baseline}, then the estimate with its error and limits, and a
-\code{reason} for any that is missing or that compares different standards or methods, and both
+\code{reason} for any that is missing or that compares different standards, methods or cells of an
+index, and both
 cells' \code{flags}.
 }
 \description{
@@ -58,6 +59,11 @@ cells' \code{flags}.
 Quarto, a report alone on a line becomes such tables in the document, with every row. \code{summary()}
 counts the cells by status and reason. \code{tidy()} gives a plain data frame, which is yours to
 format and is no longer a report.
+}
+\details{
+Net survival can pass 100\%. Tables for readers then show \verb{>100}, and their limits stop at 100.
+Likewise a probability below 0 shows as \verb{<0}. The report, its plots and data files keep the
+value.
 }
 \section{Editing a report}{
 
@@ -71,6 +77,7 @@ edit the report with base R, dplyr, tibble or data.table. Only data.table's own 
    Rename a grouping column, its levels (also \code{"All"}) or the periods \tab Your names are used \cr
    Add a column \tab It is in internal files only \cr
    Round the estimates or limits \tab The unrounded figures are used \cr
+   Round or drop \code{effective} \tab The rules and flags still use the unrounded number \cr
    Set a figure to \code{NA}, or \code{status} to \code{"suppressed"} \tab The figure is withheld \cr
    Change \code{design}, \code{standard}, \code{reason} or \code{flags} \tab The report's own words are used \cr
    Change a figure, merge levels, or drop one of the report's own columns \tab An error \cr

@@ -11,7 +11,8 @@ report_rules(
   min_at_risk = 0,
   max_se = Inf,
   merge = TRUE,
-  hide_counts_under = 5
+  hide_counts_under = 5,
+  min_effective = 15
 )
 }
 \arguments{
@@ -26,6 +27,9 @@ up to its time, or fewer at risk then.}
 
 \item{hide_counts_under}{\code{\link[=write_report]{write_report()}} leaves smaller counts blank. Totals can still reveal
 them, unless the file is \code{public}.}
+
+\item{min_effective}{A public file suppresses a row with fewer \link[=survival_report]{effective patients}. The report itself and internal files keep it. This rule does not
+select on the outcome. An index is judged by its own number, and not by those of its cells.}
 }
 \value{
 An object to give as \code{rules} to \code{\link[=survival_report]{survival_report()}}.

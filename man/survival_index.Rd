@@ -18,7 +18,8 @@ leave out the sites that their sex has no patients in.}
 
 \item{weights}{A data frame with the \code{over} columns and \code{weight}, on any scale. It needs a row
 for each cell that has patients, and a weight of 0 leaves one out. By default a cell's weight
-is its number of patients, in the latest period and all the regions that \code{report} holds. So
+is its number of patients, or the sum of their case weights, in the latest period and all the
+regions that \code{report} holds. So
 filter the index and not the report, or the weights change. To continue last year's series,
 give last year's \code{weights()}.}
 
@@ -28,9 +29,9 @@ give last year's \code{weights()}.}
 }
 \value{
 A report without the \code{over} columns, whose counts are sums over the cells. It ends with
-\code{filled}, and with \code{share}, which is roughly the region's share of the index for all regions.
-\code{\link[=diff]{diff()}} uses it to compare the two. \code{weights()} gives its weights, in the form that \code{weights}
-takes.
+\code{filled}, \code{share}, \code{effective} and \code{left_out}. \code{share} is roughly the region's share of the
+index for all regions. \code{\link[=diff]{diff()}} uses it to compare the two. \code{weights()} gives its weights, in
+the form that \code{weights} takes.
 }
 \description{
 Survival for all cancers together moves when their mix does: more screen-detected tumours raise
@@ -51,11 +52,18 @@ was replaced in this way. Filling pulls a region towards the whole, and the inte
 allow for that.
 
 If even all regions together have no estimate for a cell, that cell is left out of every region
-and period at that time since diagnosis, so that they stay comparable. A message names it. An
-index row is suppressed if over 20\% of its weight is filled or left out.
+and period at that time since diagnosis, so that they stay comparable. A message names it. The
+levels of any other column are treated apart: if one site lacks stage IV, only the rows for stage
+IV leave it out. Such a row has a flag, and \code{left_out} is the share of the weight that it lost.
+\code{\link[=diff]{diff()}} says when two rows leave out different cells. An index row is suppressed if over 20\% of
+its weight is filled or left out.
+
+A public file has the flag, but not \code{left_out}. It does not flag a row that leaves out only cells
+of under ten patients, since that would tell a few patients from none.
 
 An index row is marked \code{"merged"} when merged cells supply over 20\% of its weight or variance.
-Flags follow the same rule.
+The cells' flags follow the same rule. But a row is imprecise only by its own \code{effective} number
+of patients, which is \code{1 / sum(w^2 / effective)} over its cells, whose weights \code{w} add to 1.
 }
 
 \examples{

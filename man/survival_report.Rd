@@ -104,16 +104,18 @@ the columns \code{measure} and \code{given}. A \code{given} has rows only for th
 
 \item{place}{The name of the grouping column that is geography, or \code{NA} for none. Plots and the
 web page compare its levels, and \code{\link[=survival_index]{survival_index()}} fills gaps from its total. By default it is
-a column named like a region or a hospital, or else one with a total that is not site, sex or
-age. The closing message names the choice.}
+a column named like a region or a hospital, or else one with a total that is not named like
+site, sex, age, stage, grade, ethnicity, deprivation or treatment. The closing message names
+the choice.}
 }
 \value{
 A data frame of class \code{netsurv_report}, with a row for every combination, empty ones
 too. After the groups' columns come \code{period}, \code{design} and \code{time}; the number of
 \code{patients} diagnosed in the period, the \code{deaths} up to that time and those \code{at_risk} then;
 \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}; the \code{standard}; the \code{status}, which is
-\code{"ok"}, \code{"merged"} or \code{"suppressed"}; the \code{reason}; and \code{flags}, which is empty or says why a
-published estimate is fragile. The last column, \code{cell_id}, links each row to a record of how it
+\code{"ok"}, \code{"merged"} or \code{"suppressed"}; the \code{reason}; \code{flags}, which is empty or says why a
+published estimate is fragile; and the \code{effective} number of patients.
+The last column, \code{cell_id}, links each row to a record of how it
 was made: keep it, and you can \link[=report_methods]{edit the report} safely. See also
 \link{report_plots} and \code{\link[=write_report]{write_report()}}.
 }
@@ -152,6 +154,15 @@ The other measures have only the usual intervals, so raise \code{min_patients} t
 In a cell with no deaths they allow for the share who might have died, by Wilson's bound.
 }
 
+\section{Effective patients}{
+
+\code{effective} is the number of equally weighted patients, with no other cause of death, who would
+give as precise an estimate. It is \code{1 / sum(w^2 * pmin(1 / S, 50))}, where \code{w} is a patient's
+share of the weight after standardisation and \code{S} is their expected survival. It does not depend
+on who died, except before \code{given}. Ten years on, 33 very old men may count as one or two. A
+public file suppresses a row with under 15: see \code{\link[=report_rules]{report_rules()}}.
+}
+
 \section{Flags}{
 
 A flag warns that a published estimate is fragile.
@@ -165,6 +176,9 @@ deaths are missing.
 suits the patients' ages.
 \item \strong{Many die within one interval} of the hazard method: see \code{\link[=interval_rs]{interval_rs()}}. Use finer \code{breaks}.
 \item \strong{The interval has no width}, since nobody died and you chose a \code{conf_type}.
+\item \strong{Gap in follow-up.} For a while an age band has nobody at risk. That depends on who died, so
+it never suppresses a row.
+\item \strong{Imprecise.} The row has fewer than 30 effective patients.
 }
 }
 

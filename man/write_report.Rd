@@ -46,6 +46,9 @@ measures or analyses get "Table 2" and so on. "Data" has the rows of the CSV fil
 is a proportion, and "Method" says how they were made. A report of \code{\link[=prepare_cohort]{prepare_cohort()}}'s patients
 also gets "Exclusions and quality".
 
+The tables for readers show an estimate above 100\% as \verb{>100}, and one below 0 as \verb{<0}. Their
+limits, and the page's charts, stop at 0 and 100. "Data" and CSV files keep the values.
+
 The tables for readers leave out rows such as women's prostate cancer, where a site has no
 patients of one sex. A public file also leaves out such rows if all their estimates are
 suppressed. Otherwise a reader could tell a few patients from none.
@@ -68,7 +71,8 @@ A file that is not \code{public} is for the registry itself. Counts under the ru
 \code{hide_counts_under} are blank in it, but \strong{a reader can work them out from the totals}. A public
 file protects the counts from 1 to 4:
 \itemize{
-\item It has no \code{deaths}, no \code{at_risk}, and no column that you added.
+\item It has no \code{deaths}, no \code{at_risk}, no \code{effective}, and no column that you added.
+\item A row with fewer effective patients than the rules' \code{min_effective} is suppressed.
 \item \code{patients} is rounded to the nearest five. It is blank in suppressed rows, and in any total
 from which a reader could still work out a small count.
 \item A row with fewer than five patients, or than \code{hide_counts_under}, is suppressed. A row with no

@@ -70,7 +70,7 @@ function fieldAt(block, name, row) {
 }
 
 /**
- * An estimate or limit in the unit of the charts, or NaN. Per cents stop at 0 and 100, as in tables.
+ * An estimate or limit in the unit of the charts, or NaN. Per cents stop at 0 and 100.
  * @param {Block} block
  * @param {string} name
  * @param {number} row
