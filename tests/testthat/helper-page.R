@@ -74,13 +74,16 @@ expect_quiet_page <- function(browser) {
   expect_identical(c(requests(browser), complaints(browser)), character())
 }
 
+on_page <- function(x, unit) if (unit == 100) pmin(pmax(100 * x, 0), 100) else x
+
 # That a table's `selector` has these `rows` of a report, under these `labels`.
 expect_figures <- function(browser, selector, rows, labels, format = "%.1f", unit = 100) {
-  shown <- function(x) sprintf(format, unit * x)
+  shown <- function(x) sprintf(format, on_page(x, unit))
+  estimate <- replace(shown(rows$estimate), which(unit == 100 & rows$estimate > 1), ">100")
   patients <- prettyNum(rows$patients, big.mark = ",")
   expected <- cbind(
     as.character(labels),
-    ifelse(is.na(rows$estimate), "", shown(rows$estimate)),
+    ifelse(is.na(rows$estimate), "", estimate),
     ifelse(is.na(rows$estimate), "", paste(shown(rows$conf.low), "to", shown(rows$conf.high))),
     ifelse(is.na(rows$patients), "", patients)
   )
@@ -107,7 +110,7 @@ expect_drawn <- function(browser, chart, series, rows, unit = 100) {
   read <- function(pixels) stats::approx(grid + 0.01 * sign(grid - mean(grid)), ticks, pixels)$y
   drawn <- read(c(rowMeans(at(paste(series, ".point > *"))), at(paste(series, ".bar"))))
   rows <- rows[!is.na(rows$estimate), ]
-  expected <- unit * c(rows$estimate, rows$conf.low, rows$conf.high)
+  expected <- on_page(c(rows$estimate, rows$conf.low, rows$conf.high), unit)
   expect_length(drawn, length(expected))
   expect_lt(max(abs(drawn - expected)), diff(range(ticks)) / 500)
 }

@@ -81,3 +81,8 @@ release_of <- function(report, is_public) quietly(prepare_release(open_report(re
 index_method_of <- function(index, is_public = FALSE) {
   method_items(report_blocks(open_report(index))[[1]], is_public)$index
 }
+
+# The rows of a report's CSV file, with numbers as numbers.
+read_values <- function(report, public) {
+  utils::type.convert(read_written(report, public), as.is = TRUE)
+}

@@ -57,7 +57,7 @@ test_that("merging is flagged when it moves much of the standard's weight", {
   years <- rep(c(1.3, 5.5), 50)
   flags <- function(counts) {
     report <- one_cell(rep(c(40.5, 50.5, 60.5, 70.5, 80.5), counts), years, standard = icss(1))
-    paste(report$status, report$flags != "")
+    paste(report$status, grepl("merged away", report$flags))
   }
   expect_equal(flags(c(2, 14, 26, 28, 30)), "merged FALSE")
   expect_equal(flags(c(60, 25, 10, 3, 2)), "merged TRUE")
@@ -97,4 +97,14 @@ test_that("a report warns of its own designs as the single estimators do", {
   early <- completed[completed$diagnosed < "1999-01-01", ]
   expect_equal(warnings_of(report <- yearly(early, breaks = 1, design = "cohort")), character())
   expect_equal(report$deaths[[1]], sum(early$dead & early$years == 0))
+})
+
+test_that("a gap in follow-up is a flag, and no reason", {
+  # Forty patients have left by 1.5 years, and the other forty enter at 2.
+  data <- data.frame(entry = rep(c(0, 2), each = 40), time = c(1:39 / 40, 1.5, rep(6, 40)))
+  data <- transform(data, dead = time < 1, age = 50, sex = "male", dx = as.Date("1999-07-01"))
+  report <- toy_report(data, Surv(entry, time, dead) ~ 1, periods = 1999)
+  expect_equal(report$status, c("ok", "ok"))
+  expect_equal(report$reason, c(NA_character_, NA))
+  expect_equal(grepl("gap in follow-up", report$flags), c(FALSE, TRUE))
 })

@@ -11,8 +11,10 @@ worked_report <- function(errors = rep(c(0.04, 0.03), each = 6)) {
   )
   report <- open_report(report)
   report$cells$patients <- c(40, 500, 60, 350, 100, 850, 50, 100, 50, 50, 100, 150)
+  report$cells$weight <- report$cells$patients
   report$cells$estimate <- c(0.7, 0.8, 0.6, 0.9, 0.64, 0.84, 0.2, 0.3, 0.1, 0.2, 0.15, 0.26)
   report$cells$std.error <- errors
+  report$cells$overlap <- NULL
   remade(report)
 }
 
@@ -167,4 +169,81 @@ test_that("a difference of indices with their own weights is warned of", {
   each <- lapply(split(report, report$period), function(part) quietly(survival_index(part)))
   expect_warning(change <- diff(do.call(rbind, each)), class = "netsurv_warning_two_methods")
   expect_match(change$reason, "two methods")
+})
+
+staged <- droplevels(subset(toy_registry(2, 9000), site != "absent"))
+staged$region <- rep_len(c("north", "south"), nrow(staged))
+staged$stage <- ifelse(staged$site != "rare" & seq_len(nrow(staged)) %% 3 == 0, "IV", "I")
+by_stage <- toy_report(
+  staged,
+  Surv(time, dead) ~ site + region + stage,
+  totals = c("region", "stage"),
+  times = 1
+)
+
+test_that("a cell that one stage lacks is left out of that stage alone, with a flag", {
+  index <- quietly(survival_index(by_stage))
+  plain <- toy_report(staged, Surv(time, dead) ~ site + region, totals = "region", times = 1)
+  plain <- tidy(quietly(survival_index(plain)))
+  expect_equal(tidy(subset(index, stage == "All"))[names(plain)], plain, ignore_attr = TRUE)
+
+  weight <- setNames(weights(index)$weight, weights(index)$site)
+  cells <- subset(by_stage, stage == "IV" & region == "north" & period == "2005-2009")[1:2, ]
+  row <- subset(index, stage == "IV" & region == "north" & period == "2005-2009")
+  share <- weight[1:2] / sum(weight[1:2])
+  expect_equal(row$estimate, sum(share * cells$estimate))
+  expect_equal(row$effective, 1 / sum(share^2 / cells$effective))
+  expect_equal(index$left_out, (index$stage == "IV") * weight[["rare"]] / sum(weight))
+  expect_equal(grepl("left out", index$flags), index$stage == "IV")
+  public <- read_values(index, TRUE)
+  expect_equal(grepl("left out", public$flags), public$stage == "IV")
+  expect_length(intersect(names(public), c("left_out", "effective")), 0)
+
+  gaps <- diff(index, "stage", "All")
+  expect_equal(grepl("leave out different", gaps$reason), gaps$stage == "IV")
+  expect_true(all(is.na(diff(index)$reason)))
+})
+
+test_that("a stage or the like is no place, and fills no cell", {
+  traits <- c("stage", "TNM", "grade", "ethnicity", "area_deprivation", "imd", "treatment")
+  guess <- function(name) {
+    group_roles(setNames(data.frame(1:2), name), setNames(data.frame(c(FALSE, TRUE)), name))$place
+  }
+  expect_length(unlist(lapply(traits, guess)), 0)
+  places <- c("region", "fylke", "treatment_centre", "village")
+  expect_equal(unlist(lapply(places, guess)), places)
+
+  report <- toy_report(staged, Surv(time, dead) ~ site + stage, totals = "stage", times = 1)
+  index <- quietly(survival_index(report))
+  expect_equal(index$filled, rep(0, 6))
+  withr::local_pdf(NULL)
+  for (type in c("trend", "forest", "funnel", "difference")) {
+    expect_no_error(quietly(plot(index, type)))
+  }
+  expect_no_error(write_report(index, withr::local_tempfile(fileext = ".html")))
+})
+
+test_that("case weights give the index of repeated rows, and do not show in a public count", {
+  staged$w <- ifelse(staged$site == "lethal", 3, 1)
+  index_of <- function(data, ...) {
+    quietly(survival_index(toy_report(data, Surv(time, dead) ~ site, times = 1, ...)))
+  }
+  weighted <- index_of(staged, weights = "w")
+  repeated <- index_of(staged[rep(seq_len(nrow(staged)), staged$w), ])
+  expect_equal(weights(weighted), weights(repeated))
+  expect_equal(weighted$estimate, repeated$estimate)
+  expect_equal(
+    index_method_of(index_of(transform(staged, w = 0.001), weights = "w"), TRUE),
+    index_method_of(index_of(staged), TRUE)
+  )
+})
+
+test_that("an index of imprecise cells is judged by its own effective patients", {
+  data <- transform(toy_registry(1, 1200), site = rep_len(1:12, 1200), dx = as.Date("1999-07-01"))
+  rules <- report_rules(min_effective = 150)
+  cells <- toy_report(data, Surv(time, dead) ~ site, periods = 1999, times = 1, rules = rules)
+  expect_true(all(is.na(read_values(cells, TRUE)$estimate)))
+  index <- survival_index(cells)
+  expect_equal(index$effective, 1 / sum((1 / 12)^2 / cells$effective))
+  expect_equal(read_values(index, TRUE)$estimate, round(mean(cells$estimate), 3))
 })

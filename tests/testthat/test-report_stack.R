@@ -8,7 +8,10 @@ numbers <- c("period", "time", "estimate", "conf.low", "conf.high")
 test_that("several measures and conditions give the rows of separate reports", {
   types <- c("survival", "rmst", "allcause")
   report <- by_sex(type = types, given = 0:1, by_age = TRUE, standard = icss(1))
-  expect_named(report, c("sex", "age", "measure", "given", report_fields, "flags", "cell_id"))
+  expect_named(
+    report,
+    c("sex", "age", "measure", "given", report_fields, "flags", "effective", "cell_id")
+  )
   for (type in types) {
     for (given in 0:1) {
       times <- setdiff(c(1, 5), given)

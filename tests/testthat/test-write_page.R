@@ -172,7 +172,7 @@ test_that("marks stand by their estimates, and only those in use are explained",
   file <- local_page(marked)
   visit(browser, file)
   cells <- cells_of(browser, "#trend tr.datum")
-  expect_identical(cells[, 2], c("", "31.2", "120.0"))
+  expect_identical(cells[, 2], c("", "31.2", ">100"))
   expect_identical(cells[, 5], c("s follow-up too short", "m h [1]", "p [1] [2]"))
   expect_identical(
     texts_of(browser, ".plot .suppressed, .plot .marks"),
@@ -181,6 +181,7 @@ test_that("marks stand by their estimates, and only those in use are explained",
   expect_identical(texts_of(browser, "#trend dt"), c("m", "p", "h", "s", "[1]", "[2]"))
   expect_match(texts_of(browser, "#trend dd")[[6]], "Some deaths may be unrecorded")
   expect_match(texts_of(browser, "#trend"), "can pass 100%")
+  expect_match(texts_of(browser, "#headline"), ">100% in .* to 100.0.*shown as >100")
   expect_drawn(browser, "#trend .plot", ".part", release_of(marked, TRUE)$rows)
   visit(browser, page)
   expect_identical(texts_of(browser, "#trend dt"), "p")

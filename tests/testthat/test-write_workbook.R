@@ -68,10 +68,11 @@ expect_shows <- function(wide, rows, groups, scale = 100) {
   headings <- tools::toTitleCase(sub("^time$", "years", keys))
   wide <- wide[!is.na(wide$Estimate) | !is.na(wide$Note), ]
   found <- match(do.call(paste, rows[keys]), do.call(paste, wide[headings]))
+  limit <- function(x) if (scale == 100) pmin(pmax(100 * x, 0), 100) else x
   expect_setequal(found, seq_len(nrow(wide)))
   expect_equal(
     unname(as.list(wide[found, c("Estimate", "Lower", "Upper")])),
-    list(scale * rows$estimate, scale * rows$conf.low, scale * rows$conf.high)
+    list(scale * rows$estimate, limit(rows$conf.low), limit(rows$conf.high))
   )
   invisible(wide[found, ])
 }
@@ -119,7 +120,7 @@ test_that("headers are frozen, filtered and repeated in print, and numbers have 
   expect_match(table, '<pane xSplit="4" ySplit="4" topLeftCell="E5"[^>]*state="frozen"')
   expect_match(table, sprintf('<autoFilter ref="A4:N%d"', 4 + nrow(report) / 2))
   expect_match(sheet_xml(file, "Data"), '<pane ySplit="1"[^>]*state="frozen"')
-  expect_match(sheet_xml(file, "Data"), sprintf('<autoFilter ref="A1:Q%d"', 1 + nrow(report)))
+  expect_match(sheet_xml(file, "Data"), sprintf('<autoFilter ref="A1:R%d"', 1 + nrow(report)))
   book <- part_of(file, "xl/workbook.xml")
   expect_match(book, 'Print_Titles" localSheetId="1">Table!$A:$D,Table!$1:$4<', fixed = TRUE)
   expect_match(book, 'Print_Titles" localSheetId="2">Data!$1:$1<', fixed = TRUE)
