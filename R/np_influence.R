@@ -85,8 +85,8 @@ note_varying_weights <- function(weight) {
   }
 }
 
-# `source`, with the covariance of the estimates of the `chosen` groups.
-with_influence <- function(source, fit, chosen) {
+# `source`, with the covariance of the estimates of the `chosen` groups. `read` gives its curves.
+with_influence <- function(source, fit, chosen, read) {
   clusters <- fit$cohort[["clusters"]]
   source$can_score <- is.null(clusters)
   source$across_times <- NULL
@@ -105,14 +105,7 @@ with_influence <- function(source, fit, chosen) {
       "across_times"
     }
     curves <- read_chosen(fit, chosen, times, function(at) {
-      own <- stpp_curves(
-        fit,
-        source$measure$core,
-        at,
-        source$given,
-        is_score,
-        wanted %||% "influence"
-      )
+      own <- read(at, source$given, is_score, wanted %||% "influence")
       # A row for each estimate, so that it moves with that estimate.
       own$covariance <- if (!is.null(wanted)) t(matrix(own$covariance, rows))
       own

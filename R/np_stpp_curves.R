@@ -83,7 +83,7 @@ curve_source.netsurv_stpp <- function(fit, type, newdata = NULL, given = NULL, .
     warn_split_rows(fit$cohort, "Give `stpp()` the patient's identifier as `cluster`.")
   }
   ends <- last_exits(fit)
-  read <- function(times, given, is_score) stpp_curves(fit, measure$core, times, given, is_score)
+  read <- function(times, ...) stpp_curves(fit, measure$core, times, ...)
   # Just after its end, a curve that has died out is 0.
   steps <- function() {
     Map(function(steps, end) c(steps$time, end + 2 * time_tolerance), curve_steps(fit), ends)
@@ -91,7 +91,7 @@ curve_source.netsurv_stpp <- function(fit, type, newdata = NULL, given = NULL, .
   source <- np_source(fit, measure, newdata, given, read, steps, ends)
   source$is_flat <- fit$rules$integration == "event_times" && is.null(measure$unit)
   if (has_influence(fit)) {
-    with_influence(source, fit, choose_groups(newdata, fit$groups))
+    with_influence(source, fit, choose_groups(newdata, fit$groups), read)
   } else {
     source
   }

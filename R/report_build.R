@@ -25,8 +25,11 @@
 #' keep their coverage down to cells of 30 patients: `vignette("simulation")` has the study.
 #' `conf_type = "log"` gives Stata's and NORDCAN's limits, which are too narrow in such cells.
 #'
-#' The other measures have only the usual intervals, so raise `min_patients` to 100 if those matter.
-#' In a cell with no deaths they allow for the share who might have died, by Wilson's bound.
+#' Where age bands were merged, the limits are widened to allow for the bias that this can bring.
+#' The crude probability of other causes has limits from gamma distributions, which also hold in
+#' small cells. The other measures have only the usual intervals, so raise `min_patients` to 100 if
+#' those matter. In a cell with no deaths they allow for the share who might have died, by Wilson's
+#' bound.
 #'
 #' @section Effective patients:
 #' `effective` is the number of equally weighted patients, with no other cause of death, who would

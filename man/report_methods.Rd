@@ -102,10 +102,9 @@ in public files, and its level \code{"All"} as the total.
 
 \code{diff()} compares the cells that differ in one column alone. With the total as \code{baseline}, as in
 \code{diff(report, "region", "All")}, it compares each part with the whole, and allows for the part's
-own patients in that whole. With \code{weights} it cannot, so the interval of a large part is too
-wide. With a standard it takes a part's share as alike at all ages. If the parts' mean ages are
-ten years apart, the interval of one that is most of the whole can be 30\% too narrow. The
-\code{reason} says so where the report shows it.
+own patients in that whole. That needs the parts and their total from one call. If you joined
+them, or saved them with an earlier release, the interval of a large part is too wide with
+\code{weights}, and can be 30\% too narrow if the parts' ages differ much. The \code{reason} then says so.
 
 It takes other cells as independent, so it cannot compare two that share follow-up. That is so
 for overlapping periods, for a cohort estimate and a period estimate that uses the cohort's later

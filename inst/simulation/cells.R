@@ -78,7 +78,8 @@ study_intervals <- function(case) {
   at_time <- function(time) {
     truth <- kind[[2]](population, time)
     is_shown <- rows$time == time & rows$status != "suppressed"
-    is_plain <- is_shown & rows$flags == ""
+    # Every small cell is flagged as imprecise, which says nothing of its coverage.
+    is_plain <- is_shown & rows$flags %in% c("", "imprecise")
     merged <- rows$estimate[is_plain & rows$status == "merged"]
     width <- function(rows) mean((rows$conf.high - rows$conf.low)[is_shown])
     data.frame(

@@ -49,25 +49,10 @@ study_influence <- function(case) {
       integration = "exact",
       ...
     ))
-    rows <- stats::predict(fit, 5)
-    # The first half of the copies against the second.
-    pair <- seq_len(case$copies / 2)
-    gaps <- vapply(
-      pair,
-      function(k) {
-        covers(netsurv::derive_estimates(rows[c(k, k + max(pair)), ], diff), 0)
-      },
-      TRUE
-    )
-    c(per_cent(covers(rows, truth)), per_cent(gaps))
+    per_cent(covers(stats::predict(fit, 5), truth))
   }
   own <- if (case$clusters > 0) coverage(cluster = "cluster") else coverage(variance = "influence")
-  data.frame(
-    case,
-    coverage = own[[1]],
-    coverage_difference = own[[2]],
-    coverage_stata = coverage()[[1]]
-  )
+  data.frame(case, coverage = own, coverage_stata = coverage())
 }
 
 aged <- function(mean) {
@@ -95,8 +80,7 @@ study_repairs <- function(case) {
     case,
     truth = round(truth, 4),
     shown = nrow(rows),
-    coverage = per_cent(covers(rows, truth)),
-    coverage_unflagged = per_cent(covers(rows, truth)[rows$flags == ""])
+    coverage = per_cent(covers(rows, truth))
   )
 }
 

@@ -140,7 +140,7 @@ test_that("a long curve's errors are close to those at single times", {
   expect_within(some$std.error / predict(fit, some$time)$std.error, rep(1, 9), 0.002)
 })
 
-test_that("the estimates are the default's, which offers the influence variance for uneven weights", {
+test_that("the estimates are the default's, which offers this variance for uneven weights", {
   expect_equal(
     predict(fit_on(data, cluster = hospital), 1:3)$estimate,
     predict(fit_on(data), 1:3)$estimate

@@ -62,7 +62,7 @@ test_that("the report has its columns, designs, counts and one closing message",
     )
   )
   expect_match(said, "^The report has 24 estimates: 16 are published and 8 are suppressed")
-  expect_named(report, c("site", report_fields, "flags", "cell_id"))
+  expect_named(report, c("site", report_fields, "flags", "effective", "cell_id"))
   expect_equal(report$design[1:6], c("cohort", "cohort", rep("period", 4)))
   cohort <- subset(data, site == "common" & dx >= "2000-01-01" & dx <= "2004-12-31")
   expect_equal(

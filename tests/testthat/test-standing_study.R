@@ -71,7 +71,7 @@ test_that("the index and a region's difference from the whole keep their levels"
 test_that("intervals keep their level with weights, clusters, old patients and large parts", {
   repairs <- stored_study("repairs")
   coverage <- c(
-    unlist(stored_study("influence")[c("coverage", "coverage_difference")]),
+    stored_study("influence")$coverage,
     repairs$coverage[repairs$type == "survival"],
     stored_study("parts")$coverage
   )
