@@ -53,6 +53,26 @@ check_clusters_in_groups <- function(sizes, groups) {
   }
 }
 
+# `lopsided` marks some of the `times`, which are a vector for each of the `groups`.
+warn_lopsided_clusters <- function(lopsided, times, groups) {
+  first <- match(1, lopsided)
+  if (!is.na(first)) {
+    where <- describe_rows(take(groups, rep(seq_along(times), lengths(times))[[first]]))
+    time <- signif(unlist(times)[[first]], 3)
+    warn_netsurv(
+      "few_clusters",
+      c(
+        sprintf("In %s at %s years, a few clusters supply most of the information.", where, time),
+        "Their variance cannot be estimated, so the interval may be too narrow."
+      ),
+      c(
+        "It is at least as wide as it would be without `cluster`.",
+        "Look for a very large cluster, or one that is alone in an age band or in late follow-up."
+      )
+    )
+  }
+}
+
 # `standard_weights()` gives plain numbers. They show where they came from: a few distinct values,
 # whose mean in each group's population is exactly 1.
 standardising_strata <- function(cohort, groups) {

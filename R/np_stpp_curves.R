@@ -20,6 +20,7 @@ stpp_curves <- function(fit, type, times, given = 0, is_score = FALSE, variance 
     core_averages(fit, times),
     core_patients(cohort, cohort$cell, fit$rules)
   )
+  warn_lopsided_clusters(answer$lopsided, times, fit$groups)
   with_missing(c(answer$points, Filter(length, answer[c("df", "covariance")])))
 }
 

@@ -112,13 +112,14 @@ that go with prognosis, its standard error can be a quarter too small or too lar
 \code{variance = "influence"} finds how far the estimate moves with each patient's weight, and adds
 the squares of those moves. It serves every measure and contrast, and \link[=derive_estimates]{vcov()}
 then gives the covariance between any times. Its intervals use Student's t, with fewer degrees of
-freedom when a few patients or clusters give most of the variance. It allows for the estimated
+freedom when a few of the squares make up most of their sum. It allows for the estimated
 shares of a \code{standard}, or else of the strata of \code{\link[=standard_weights]{standard_weights()}}, which it knows by their
 mean of exactly 1. Other weights count as known. It is not for very small groups with few deaths:
 there, use \code{conf_type = "score"} in \link[=stpp_methods]{predict()}.
 
 Clusters may be shared by the groups, and contrasts allow for that, except those of quantiles.
-Each group needs at least two clusters, and under ten give a warning. Score intervals do not
+Each group needs at least two clusters, and under ten give a warning. So does an estimate that
+rests mostly on under five, as when only one hospital treats the young. Score intervals do not
 allow for clusters, and are refused.
 
 For more than 40 times, and more than ten million patients times times, as in the whole curve of

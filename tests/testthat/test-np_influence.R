@@ -174,3 +174,13 @@ test_that("a contrast with a small group repeats the offer of exact integration"
     class = offer
   )
 })
+
+test_that("a stretch of time that one cluster supplies keeps its variance, with a warning", {
+  cohort <- transform(toy_cohort(1000), hospital = id %% 10)
+  is_cut <- cohort$hospital > 0 & cohort$time > 1
+  cohort[is_cut, c("time", "dead")] <- list(1, 0)
+  errors <- function(time, ...) predict(fit_on(cohort, Surv(time, dead) ~ 1, ...), time)$std.error
+  expect_no_warning(errors(1, cluster = hospital))
+  expect_warning(late <- errors(6, cluster = hospital), class = "netsurv_warning_few_clusters")
+  expect_equal(late, errors(6, variance = "influence"))
+})

@@ -30,9 +30,11 @@ enum Variance {
 }
 
 /// One group's points, and what the `Variance` adds to them.
+#[derive(Default)]
 struct Answer {
     points: Vec<Point>,
     df: Vec<f64>,
+    lopsided: Vec<f64>,
     covariance: Vec<f64>,
 }
 
@@ -108,7 +110,7 @@ fn rust_measure(input: Robj) -> Robj {
                     cells.iter().zip(&read).map(|(cell, own)| (cell.1, &own.0)).collect();
                 let points = average(&readings);
                 if variance == Variance::Stata && !points.iter().any(Point::needs_influence) {
-                    return Ok(Answer { points, df: Vec::new(), covariance: Vec::new() });
+                    return Ok(Answer { points, ..Answer::default() });
                 }
                 let strata = cells.iter().zip(&read).map(|(&(cell, share), (_, swept))| Stratum {
                     share,
@@ -126,6 +128,7 @@ fn rust_measure(input: Robj) -> Robj {
         Ok::<List, _>(list!(
             points = points_to_list(&points, question.score.is_some()),
             df = each(|answer| &answer.df),
+            lopsided = each(|answer| &answer.lopsided),
             covariance = each(|answer| &answer.covariance)
         ))
     })
@@ -140,7 +143,7 @@ fn with_influence(
 ) -> Result<Answer> {
     if variance == Variance::Stata {
         influence.repair(strata, times, &mut points)?;
-        return Ok(Answer { points, df: Vec::new(), covariance: Vec::new() });
+        return Ok(Answer { points, ..Answer::default() });
     }
     let errors = influence.errors(strata, times, &points)?;
     for (point, &own) in points.iter_mut().zip(&errors.variances) {
@@ -154,7 +157,7 @@ fn with_influence(
         Variance::AcrossGroups => errors.of_clusters(clusters),
         _ => Vec::new(),
     };
-    Ok(Answer { points, df: errors.df, covariance })
+    Ok(Answer { points, lopsided: errors.lopsided(), df: errors.df, covariance })
 }
 
 extendr_module! {

@@ -67,6 +67,14 @@ impl Errors {
         })
     }
 
+    /// 1 at each time whose variance rests on a few clusters, and else 0.
+    pub fn lopsided(&self) -> Vec<f64> {
+        let is_so =
+            |place| self.units.lopsided.get(self.nodes.partition_point(|&node| node < place));
+        let places = 0..self.variances.len();
+        places.map(|place| f64::from(is_so(place).is_some_and(Option::is_some))).collect()
+    }
+
     /// Between every two times.
     pub fn covariance(&self) -> Vec<f64> {
         let (sums, size) = (self.units.covariance(), self.nodes.len());
@@ -98,11 +106,11 @@ impl Influence<'_> {
         let units = self.units(strata, &node_times)?;
         let (squares, df) = units.variances_and_df();
         let at_nodes = || nodes.iter().map(|&node| points[node]);
-        let variances: Vec<_> = squares
-            .iter()
-            .zip(at_nodes())
-            .map(|(sum, point)| sum + point.uncounted.powi(2))
-            .collect();
+        let variance = |((sum, least), point): ((&f64, &Option<f64>), Point)| {
+            sum.max(least.unwrap_or(0.0)) + point.uncounted.powi(2)
+        };
+        let variances: Vec<_> =
+            squares.iter().zip(&units.lopsided).zip(at_nodes()).map(variance).collect();
         // The ratio to the usual variance changes slowly, where the variance itself has steps.
         let ratios: Vec<_> =
             variances.iter().zip(at_nodes()).map(|(own, usual)| own / usual.variance).collect();

@@ -7,6 +7,9 @@ use rayon::prelude::*;
 /// A patient with more of their band's weight is not inflated any further.
 const MOST_LEVERAGE: f64 = 0.5;
 
+/// A variance between fewer clusters than this, counted by what they supply, cannot be trusted.
+const FEWEST_CLUSTERS: f64 = 5.0;
+
 /// Allows for the estimated share of each of the `bands`, and for each patient's leverage in it.
 /// `values` has a row for each of the `patients`.
 pub fn centre(values: &mut [f64], cohort: &Cohort, patients: &[u32], bands: Option<&[i32]>) {
@@ -36,25 +39,41 @@ pub struct Units {
     pub times: usize,
     /// Each row's cluster. It is empty if the units are patients.
     pub clusters: Vec<i32>,
+    /// At a time when a few clusters supply most of the information: the variance with no clusters.
+    /// A cluster that is alone in an age band or a stretch of time shows none of its own.
+    pub lopsided: Vec<Option<f64>>,
 }
 
 impl Units {
     /// `values` has a row for each of the `patients`, and `clusters` are everyone's.
     pub fn new(values: Vec<f64>, patients: &[u32], clusters: Option<&[i32]>) -> Self {
         let times = values.len() / patients.len();
-        let Some(clusters) = clusters else { return Self { values, times, clusters: Vec::new() } };
+        let Some(clusters) = clusters else {
+            return Self { values, times, clusters: Vec::new(), lopsided: vec![None; times] };
+        };
         let mut rows: Vec<_> = indices(patients).map(|i| clusters[i]).zip(0_u32..).collect();
         rows.par_sort_unstable();
         let members = || rows.chunk_by(|a, b| a.0 == b.0);
         let clusters: Vec<_> = members().map(|rows| rows[0].0).collect();
         let inflation = (clusters.len() as f64 / (clusters.len() as f64 - 1.0)).sqrt();
         let mut sums = vec![0.0; clusters.len() * times];
-        for (sum, rows) in sums.chunks_mut(times.max(1)).zip(members()) {
-            for &(_, row) in rows {
-                add_scaled(sum, inflation, &values[row as usize * times..][..times]);
+        // The patients' squares, and the sums of their squares by cluster and by patient.
+        let mut spreads = vec![[0.0; 3]; times];
+        for (sums, rows) in sums.chunks_mut(times.max(1)).zip(members()) {
+            for (time, (sum, spread)) in sums.iter_mut().zip(&mut spreads).enumerate() {
+                let mut own = [0.0; 3];
+                for value in rows.iter().map(|row| values[row.1 as usize * times + time]) {
+                    add_scaled(&mut own, value, &[1.0, value, value.powi(3)]);
+                }
+                *sum = inflation * own[0];
+                add_scaled(spread, 1.0, &[own[1], own[1] * own[1], own[2]]);
             }
         }
-        Self { values: sums, times, clusters }
+        let lopsided = |&[variance, by_cluster, by_patient]: &[f64; 3]| {
+            let is_few = variance * variance < FEWEST_CLUSTERS * by_cluster;
+            (is_few && by_cluster > 3.0 * by_patient).then_some(variance)
+        };
+        Self { values: sums, times, clusters, lopsided: spreads.iter().map(lopsided).collect() }
     }
 
     /// The sum of `size` numbers, to which `add` adds each row.
