@@ -160,9 +160,10 @@ bound.
 \section{Effective patients}{
 
 \code{effective} is the number of equally weighted patients, with no other cause of death, who would
-give as precise an estimate. It is \code{1 / sum(w^2 * pmin(1 / S, 50))}, where \code{w} is a patient's
-share of the weight after standardisation and \code{S} is their expected survival. It does not depend
-on who died, except before \code{given}. Ten years on, 33 very old men may count as one or two. A
+give as precise an estimate if all were followed throughout. It is
+\code{1 / sum(w^2 * pmin(1 / S, 50))}, where \code{w} is a patient's share of the weight after
+standardisation and \code{S} is their expected survival. It ignores censoring, late entry and who
+died, except before \code{given}. Ten years on, 33 very old men may count as one or two. A
 public file suppresses a row with under 15: see \code{\link[=report_rules]{report_rules()}}.
 }
 
