@@ -1,25 +1,5 @@
 # Every kind of date becomes a whole number of days since 1970.
 
-plausible_years <- c(1750, 2300)
-days_from_1960_to_1970 <- 3653
-
-new_year_day <- function(year) {
-  before <- year - 1
-  # `%/%` would take ten times as long.
-  365 * before + floor(before / 4) - floor(before / 100) + floor(before / 400) - 719162
-}
-
-# `of_year` of each day's year. It is computed once for each year.
-year_of <- function(day, of_year = identity) {
-  years <- seq(floor(1970 + min(day) / 365.2425) - 1, 1972 + max(day) / 365.2425, by = 1)
-  # `findInterval()` is fast only on sorted days, so the year is guessed and then corrected.
-  starts <- new_year_day(years)
-  guess <- as.integer((day - starts[[1]] + 180) / 365.2425) + 1L
-  of_year(years)[guess - (day < starts[guess])]
-}
-
-format_day <- function(day) format(.Date(day))
-
 as_day <- function(x, arg, rows = NULL) check_days(read_days(x, arg, rows), arg, rows)
 
 read_days <- function(x, arg, rows) {
@@ -99,12 +79,6 @@ day_from_years <- function(years, arg, rows) {
     return(new_year_day(years + 1) - 184)
   }
   day_of_decimal_years(years)
-}
-
-day_of_decimal_years <- function(years) {
-  start <- new_year_day(floor(years))
-  # Decimal years are made with the day's start or its middle. This margin recovers both.
-  start + floor(years %% 1 * (new_year_day(floor(years) + 1) - start) + 0.26)
 }
 
 # A year could mean its first day or its last.

@@ -1,26 +1,5 @@
 # Reads a registry's codes, whichever type a file's reader gave them.
 
-blank_words <- c("na", "n/a", "nan", "null", ".", "-")
-
-# The distinct values of `x` as lower-case `text`, which is empty where they are missing, and each
-# record's `place` among them.
-distinct_text <- function(x) {
-  values <- unique(x)
-  text <- if (is.double(x) && !is.object(x)) {
-    trimws(formatC(values, 15, format = "fg"))
-  } else {
-    as.character(values)
-  }
-  text <- tolower(clean_text(replace(text, is.na(values), "")))
-  list(text = replace(text, text %in% blank_words, ""), place = match(x, values))
-}
-
-# `read` takes the distinct texts.
-by_distinct <- function(x, read) {
-  values <- distinct_text(x)
-  take(read(values$text), values$place)
-}
-
 # "01", "1.0" and 1 are one code, and a reader may have taken "T" or "F" for a logical.
 plain_codes <- function(text) {
   number <- parse_numbers(text)

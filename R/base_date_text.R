@@ -19,10 +19,6 @@ read_extract_dates <- function(columns, date_order) {
   Map(read, columns, names(columns))
 }
 
-is_plausible_day <- function(day) {
-  day >= new_year_day(plausible_years[[1]]) & day < new_year_day(plausible_years[[2]])
-}
-
 # The distinct values in one spelling, their `counts`, and each record's `place` among them.
 spell_dates <- function(x) {
   values <- distinct_text(x)
@@ -73,19 +69,6 @@ date_spans <- function(text, order) {
   part <- function(k) as.double(sub(pattern, paste0("\\", k), text, perl = TRUE))
   known <- function(x) replace(x, x %in% c(0, 99), NA)
   calendar_span(part(1), known(part(2)), known(part(3)))
-}
-
-calendar_span <- function(year, month, day) {
-  month_start <- function(month) {
-    days <- new_year_day(year + 1) - new_year_day(year)
-    before <- cumsum(c(0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31))
-    new_year_day(year) + before[month] + (month > 2) * (days - 365)
-  }
-  day[is.na(month)] <- NA
-  first <- month_start(month %|% 1) + day %|% 1 - 1
-  end <- month_start((month %|% 12) + 1) - 1
-  first[which(is.na(end) | first > end | !is_plausible_day(first))] <- NA
-  list(first = first, last = ifelse(is.na(day) & !is.na(first), end, first))
 }
 
 # The order that alone makes sense of many of the dates whose meaning depends on it.
