@@ -84,7 +84,7 @@ test_that("ambiguous dates are refused, with the way to convert them", {
   )
   expect_from_all(
     "error_date",
-    "day count is ambiguous.*origin",
+    "counts of days.*ambiguous.*origin",
     changed(dx = as.double(cohort$dx))
   )
 })

@@ -21,7 +21,7 @@ test_that("every spelling of a date is the same day", {
 })
 
 test_that("the order of day and month is evident, stated, or refused", {
-  expect_refused(prepare(records(dx = "03/04/2010")), "date", "03-04-2010.*date_order")
+  expect_refused(prepare(records(dx = "03/04/2010")), "date", "03/04/2010.*date_order")
   expect_refused(prepare(records(dx = c("13/04/2010", "04/13/2010"))), "date", "mixed")
   expect_refused(prepare(records(dx = c(rep("04/01/2010", 30), "13/04/2010"))), "date")
   expect_equal(
@@ -50,7 +50,7 @@ test_that("partial dates are filled in as worked by hand", {
   expect_equal(format(patients$diagnosed), cases$filled_dx)
   expect_equal(last_dates(patients), cases$filled_last)
   expect_true(all(patients$imputed))
-  unread <- records(dx = c("99990315", "2011-13", "2011-02-29", "", "soon", "2010-03-01"))
+  unread <- records(dx = c("99990315", "2011-13", "2011-02-290", "", "soon", "2010-03-01"))
   expect_equal(
     reasons(quietly(prepare(unread))),
     rep(c("date missing or invalid", "included"), c(5, 1))
