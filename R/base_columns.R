@@ -13,16 +13,22 @@ value_labels <- function(x) {
   if (length(labels) > 0 && all(unique(plain_column(x)) %in% c(labels, NA))) labels
 }
 
-# bit64 keeps an integer's bits in a double, so they are read here whether or not it is loaded.
+# bit64 keeps an integer's bits in a double, so they are read here whether or not it is loaded. The
+# low words are in the first row.
+integer64_words <- function(x) {
+  bytes <- writeBin(as.vector(unclass(x)), raw(), endian = "little")
+  words <- matrix(readBin(bytes, "integer", 2 * length(x), endian = "little"), 2)
+  # R's integer `NA` has the bits of 2^31. In the high word it marks bit64's own `NA`.
+  rbind(replace(words[1, ] %% 2^32, is.na(words[1, ]), 2^31), words[2, ])
+}
+
 # Identifiers too long for a double stay as they are, and so stay distinct.
 from_integer64 <- function(x) {
   if (!inherits(x, "integer64")) {
     return(x)
   }
-  bytes <- writeBin(as.vector(unclass(x)), raw(), endian = "little")
-  words <- matrix(readBin(bytes, "integer", 2 * length(x), endian = "little"), 2)
-  # R's integer `NA` has the bits of 2^31. In the high word it marks bit64's own `NA`.
-  values <- words[2, ] * 2^32 + replace(words[1, ] %% 2^32, is.na(words[1, ]), 2^31)
+  words <- integer64_words(x)
+  values <- words[2, ] * 2^32 + words[1, ]
   if (any(abs(values) >= 2^53, na.rm = TRUE)) x else structure(values, dim = dim(x))
 }
 
@@ -255,3 +261,5 @@ with_labels <- function(variables, labels) {
 block_diagonal <- function(a, b) {
   rbind(cbind(a, matrix(0, nrow(a), ncol(b))), cbind(matrix(0, nrow(b), ncol(a)), b))
 }
+
+units_per_year <- function(unit) c(years = 1, months = 12, days = days_per_year)[[unit]]

@@ -100,8 +100,6 @@ check_weights <- function(weight, rows, span = extent(weight)) {
 }
 
 
-units_per_year <- function(unit) c(years = 1, months = 12, days = days_per_year)[[unit]]
-
 patient_fields <- c(
   "entry",
   "exit",

@@ -1,7 +1,9 @@
 # A prepared cohort, and the account of its extract that it carries.
 
-# `personal` names the columns with identifiers and dates.
-new_cohort <- function(records, reason, end, rules, personal) {
+# `records` are the rows to return, and `facts` what was read from them. `personal` names the
+# columns with identifiers and dates.
+new_cohort <- function(records, facts, reason, settings, personal) {
+  end <- settings$end
   is_included <- reason == "included"
   counts <- exclusion_table(levels(reason), tabulate(reason, nlevels(reason)))
   if (!any(is_included)) {
@@ -19,7 +21,8 @@ new_cohort <- function(records, reason, end, rules, personal) {
   account <- list(
     format_version = format_version,
     end = end,
-    rules = rules,
+    rules = settings$rules,
+    precision = facts$precision,
     counts = counts,
     key = keep_records(list(
       # A copy, since data.table changes columns in place.
@@ -56,7 +59,20 @@ cohort_account <- function(x) {
   account
 }
 
-with_account <- function(rows, cohort) `attr<-`(rows, "extract", cohort_account(cohort))
+with_account <- function(rows, cohort) {
+  account <- cohort_account(cohort)
+  if (!is.null(account$precision) && nrow(rows) == nrow(cohort)) {
+    # The record no longer describes a column that was rewritten.
+    is_changed <- function(name) {
+      new <- .subset2(rows, name)
+      old <- .subset2(cohort, name)
+      !identical(new, old) && !identical(sort(new), sort(old))
+    }
+    stale <- c(if (is_changed("years")) "time", if (is_changed("age")) c("age", "age_bands"))
+    account$precision[stale] <- NULL
+  }
+  `attr<-`(rows, "extract", account)
+}
 
 # The `counts` of exclusions, with some `more` of the included gone for later reasons.
 with_later_exclusions <- function(counts, more) {
@@ -80,6 +96,7 @@ report_account <- function(data, cohort) {
     list(
       counts = with_later_exclusions(account$counts, more),
       quality = account$quality,
+      precision = account$precision,
       rules = if (is_selection) with_ages_of(account$rules, cohort) else account$rules,
       is_selection = is_selection
     )
@@ -145,7 +162,10 @@ print.netsurv_cohort <- function(x, ...) {
       format_day(account$end),
       "."
     ),
-    strwrap(paste(describe_cohort_rules(account$rules), collapse = " ")),
+    strwrap(paste(
+      c(describe_cohort_rules(account$rules), describe_precision(account$precision)),
+      collapse = " "
+    )),
     if (nrow(counts) > 0) {
       c(
         "Excluded:",

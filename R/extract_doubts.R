@@ -1,15 +1,22 @@
 # Warnings about problems in an extract's follow-up that would bias survival.
 
+warn_follow_up <- function(records, reason, end) {
+  fields <- c("diagnosed", "days", "dead", "is_alive", "slack")
+  followed <- take(records[fields], which(reason == "included"))
+  warn_stale_contacts(followed)
+  warn_late_end(followed)
+}
+
 # The living who are censored at a last contact lack the years in which a death would still have
 # been seen. `records` are the included ones.
 warn_stale_contacts <- function(records) {
   exit <- records$diagnosed + records$days
-  deaths <- exit[records$dead == 1]
+  deaths <- (exit - records$slack)[records$dead == 1]
   if (length(deaths) < 20 || !any(records$is_alive)) {
     return(invisible())
   }
   close <- stats::quantile(deaths, 0.99, names = FALSE)
-  lag <- pmax(close - exit[records$is_alive], 0)
+  lag <- pmax(close - (exit + records$slack)[records$is_alive], 0)
   lacking <- sum(lag) / max(sum(records$days), 1)
   if (lacking > 0.1 || (lacking > 0.02 && stats::median(lag) > 30)) {
     warn_netsurv(
@@ -37,8 +44,7 @@ warn_late_end <- function(records) {
   if (!any(is_dead)) {
     return(invisible())
   }
-  # A death that is dated by its year may lie half a year later.
-  last <- max(exit[is_dead] + 183 * records$imputed[is_dead])
+  last <- max((exit + records$slack)[is_dead])
   time_within <- function(from, to) sum(pmax(pmin(exit, to) - pmax(records$diagnosed, from), 0))
   rate <- sum(exit[is_dead] > last - 730) / max(time_within(last - 730, last), 1)
   if (rate * time_within(last + 31, Inf) > 20) {

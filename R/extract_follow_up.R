@@ -1,46 +1,108 @@
 # Each record's dates, age and follow-up, and the faults in them.
 
-follow_records <- function(columns, labels, codes, end, date_order, rules, person) {
+# `records` are from `read_records()`, and `settings` are the arguments that name no column.
+follow_records <- function(columns, labels, records, settings) {
+  end <- settings$end
+  given <- columns[intersect(c("born", "diagnosed", "last_seen", "died"), names(columns))]
+  names(given)[names(given) %in% c("last_seen", "died")] <- "left"
+  remedy <- 'Give `date_order = "dmy"` or `"mdy"`. If the file has both, convert the dates first.'
+  dates <- read_dates(given, settings$date_order, "The extract", remedy, mends_days = TRUE)
   has_status <- is.null(columns$died)
-  given <- list(
-    born = columns$born,
-    diagnosed = columns$diagnosed,
-    left = if (has_status) columns$last_seen else columns$died
-  )
-  given <- Filter(Negate(is.null), given)
-  dates <- read_extract_dates(given, date_order)
-  state <- if (has_status) {
-    read_status(columns$status, labels$status, codes)
+  if (has_status) {
+    state <- vital_states[read_status(columns$status, labels$status, settings$codes)]
   } else {
-    ifelse(dates$left$is_blank, 1L, 2L)
-  }
-  state <- vital_states[state]
-  is_presumed <- state == "alive" & (!has_status || rules$follow_up == "presumed_alive")
-  # Those diagnosed later are excluded for that, and not for the order of their dates.
-  dates$left$first[is_presumed] <- pmax(end, dates$diagnosed$first[is_presumed], na.rm = TRUE)
-  dates$left$last[is_presumed] <- dates$left$first[is_presumed]
-  days <- fill_dates(dates, person)
-  warn_deaths_across_end(dates$left, state == "dead", end)
-  if (!has_status) {
     warn_placeholder_deaths(given$left, dates$left)
+    state <- ifelse(dates$left$is_blank, "alive", "dead")
   }
-  death <- death_on_other_row(days$left, state, is_presumed, person)
+  is_presumed <- state == "alive" & (!has_status | settings$rules$follow_up == "presumed_alive")
+  dates <- unmask_dates(dates, state == "dead", end)
+  # A year of birth says less than an age.
+  ages <- if (!is.null(columns$age)) {
+    is_needed <- !(dates$born$last - dates$born$first <= 31) %in% TRUE
+    extract_ages(columns$age, if (is.null(dates$born)) TRUE else is_needed, settings$rules)
+  }
+  uses_age <- if (is.null(dates$born)) {
+    TRUE
+  } else if (is.null(ages)) {
+    FALSE
+  } else {
+    is_needed & !is.na(ages$age)
+  }
+  if (is.null(columns$survived)) {
+    dates$left <- with_presumed_end(dates, is_presumed, end)
+    warn_deaths_across_end(dates$left, state == "dead", end)
+  }
+  days <- fill_dates(dates, records$person, records[["sequence"]])
+  leaving <- if (is.null(columns$survived)) {
+    leaving_by_date(dates, days, state == "dead", end)
+  } else {
+    given$left <- columns$survived
+    leaving_by_time(
+      columns$survived,
+      dates$diagnosed,
+      days$diagnosed,
+      records,
+      is_presumed,
+      settings
+    )
+  }
+  # Those diagnosed later are excluded for that, and not for the order of their dates.
+  left <- replace(leaving$day, is_presumed, pmax(end, days$diagnosed[is_presumed], na.rm = TRUE))
+  death <- death_on_other_row(left, state, is_presumed, records$person)
   later <- which(!is.na(death))
-  days$left[later] <- death[later]
+  left[later] <- death[later]
   state[later] <- "dead"
-  exit <- pmin(days$left, end)
-  with_unread <- function(given, date) list(given = given, is_unread = is.na(date$first))
+  born <- if (!is.null(dates$born)) replace(days$born, uses_age, -Inf) else -Inf
+  age <- if (is.null(dates$born)) ages$age else exact_age(days$born, days$diagnosed)
+  is_partial <- function(date) (date$first < date$last) %in% TRUE
+  unread <- list(born = is.na(born), diagnosed = is.na(days$diagnosed), left = is.na(left))
   list(
-    dates = Map(with_unread, given, dates),
-    is_invalid = Reduce(`|`, lapply(days, is.na)),
-    is_out_of_order = days$left < days$diagnosed | days$diagnosed < (days$born %||% -Inf),
-    imputed = Reduce(`|`, lapply(dates, function(date) date$first < date$last)),
+    dates = Map(
+      function(given, is_unread) list(given = given, is_unread = is_unread),
+      given,
+      unread[names(given)]
+    ),
+    has_survived = !is.null(columns$survived),
+    is_invalid = Reduce(`|`, unread),
+    is_out_of_order = left < days$diagnosed | days$diagnosed < born,
+    imputed = is_partial(dates$diagnosed) |
+      (!is_presumed & leaving$is_imputed) |
+      (if (is.null(dates$born)) FALSE else !uses_age & is_partial(dates$born)),
     is_alive = state == "alive",
     is_unknown = state == "unknown",
     diagnosed = days$diagnosed,
-    days = exit - days$diagnosed,
-    dead = as.integer(state == "dead" & days$left <= end),
-    age = if (is.null(days$born)) read_ages(columns$age) else exact_age(days$born, days$diagnosed)
+    days = pmin(left, leaving$closing) - days$diagnosed,
+    slack = leaving$slack * !is_presumed,
+    dead = as.integer(state == "dead" & left <= leaving$closing),
+    age = if (is.null(ages)) age else replace(age, uses_age, ages$age[uses_age]),
+    precision = list(
+      age = if (mean(uses_age) > 0.5) ages$unit else date_unit(dates$born),
+      age_bands = if (mean(uses_age) > 0.05) ages$bands,
+      diagnosed = date_unit(dates$diagnosed),
+      time = leaving$precision
+    )
+  )
+}
+
+# The last dates, to narrow partial dates by. For those who are presumed alive, that is `end`
+# unless they have a last contact that makes sense.
+with_presumed_end <- function(dates, is_presumed, end) {
+  left <- dates$left
+  is_seen <- (left$last >= dates$diagnosed$first & left$first <= end) %in% TRUE
+  rows <- which(is_presumed & !is_seen)
+  left$first[rows] <- left$last[rows] <- pmax(end, dates$diagnosed$first[rows], na.rm = TRUE)
+  left
+}
+
+# The `day` of leaving, by how many days it may be wrong, its `slack`, and the day of `closing`.
+leaving_by_date <- function(dates, days, is_dead, end) {
+  slack <- (dates$left$last - dates$left$first) / 2
+  list(
+    day = days$left,
+    slack = slack,
+    is_imputed = (slack > 0) %in% TRUE,
+    closing = end,
+    precision = time_between(c(date_unit(dates$diagnosed), date_unit(dates$left, is_dead)))
   )
 }
 

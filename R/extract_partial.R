@@ -1,20 +1,38 @@
 # Fills in partial dates by SEER's rule.
 
-# `dates` are the spans of `born`, which may be absent, `diagnosed` and `left`. Each becomes the
-# middle of the days that it could be, given the `person`'s dates that are known by then.
-fill_dates <- function(dates, person) {
+# `dates` are the spans of `diagnosed`, and perhaps of `born` and `left`. Each becomes the middle of
+# the days that it could be, given the `person`'s dates that are known by then.
+fill_dates <- function(dates, person, sequence = NULL) {
   days <- lapply(dates, function(date) replace(date$first, which(date$first < date$last), NA))
   for (longest in c(31, 366)) {
     for (name in names(dates)) {
       date <- dates[[name]]
       rows <- which(is.na(days[[name]]) & date$last - date$first < longest)
-      if (length(rows) > 0) {
-        span <- narrowed_span(take(date, rows), name, rows, days, person)
-        days[[name]][rows] <- floor((span$first + span$last) / 2)
+      ranks <- if (name == "diagnosed") ranks_in_person(sequence, person, rows) else 0 * rows
+      for (rank in sort(unique(ranks))) {
+        own <- rows[ranks == rank]
+        span <- narrowed_span(take(date, own), name, own, days, person)
+        if (rank > 0) {
+          span <- between_tumours(span, person[own], days$diagnosed, person, sequence - rank)
+        }
+        days[[name]][own] <- floor((span$first + span$last) / 2)
       }
     }
   }
   days
+}
+
+# The `sequence` of these `rows`, or 0 where it orders nothing.
+ranks_in_person <- function(sequence, person, rows) {
+  if (is.null(sequence)) 0 * rows else (sequence[rows] %|% 0) * (tabulate(person)[person[rows]] > 1)
+}
+
+# `ahead` is how many places each record comes after the tumours of this `span`.
+between_tumours <- function(span, owner, diagnosed, person, ahead) {
+  days_where <- function(is_so) replace(diagnosed, !is_so %in% TRUE, NA)
+  first <- pmax(span$first, latest_up_to(span$last, owner, days_where(ahead < 0), person))
+  after <- -latest_up_to(-first, owner, -days_where(ahead > 0), person)
+  list(first = first, last = pmin(span$last, after))
 }
 
 # A birth comes before all of a person's diagnoses, and their last date after them all.
@@ -29,7 +47,12 @@ narrowed_span <- function(span, name, rows, days, person) {
   after <- switch(
     name,
     diagnosed = days$left[rows],
-    born = -latest_up_to(-span$first, person[rows], -(days$diagnosed %|% days$left), person)
+    born = -latest_up_to(
+      -span$first,
+      person[rows],
+      -(days$diagnosed %|% (days$left %||% NA_real_)),
+      person
+    )
   )
   list(
     first = if (is.null(before)) span$first else within(before) %|% span$first,

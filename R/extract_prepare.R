@@ -22,29 +22,45 @@
 #' 1. Vital status unknown, or empty
 #' 1. Zero days, if the rules say so
 #' 1. Each of your own
-#' 1. Later tumour, among the person's records that remain, by date and then by row
+#' 1. Later tumour, among the person's records that remain, by date, `sequence` and row
 #'
 #' @section Dates:
 #' A date may be a `Date` or a time, a decimal year, or text or a number such as `2011-03-04`,
 #' `20110304`, `4.3.2011` or `4 Mar 2011`. A year needs four digits. Without `date_order`, the order
-#' of day and month must be evident from the dates themselves.
+#' of day and month must be evident from the dates themselves. Most of a column's values decide how
+#' it is read, and the others are excluded as invalid.
 #'
-#' A partial date is written `20110399`, `201103`, `2011-03` or `2011`, and `00` is unknown too. It
+#' A partial date is written `20110399`, `201103`, `032011`, `2011-03`, `2011.03` or `2011`. `00` is
+#' unknown too, and so is a day that the month lacks. So is a day such as the 15th, or 1 July, on
+#' which over a quarter of a column's dates fall: a message then says so. A partial date
 #' is filled in by SEER's rule: the middle, rounded down, of the days that it could be. Those are
 #' its month or year, narrowed by the person's dates. A birth comes before all their diagnoses, and
-#' their last date after them all. Unknown days are filled before unknown months, each from birth
-#' onwards.
+#' their last date after them all. `sequence` orders the diagnoses. Unknown days are filled before
+#' unknown months, each from birth onwards.
 #'
-#' @section A file with NAACCR's item names:
+#' @section Coarse records:
+#' The cohort records how precise its ages, dates and times are. Its printout and its reports say
+#' so, and the estimators warn if they need more.
+#'
+#' * **Ages in bands of five years** change net survival at five years very little. Wider bands, and
+#'   a last band that starts before 85, get a warning. So does a standard that cuts a band in two.
+#' * **Dates or times to the month** need no correction from you.
+#' * **A year of diagnosis with completed months** is enough: give `survived`, and do not make a
+#'   last date from them. `end` should be the last day of the follow-up that the times cover.
+#' * **Dates to the year** cannot give survival in the first two years. The estimators' warning says
+#'   how to get it for later ones.
+#'
+#' @section Layouts:
+#' A `layout` fills the arguments that you do not give from the usual names and codes of a format,
+#' and a message lists the columns that it used. Case and punctuation in names do not matter. To
+#' leave a column out, give its argument as `NULL`. A layout does not change the `rules`.
 #' ```r
-#' prepare_cohort(extract,
-#'   id = patientIdNumber, born = dateOfBirth, diagnosed = dateOfDiagnosis, sex = sex,
-#'   last_seen = dateOfLastContact, status = vitalStatus, codes = list(alive = 1, dead = c(0, 4)),
-#'   topography = primarySite, morphology = histologicTypeIcdO3, behaviour = behaviorCodeIcdO3,
-#'   certificate_only = typeOfReportingSource == 7, autopsy = typeOfReportingSource == 6,
-#'   end = "2022-12-31"
-#' )
+#' prepare_cohort(read_seer("export.dic"), layout = "seer", end = "2021-12-31")
+#' prepare_cohort(extract, layout = "naaccr", end = "2022-12-31")
 #' ```
+#' `"seer"` is for SEER*Stat's case listings, `"naaccr"` for the XML names of NAACCR's items, and
+#' `"nordcan"` for NORDCAN's call for data. The names and codes are in the files of
+#' `system.file("layouts", package = "netsurv")`.
 #'
 #' @section A file with only a date of death:
 #' The living are followed to `end`, so it must be a date up to which every death is known.
@@ -56,15 +72,17 @@
 #'   a database is read whole, since the result keeps its columns: use `dplyr::select()` first.
 #' @param id The person. Without it each row is a person. A death on one of a person's rows also
 #'   ends the others, with a warning, unless their own last contact is later.
-#' @param born,age The date of birth, or else the age at diagnosis. Ages in completed years gain
-#'   half a year.
+#' @param born,age The date of birth, or the age at diagnosis. With both, the age is used where the
+#'   month of birth is unknown. Ages in completed years gain half a year. A band, such as
+#'   `"65-69 years"` or `"[65,70)"`, counts as its middle, and `"85+"` as 88.5.
 #' @param diagnosed The date of diagnosis.
 #' @param last_seen,status The date of death or last contact, and the vital status then.
 #' @param codes What the values of `status` mean, as a list of `alive`, `dead`, and perhaps `lost`
 #'   and `unknown`. There is no default, and a value that it does not list is an error.
 #' @param died In place of `last_seen`, `status` and `codes`: the date of death, which is empty for
 #'   the living.
-#' @param sex Words, or 1 for male and 2 for female. Anything else is unknown.
+#' @param sex Words, or 1 for male and 2 for female. Anything else is unknown, unless it is in
+#'   `sex_codes`.
 #' @param icd10,topography,morphology ICD-10, or ICD-O-3's two codes. Dots and case do not matter.
 #' @param behaviour ICD-O's digit, where 3 is malignant. A morphology such as `8140/3` has its own.
 #' @param certificate_only,autopsy Conditions: whether the tumour is known only from these.
@@ -75,6 +93,14 @@
 #'   for ICD-O-3.
 #' @param rules See [cohort_rules()].
 #' @param site In place of codes: a column that already names the sites.
+#' @param survived,time_unit In place of `last_seen`: the completed `"days"`, `"months"` or
+#'   `"years"` of follow-up. Completed months and years gain half of one. A run of nines that cannot
+#'   be a time, such as 9999 months, is unknown.
+#' @param sequence The tumour's order within the person, as NAACCR's sequence number or SEER's
+#'   label for it: 0 for the only primary, 1 for the first of several, and so on.
+#' @param sex_codes What the values of `sex` mean, as in `list(male = 0, female = 1)`.
+#' @param verified A condition: whether the tumour was verified by microscope, for [data_quality()].
+#' @param layout `"seer"`, `"naaccr"` or `"nordcan"`. See "Layouts".
 #' @return A data frame of class `netsurv_cohort`: the eligible rows, with your columns and `years`,
 #'   `dead`, `age`, `diagnosed`, `sex`, `site`, and `imputed`, which says that a date was partial. A
 #'   column of yours with one of those names is kept as, say, `raw_sex`. It keeps the counts for
@@ -112,36 +138,51 @@ prepare_cohort <- function(
   date_order = NULL,
   sites = NULL,
   rules = cohort_rules(),
-  site = NULL
+  site = NULL,
+  survived = NULL,
+  time_unit = NULL,
+  sequence = NULL,
+  sex_codes = NULL,
+  verified = NULL,
+  layout = NULL
 ) {
   frame <- environment()
   quote_argument <- function(name) eval(rlang::call2(rlang::enquo, as.symbol(name)), frame)
   quoted <- Filter(is_given, lapply(stats::setNames(nm = extract_columns), quote_argument))
   exclude <- rlang::enquo(exclude)
   data <- check_data(if (!missing(data)) collect_whole(data, c(quoted, exclude)), "data")
-  options <- Filter(length, list(codes = codes, sites = sites))
-  check_extract_arguments(c(names(quoted), names(options)))
-  rules <- check_cohort_rules(rules)
-  end <- one_day(end, "end")
-  if (!is.null(date_order)) {
-    date_order <- check_choice(date_order, c("ymd", "dmy", "mdy"), "date_order")
+  settings <- list(codes = codes, sites = sites, time_unit = time_unit, sex_codes = sex_codes)
+  settings <- Filter(length, settings)
+  if (!is.null(layout)) {
+    usual <- layout_arguments(layout, data, intersect(names(match.call()), extract_columns))
+    quoted <- c(quoted, usual$quoted)
+    settings <- c(
+      settings,
+      Filter(length, usual$settings[!names(usual$settings) %in% names(settings)])
+    )
   }
-  own <- own_exclusions(exclude, data)
+  check_extract_arguments(c(names(quoted), names(settings)))
+  settings$rules <- check_cohort_rules(rules)
+  if (!is.null(date_order)) {
+    settings$date_order <- check_choice(date_order, c("ymd", "dmy", "mdy"), "date_order")
+  }
+  # `end` is typed by hand, so a plain date in the other order is still read.
+  settings$end <- quietly_or_null(one_day(end, "end", date_order)) %||% one_day(end, "end")
+  cohort_of_extract(data, quoted, own_exclusions(exclude, data), settings)
+}
+
+cohort_of_extract <- function(data, quoted, own, settings) {
   columns <- Map(extract_column, quoted, list(data), names(quoted))
   labels <- Map(column_labels_of, quoted, list(data), names(quoted))
-  records <- read_records(columns, labels, nrow(data), sites)
-  follow_up <- follow_records(columns, labels, codes, end, date_order, rules, records$person)
-  records <- c(records, follow_up)
-  reason <- exclusion_reasons(records, own, end, rules)
-  warn_implausible_shares(reason, records, !is.null(sites))
-  included <- which(reason == "included")
-  followed <- take(records[c("diagnosed", "days", "dead", "is_alive", "imputed")], included)
-  warn_stale_contacts(followed)
-  warn_late_end(followed)
+  records <- read_records(columns, labels, nrow(data), settings)
+  records <- c(records, follow_records(columns, labels, records, settings))
+  reason <- exclusion_reasons(records, own, settings$end, settings$rules)
+  warn_implausible_shares(reason, records, !is.null(settings$sites))
+  warn_follow_up(records, reason, settings$end)
   identifying <- intersect(c("id", "born", "diagnosed", "last_seen", "died"), names(quoted))
   sources <- Map(resolve_name, quoted[identifying], list(data), identifying)
-  personal <- unlist(lapply(sources, all.vars), use.names = FALSE)
-  new_cohort(with_derived_columns(data, records), reason, end, rules, c(personal, "raw_diagnosed"))
+  personal <- c(unlist(lapply(sources, all.vars), use.names = FALSE), "raw_diagnosed")
+  new_cohort(with_derived_columns(data, records), records, reason, settings, personal)
 }
 
 extract_columns <- c(
@@ -159,19 +200,26 @@ extract_columns <- c(
   "behaviour",
   "certificate_only",
   "autopsy",
-  "site"
+  "site",
+  "survived",
+  "sequence",
+  "verified"
 )
 
 check_extract_arguments <- function(given) {
   has <- function(...) sum(c(...) %in% given)
   faults <- c(
     "`diagnosed` is missing. Name the column with the date of diagnosis." = has("diagnosed") == 0,
-    "Give one of `born` and `age`." = has("born", "age") != 1,
-    "Give `last_seen`, `status` and `codes`; or `died` alone." = if (has("died")) {
-      has("last_seen", "status", "codes") > 0
+    "Give `born` or `age`." = has("born", "age") == 0,
+    "Give `last_seen` or `survived`, with `status` and `codes`; or `died` alone." = if (
+      has("died")
+    ) {
+      has("last_seen", "survived", "status", "codes") > 0
     } else {
-      has("last_seen", "status") < 2
+      has("last_seen", "survived") != 1 || has("status") == 0
     },
+    "`time_unit` is the unit of `survived`, so give that." = has("time_unit") > has("survived"),
+    "`sex_codes` needs `sex`." = has("sex_codes") > has("sex"),
     "Give only one of `icd10`, `topography` and `site`." = has("icd10", "topography", "site") > 1,
     "`topography` needs `morphology`." = has("topography") > has("morphology"),
     "`sites` needs `icd10` or `topography`." = has("sites") > has("icd10", "topography")
@@ -215,18 +263,38 @@ own_exclusions <- function(quosure, data) {
 }
 
 # All of a record but its dates.
-read_records <- function(columns, labels, size, sites) {
-  records <- find_sites(columns, sites, size)
+read_records <- function(columns, labels, size, settings) {
+  records <- find_sites(columns, settings$sites, size)
   if (!is.null(columns[["site"]])) {
     named <- if (is.null(labels[["site"]])) columns$site else label_codes(columns$site, labels$site)
     records$site <- if (is.factor(named)) named else factor(clean_text(named), exclude = c(NA, ""))
   }
   records$person <- if (is.null(columns[["id"]])) seq_len(size) else read_persons(columns$id)
-  records$sex <- if (!is.null(columns[["sex"]])) read_sex(columns$sex, labels[["sex"]])
-  for (name in intersect(c("certificate_only", "autopsy"), names(columns))) {
+  records$sex <- if (!is.null(columns[["sex"]])) {
+    read_extract_sex(columns$sex, labels[["sex"]], settings$sex_codes)
+  }
+  records$sequence <- if (!is.null(columns$sequence)) read_sequence(columns$sequence)
+  if (is.null(columns[["id"]])) {
+    warn_no_persons(records[["sequence"]], settings$rules)
+  }
+  for (name in intersect(extract_conditions, names(columns))) {
     records[[name]] <- read_condition(columns[[name]], name)
   }
   records
+}
+
+warn_no_persons <- function(sequence, rules) {
+  later <- sum(sequence > 1, na.rm = TRUE)
+  if (later > 0 && rules$multiple %in% c("first_in_site", "first")) {
+    warn_netsurv(
+      "no_persons",
+      sprintf(
+        "Without `id`, the rule on several tumours cannot run, and %s count.",
+        count_of(later, "later tumour")
+      ),
+      'Give `id`, or choose `multiple = "first_primary"` or `"all"` in `cohort_rules()`.'
+    )
+  }
 }
 
 # A `sex` or `site` that was not asked for stays the user's own, if they have one.

@@ -30,13 +30,24 @@ exclusion_reasons <- function(records, own, end, rules) {
   structure(reason, levels = levels, class = "factor")
 }
 
+# Those of the remaining `rows` that the rule on several tumours takes out.
 later_tumours <- function(records, rows, rules) {
+  if (rules$multiple == "all") {
+    return(NULL)
+  }
+  sequence <- records[["sequence"]] %||% rep(NA_real_, length(records$person))
+  if (rules$multiple == "first_primary") {
+    # A first cancer counts as such even if it is left out, or is not in the extract.
+    cancers <- which(!records$is_benign)
+    order <- cancers[order(pmax(sequence[cancers], 1) %|% 1.5, records$diagnosed[cancers])]
+    return(intersect(rows, c(order[duplicated(records$person[order])], which(sequence > 1))))
+  }
+  rows <- rows[order(records$diagnosed[rows], sequence[rows], method = "radix")]
   key <- records$person[rows]
   if (rules$multiple == "first_in_site" && !is.null(records[["site"]])) {
     key <- as.double(key) * nlevels(records$site) + as.integer(records$site[rows])
   }
-  order <- order(records$diagnosed[rows], method = "radix")
-  if (rules$multiple != "all") rows[order][duplicated(key[order])]
+  rows[duplicated(key)]
 }
 
 # The share of the records beyond which a reason more likely shows a fault in the call.
@@ -44,7 +55,7 @@ implausible_shares <- list(
   "not malignant" = list(0.5, "Check that `behaviour` holds ICD-O's digit, where 3 is malignant."),
   "dates out of order" = list(0.05, "Check that no two dates are swapped, and `date_order`."),
   "diagnosed after the end" = list(0.3, "Check `end`."),
-  "sex unknown" = list(0.05, "`sex` must be words, or 1 for male and 2 for female. Recode it."),
+  "sex unknown" = list(0.05, "Say what the codes of `sex` mean, with `sex_codes`."),
   "sex and site disagree" = list(0.02, "The codes of `sex` may be swapped: 1 is read as male."),
   "age out of range" = list(0.25, "Check that ages are in years, and `ages` in `cohort_rules()`."),
   "death certificate only" = list(0.3, "The condition `certificate_only` may be reversed."),
@@ -89,11 +100,14 @@ invalid_dates_cause <- function(records, is_invalid) {
   name <- names(which.max(lengths(unread)))
   rows <- unread[[name]]
   values <- records$dates[[name]]$given[rows]
-  what <- c(born = "dates of birth", diagnosed = "dates of diagnosis", left = "last dates")[[name]]
+  what <- date_names[[name]]
+  if (name == "left" && records$has_survived) {
+    return("Most have a time in `survived` that is empty, unknown or no number.")
+  }
   if (mean(by_distinct(values, nzchar)) > 0.5) {
     c(
       paste0("Most are ", what, ", such as ", listing(as.character(unique(values)), 3), "."),
-      date_trouble(values)
+      date_trouble(values) %||% "Check `date_order`, and the forms of date in `?prepare_cohort`."
     )
   } else if (name == "left" && mean(records$is_alive[rows]) > 0.5) {
     c(

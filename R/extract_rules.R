@@ -10,7 +10,9 @@
 #' @param preset `"nordcan"` changes the defaults. Any rule that you give still holds.
 #' @param ages The youngest and oldest age at diagnosis, in completed years.
 #' @param multiple Which of a person's tumours count: the `"first_in_site"`, the `"first"`, or
-#'   `"all"`.
+#'   `"all"`, among those that are otherwise eligible. `"first_primary"` is stricter: a tumour does
+#'   not count if the person had any cancer before, even one that is left out. With `sequence` in
+#'   [prepare_cohort()], that cancer need not be in the extract.
 #' @param zero_days Whether follow-up that ends on the day of diagnosis counts as a `"half_day"`, or
 #'   is a reason to `"exclude"`.
 #' @param follow_up `"active"` follows the living to their last contact. `"presumed_alive"` follows
@@ -37,7 +39,11 @@ cohort_rules <- function(
   structure(
     list(
       ages = check_numbers(ages, "ages", "two whole ages, the younger first", are_ages, 2),
-      multiple = check_choice(multiple, c("first_in_site", "first", "all"), "multiple"),
+      multiple = check_choice(
+        multiple,
+        c("first_in_site", "first", "first_primary", "all"),
+        "multiple"
+      ),
       zero_days = check_choice(zero_days, c("half_day", "exclude"), "zero_days"),
       follow_up = check_choice(follow_up, c("active", "presumed_alive"), "follow_up")
     ),

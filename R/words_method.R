@@ -115,6 +115,7 @@ describe_selection <- function(account) {
   if (!is.null(account)) {
     c(
       describe_cohort_rules(account$rules),
+      describe_precision(account$precision),
       if (isTRUE(account[["is_selection"]])) say("cohort.selected")
     )
   }

@@ -18,7 +18,9 @@ cohort_rules(
 \item{ages}{The youngest and oldest age at diagnosis, in completed years.}
 
 \item{multiple}{Which of a person's tumours count: the \code{"first_in_site"}, the \code{"first"}, or
-\code{"all"}.}
+\code{"all"}, among those that are otherwise eligible. \code{"first_primary"} is stricter: a tumour does
+not count if the person had any cancer before, even one that is left out. With \code{sequence} in
+\code{\link[=prepare_cohort]{prepare_cohort()}}, that cancer need not be in the extract.}
 
 \item{zero_days}{Whether follow-up that ends on the day of diagnosis counts as a \code{"half_day"}, or
 is a reason to \code{"exclude"}.}

@@ -26,7 +26,13 @@ prepare_cohort(
   date_order = NULL,
   sites = NULL,
   rules = cohort_rules(),
-  site = NULL
+  site = NULL,
+  survived = NULL,
+  time_unit = NULL,
+  sequence = NULL,
+  sex_codes = NULL,
+  verified = NULL,
+  layout = NULL
 )
 }
 \arguments{
@@ -36,8 +42,9 @@ a database is read whole, since the result keeps its columns: use \code{dplyr::s
 \item{id}{The person. Without it each row is a person. A death on one of a person's rows also
 ends the others, with a warning, unless their own last contact is later.}
 
-\item{born, age}{The date of birth, or else the age at diagnosis. Ages in completed years gain
-half a year.}
+\item{born, age}{The date of birth, or the age at diagnosis. With both, the age is used where the
+month of birth is unknown. Ages in completed years gain half a year. A band, such as
+\code{"65-69 years"} or \code{"[65,70)"}, counts as its middle, and \code{"85+"} as 88.5.}
 
 \item{diagnosed}{The date of diagnosis.}
 
@@ -49,7 +56,8 @@ and \code{unknown}. There is no default, and a value that it does not list is an
 \item{died}{In place of \code{last_seen}, \code{status} and \code{codes}: the date of death, which is empty for
 the living.}
 
-\item{sex}{Words, or 1 for male and 2 for female. Anything else is unknown.}
+\item{sex}{Words, or 1 for male and 2 for female. Anything else is unknown, unless it is in
+\code{sex_codes}.}
 
 \item{icd10, topography, morphology}{ICD-10, or ICD-O-3's two codes. Dots and case do not matter.}
 
@@ -69,6 +77,19 @@ for ICD-O-3.}
 \item{rules}{See \code{\link[=cohort_rules]{cohort_rules()}}.}
 
 \item{site}{In place of codes: a column that already names the sites.}
+
+\item{survived, time_unit}{In place of \code{last_seen}: the completed \code{"days"}, \code{"months"} or
+\code{"years"} of follow-up. Completed months and years gain half of one. A run of nines that cannot
+be a time, such as 9999 months, is unknown.}
+
+\item{sequence}{The tumour's order within the person, as NAACCR's sequence number or SEER's
+label for it: 0 for the only primary, 1 for the first of several, and so on.}
+
+\item{sex_codes}{What the values of \code{sex} mean, as in \code{list(male = 0, female = 1)}.}
+
+\item{verified}{A condition: whether the tumour was verified by microscope, for \code{\link[=data_quality]{data_quality()}}.}
+
+\item{layout}{\code{"seer"}, \code{"naaccr"} or \code{"nordcan"}. See "Layouts".}
 }
 \value{
 A data frame of class \code{netsurv_cohort}: the eligible rows, with your columns and \code{years},
@@ -100,7 +121,7 @@ share of the records gets a warning that names the likely cause.
 \item Vital status unknown, or empty
 \item Zero days, if the rules say so
 \item Each of your own
-\item Later tumour, among the person's records that remain, by date and then by row
+\item Later tumour, among the person's records that remain, by date, \code{sequence} and row
 }
 }
 
@@ -108,26 +129,46 @@ share of the records gets a warning that names the likely cause.
 
 A date may be a \code{Date} or a time, a decimal year, or text or a number such as \code{2011-03-04},
 \code{20110304}, \verb{4.3.2011} or \verb{4 Mar 2011}. A year needs four digits. Without \code{date_order}, the order
-of day and month must be evident from the dates themselves.
+of day and month must be evident from the dates themselves. Most of a column's values decide how
+it is read, and the others are excluded as invalid.
 
-A partial date is written \code{20110399}, \code{201103}, \code{2011-03} or \code{2011}, and \code{00} is unknown too. It
+A partial date is written \code{20110399}, \code{201103}, \code{032011}, \code{2011-03}, \code{2011.03} or \code{2011}. \code{00} is
+unknown too, and so is a day that the month lacks. So is a day such as the 15th, or 1 July, on
+which over a quarter of a column's dates fall: a message then says so. A partial date
 is filled in by SEER's rule: the middle, rounded down, of the days that it could be. Those are
 its month or year, narrowed by the person's dates. A birth comes before all their diagnoses, and
-their last date after them all. Unknown days are filled before unknown months, each from birth
-onwards.
+their last date after them all. \code{sequence} orders the diagnoses. Unknown days are filled before
+unknown months, each from birth onwards.
 }
 
-\section{A file with NAACCR's item names}{
+\section{Coarse records}{
 
+The cohort records how precise its ages, dates and times are. Its printout and its reports say
+so, and the estimators warn if they need more.
+\itemize{
+\item \strong{Ages in bands of five years} change net survival at five years very little. Wider bands, and
+a last band that starts before 85, get a warning. So does a standard that cuts a band in two.
+\item \strong{Dates or times to the month} need no correction from you.
+\item \strong{A year of diagnosis with completed months} is enough: give \code{survived}, and do not make a
+last date from them. \code{end} should be the last day of the follow-up that the times cover.
+\item \strong{Dates to the year} cannot give survival in the first two years. The estimators' warning says
+how to get it for later ones.
+}
+}
 
-\if{html}{\out{<div class="sourceCode r">}}\preformatted{prepare_cohort(extract,
-  id = patientIdNumber, born = dateOfBirth, diagnosed = dateOfDiagnosis, sex = sex,
-  last_seen = dateOfLastContact, status = vitalStatus, codes = list(alive = 1, dead = c(0, 4)),
-  topography = primarySite, morphology = histologicTypeIcdO3, behaviour = behaviorCodeIcdO3,
-  certificate_only = typeOfReportingSource == 7, autopsy = typeOfReportingSource == 6,
-  end = "2022-12-31"
-)
+\section{Layouts}{
+
+A \code{layout} fills the arguments that you do not give from the usual names and codes of a format,
+and a message lists the columns that it used. Case and punctuation in names do not matter. To
+leave a column out, give its argument as \code{NULL}. A layout does not change the \code{rules}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{prepare_cohort(read_seer("export.dic"), layout = "seer", end = "2021-12-31")
+prepare_cohort(extract, layout = "naaccr", end = "2022-12-31")
 }\if{html}{\out{</div>}}
+
+\code{"seer"} is for SEER*Stat's case listings, \code{"naaccr"} for the XML names of NAACCR's items, and
+\code{"nordcan"} for NORDCAN's call for data. The names and codes are in the files of
+\code{system.file("layouts", package = "netsurv")}.
 }
 
 \section{A file with only a date of death}{

@@ -51,8 +51,8 @@ test_that("completed years gain half a year beside an infant, and unread ages ar
   data <- deaths_only()
   patients <- from_deaths(transform(data, years_old = replace(years_old, 1, 0.5)))
   expect_equal(patients$age, data$years_old[-1] + 0.5)
-  data$years_old[data$years_old == 85] <- "85+"
-  expect_warning(from_deaths(data), "not a number: 85+", fixed = TRUE)
+  data$years_old[data$years_old == 85] <- "very old"
+  expect_warning(from_deaths(data), "not a number or a band: very old", fixed = TRUE)
 })
 
 test_that("labels of sex are read in other languages, or doubted", {

@@ -17,7 +17,7 @@ test_that("a record takes the first reason that applies", {
   faults <- list(
     "not malignant" = list(behaviour = 2),
     "site not reported" = list(code = "C99"),
-    "date missing or invalid" = list(born = "1950-02-30"),
+    "date missing or invalid" = list(born = "1950-13-30"),
     "dates out of order" = list(last = "2010-02-28"),
     "diagnosed after the end" = list(dx = "2021-01-01", last = "2021-02-01"),
     "sex unknown" = list(sex = 9),
@@ -108,7 +108,7 @@ test_that("a call that cannot be right is an error that names the values", {
   expect_refused(prepare(records(), died = last), "argument", "`died` alone")
   expect_refused(prepare(records(), autopsy = vital), "column", "TRUE or FALSE")
   expect_refused(prepare(records(), exclude = sex == 1), "argument", "named list")
-  expect_refused(quietly(prepare(records(sex = 0))), "empty", "sex unknown: 1")
+  expect_refused(quietly(prepare(records(sex = 9))), "empty", "sex unknown: 1")
 })
 
 small <- raw_extract[1:3000, ]
