@@ -8,24 +8,42 @@ unit_lengths <- c(year = 1, month = 1 / 12, month = 30 / 365.241, month = 30.4 /
 rounding_margin <- 0.0051
 
 # Sets `coarse`, before the window cuts any time: the `unit`, its `length` in years, what the times
-# are `rounded` to, and whether they run `past_end` of the period. Only times of death are used,
-# because the living may all be censored at a round time.
+# are `rounded` to, and whether they run `past_end` of the period.
 mark_coarse_times <- function(cohort) {
   rows <- even_sample(length(cohort$exit))
   exit <- cohort$exit[rows]
-  deaths <- exit[cohort$dead[rows] == 1]
-  if (length(deaths) < 10) {
-    return(cohort)
+  known <- cohort$input$precision$time
+  # Dates that were made from completed months look exact to `prepare_cohort()`.
+  coarse <- if (is.null(known) || known$unit == "day") {
+    with_subtraction(guess_rounding(exit, cohort$dead[rows]), cohort)
+  } else {
+    c(known, list(length = unit_lengths[[known$unit]]))
   }
-  deaths <- deaths[even_sample(length(deaths), 250)]
-  roundings <- Map(find_rounding, list(deaths), max(exit), names(unit_lengths), unit_lengths)
-  coarse <- Find(Negate(is.null), roundings)
   if (!is.null(coarse)) {
     end <- if (!is.null(cohort$day)) cohort$period[2]
-    coarse$past_end <- isTRUE(mean(cohort$day[rows] + exit * days_per_year > end + 1) > 0.01)
+    is_past <- isTRUE(mean(cohort$day[rows] + exit * days_per_year > end + 1) > 0.01)
+    coarse$past_end <- is_past || isTRUE(coarse$past_end)
     cohort$coarse <- coarse
   }
   cohort
+}
+
+# Only times of death are used, because the living may all be censored at a round time.
+guess_rounding <- function(exit, dead) {
+  deaths <- exit[dead == 1]
+  if (length(deaths) >= 10) {
+    deaths <- deaths[even_sample(length(deaths), 250)]
+    roundings <- Map(find_rounding, list(deaths), max(exit), names(unit_lengths), unit_lengths)
+    Find(Negate(is.null), roundings)
+  }
+}
+
+# One whole year less another is not completed years.
+with_subtraction <- function(coarse, cohort) {
+  if (identical(coarse$unit, "year") && isTRUE(cohort$input$precision$is_subtracted)) {
+    coarse$rounded <- "difference"
+  }
+  if (!is.null(coarse)) c(coarse, list(is_guessed = TRUE))
 }
 
 find_rounding <- function(deaths, last_exit, unit, length) {
@@ -91,6 +109,10 @@ warn_coarse_times <- function(
 coarse_fault <- function(coarse, breaks, method, has_late_entry) {
   if (coarse$unit == "month" && coarse$rounded != "down") {
     NULL
+  } else if (coarse$rounded == "blurred") {
+    "since one of their two dates is, so survival in the first two years cannot be had"
+  } else if (coarse$rounded == "difference" && !has_late_entry) {
+    "and are differences of whole years, which are not completed years"
   } else if (has_late_entry) {
     "so they cannot tell who was at risk after a late entry or the start of a period"
   } else if (coarse$past_end) {
@@ -109,20 +131,44 @@ coarse_fault <- function(coarse, breaks, method, has_late_entry) {
 coarse_remedy <- function(coarse, has_late_entry) {
   if (coarse$unit == "month") {
     entries <- if (has_late_entry) ", but leave entries at 0 as they are"
-    return(paste0("Add half a month to every completed month, for its midpoint", entries, "."))
+    return(c(
+      paste0("Add half a month to every completed month, for its midpoint", entries, "."),
+      "If they are differences of calendar months, give the dates to `prepare_cohort()` instead."
+    ))
+  }
+  finer <- "Give the times to the day or the month, if you can."
+  if (coarse$rounded == "blurred") {
+    return(c(finer, "With completed months, give `prepare_cohort()` `survived`, not a last date."))
+  }
+  if (has_late_entry) {
+    return(c(
+      "No right estimate can be had from whole years, or midpoints, with a period or late entry.",
+      finer
+    ))
+  }
+  of_differences <- paste(
+    'count 0 as 0.25, use `stpp()` with `integration = "exact"`, and for survival at 5 years take',
+    "the mean of the estimates at 4.5 and 5.5. The first two years cannot be had."
+  )
+  if (coarse$rounded == "difference") {
+    return(c(finer, paste("If not,", of_differences)))
   }
   c(
-    if (has_late_entry) {
-      "No right estimate can be had from whole years, or midpoints, with a period or late entry."
-    } else if (coarse$past_end) {
+    if (coarse$past_end) {
       "No right estimate can be had from whole years that run past the closing date."
     },
-    "Give the times to the day or the month, if you can.",
+    finer,
     paste0(
-      "Whole years suit only an actuarial table with yearly `breaks`, as from `interval_rs()`, ",
+      paste(
+        "Completed years suit only an actuarial table with yearly `breaks`, as from",
+        "`interval_rs()`,"
+      ),
       "of patients who are followed from diagnosis to the end of the data",
       if (coarse$rounded == "up") ". Give it completed years: subtract 1 from times rounded up",
       "."
-    )
+    ),
+    if (isTRUE(coarse$is_guessed) && coarse$rounded != "middle") {
+      paste("If they are instead differences of calendar years or of whole ages,", of_differences)
+    }
   )
 }

@@ -98,7 +98,7 @@ drop_zero_times <- function(cohort) {
   if (cohort$input$survey$shortest_time > shortest_follow_up) {
     return(cohort)
   }
-  coarse <- cohort[["coarse"]] %||% whole_rounding(cohort$exit)
+  coarse <- cohort[["coarse"]] %||% with_subtraction(whole_rounding(cohort$exit), cohort)
   living <- which(cohort$exit <= shortest_follow_up)
   living <- living[cohort$dead[living] == 0]
   if (length(living) > 0 && lack_follow_up(cohort, living, coarse$length %||% 0)) {

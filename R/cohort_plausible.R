@@ -25,6 +25,7 @@ check_time_unit <- function(patients, time_unit, table) {
     return(invisible())
   }
   longest <- max(patients$exit)
+  check_no_unknown_code(patients, longest, time_unit)
   likely <- if (time_unit == "months" || longest > 600) {
     "days"
   } else if (time_unit == "years") {
@@ -50,6 +51,25 @@ check_time_unit <- function(patients, time_unit, table) {
       "If the unit is right, correct or drop these rows: a death may have gone unrecorded."
     )
   )
+}
+
+# A run of nines far beyond every other time is a code, and says nothing of the unit.
+check_no_unknown_code <- function(patients, longest, time_unit) {
+  value <- round(longest * units_per_year(time_unit), 6)
+  is_code <- patients$exit == longest
+  if (value %in% (10^(2:6) - 1) && max(patients$exit[!is_code], 0) < 0.7 * longest) {
+    stop_netsurv(
+      "time",
+      c(
+        sprintf(
+          "Some times are %s, which looks like a code for an unknown time.",
+          label_text(value)
+        ),
+        show_rows(is_code, rows = patients$rows)
+      ),
+      "Set them to NA."
+    )
+  }
 }
 
 # Whether the times are attained ages: adults enter or leave at their `age`, and never before it.
@@ -90,7 +110,7 @@ check_follow_up <- function(cohort) {
   }
   check_bhazard_unit(cohort)
   warn_closing_deaths(cohort)
-  note_whole_ages(cohort)
+  check_age_precision(cohort)
   warn_survivors_weights(cohort)
   c(cohort, list(is_split = has_split_rows(cohort)))
 }
@@ -117,9 +137,25 @@ check_bhazard_unit <- function(cohort) {
   }
 }
 
+check_age_precision <- function(cohort) {
+  precision <- cohort$input$precision
+  standards <- cohort$standard[["standards"]] %||% list(cohort$standard)
+  used <- standards[unique(cohort$standard_place %||% 1)]
+  warn_cuts_in_bands(
+    precision$bands,
+    as.double(unlist(lapply(used, `[[`, "breaks"))),
+    "The cuts of `standard`",
+    "Use an `age_standard()` whose `breaks` are the starts of bands."
+  )
+  is_guessed <- is.null(precision$age) && is.null(precision$bands) && !is.null(cohort$life_table)
+  if (is_guessed && !warn_coded_ages(cohort$age, "agediag")) {
+    note_whole_ages(cohort)
+  }
+}
+
 note_whole_ages <- function(cohort) {
   age <- cohort$age
-  if (!is.null(cohort$life_table) && length(age) >= 20 && are_whole(age) && min(age) < max(age)) {
+  if (length(age) >= 20 && are_whole(age) && min(age) < max(age)) {
     inform_netsurv(
       "whole_ages",
       paste(

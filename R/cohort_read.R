@@ -49,7 +49,7 @@ as_time <- function(x, time_unit) {
   if (is.null(x)) {
     return(NULL)
   }
-  if (inherits(x, c("Date", "POSIXt", "date"))) {
+  if (is_date_class(x)) {
     stop_netsurv(
       "time",
       "The times in `Surv()` are dates.",
@@ -59,11 +59,56 @@ as_time <- function(x, time_unit) {
   as_years(x, "time", units_per_year(time_unit))
 }
 
+read_agediag <- function(x, rows) {
+  ages <- if (is.character(x) || is.factor(x)) read_ages(x, "agediag")
+  if (is.null(ages$bands)) {
+    return(list(age = as_years(x, "agediag")))
+  }
+  if (any(ages$is_unread)) {
+    stop_netsurv(
+      "age",
+      c(
+        "`agediag` has text that is no age or band.",
+        show_rows(ages$is_unread, as.character(x), rows)
+      ),
+      'Write bands as "65-69" and "85+", and set unknown ages to NA.'
+    )
+  }
+  ages
+}
+
+# What is known of the precision of the times and ages, without a look at their values. A prepared
+# cohort has it on record for its own columns.
+known_precision <- function(formula, sources, data, time_unit) {
+  known <- cohort_account(data)$precision
+  exit <- if (rlang::is_call(formula[[2]], "Surv")) surv_arguments(formula[[2]])$exit
+  has_own_ages <- !is.null(sources$agediag) &&
+    identical(rlang::quo_get_expr(sources$agediag), quote(age))
+  list(
+    time = if (identical(exit, quote(years)) && time_unit == "years") known[["time"]],
+    is_subtracted = is_subtraction(exit),
+    age = if (has_own_ages) known[["age"]],
+    bands = if (has_own_ages) known[["age_bands"]]
+  )
+}
+
+# Whether `expr` takes one column from another, and does not round the result.
+is_subtraction <- function(expr) {
+  if (rlang::is_call(expr, "-", 2) && all(lengths(lapply(as.list(expr)[-1], all.vars)) > 0)) {
+    return(TRUE)
+  }
+  rlang::is_call(expr, c("(", "pmax", "as.numeric", "as.double"), ns = c("", "base")) &&
+    length(expr) > 1 &&
+    is_subtraction(expr[[2]])
+}
+
 # Age, day and strata for the given `rows` of `data`.
 read_places <- function(sources, data, rows = NULL) {
   column <- function(quosure, arg) take(evaluate_column(quosure, data, arg), rows)
+  ages <- if (!is.null(sources$agediag)) read_agediag(column(sources$agediag, "agediag"), rows)
   list(
-    age = if (!is.null(sources$agediag)) as_years(column(sources$agediag, "agediag"), "agediag"),
+    age = ages$age,
+    bands_of_age = ages$bands,
     day = if (!is.null(sources$datediag)) {
       read_days(column(sources$datediag, "datediag"), "datediag", rows)
     },
@@ -121,6 +166,9 @@ read_cohort <- function(request, right_side) {
   formulas <- list(main = right_side %||% formula[-2], by = grouping_formula(request$by, data))
   check_no_outcome_terms(formula[[2]], formulas$main, sources, data)
   patients <- read_patients(request, data, sources, time_unit)
+  precision <- known_precision(formula, sources, data, time_unit)
+  precision$bands <- precision$bands %||% patients$bands_of_age
+  patients$bands_of_age <- NULL
   cohort <- list(
     strata_labels = lapply(sources$strata, stratum_labels, data),
     life_table = tables$life_table,
@@ -144,6 +192,7 @@ read_cohort <- function(request, right_side) {
     input = list(
       data = data,
       formulas = formulas,
+      precision = precision,
       time_unit = time_unit,
       max_time = max_time,
       na_action = request$na.action,

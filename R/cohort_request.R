@@ -41,13 +41,18 @@
 #'   rows. Fill them in or impute them. The living need a time and a status too.
 #' * **Many of the living with a time of 0.** Give them the time to the closing date.
 #' * **Deaths that gather on the closing date or time.** Check which code of the status is a death.
+#' * **Ages that are all multiples of 5, or all under about 18.** They may stand for bands.
 #' * **Completed months.** Add half a month. An actuarial table needs no such change.
-#' * **Whole years.** Use [interval_rs()] with yearly breaks. With a period, late entry or an
+#' * **Completed years.** Use [interval_rs()] with yearly breaks. With a period, late entry or an
 #'   earlier closing date, every estimate from whole years is biased.
+#' * **Differences of calendar years, or of whole ages.** They are not completed years. Count 0 as
+#'   0.25, use [stpp()] with `integration = "exact"`, and for five years take the mean of the
+#'   estimates at 4.5 and 5.5. The first two years cannot be had.
 #' * **Late entry** that moves the mean age at risk by over a year. Use a `standard` with
 #'   `standardize = "strata"`, or [conditional_rs()] with age.
 #'
-#' In a large cohort the last four are judged on some thousands of evenly spread rows, so a problem
+#' A cohort from [prepare_cohort()] knows how precise its `years` and `age` are. In other data the
+#' last six are judged on some thousands of evenly spread rows, so a problem
 #' in one small group can be missed. Months with no death at 0 are taken as they are.
 #'
 #' @param formula `Surv(time, dead) ~ ...` or `Surv(entry, exit, dead) ~ ...`, in time since
@@ -58,9 +63,11 @@
 #'   matched to the columns of `data` by name, and their values by label. Sex coded 1 and 2 is
 #'   read as male and female when the other side has words. Give `"none"` for all-cause or
 #'   cause-specific survival, with no expected mortality.
-#' @param agediag Age at diagnosis, in years.
-#' @param datediag Date of diagnosis: any of R's date classes, text such as `"1990-04-03"`, or
-#'   decimal years. Whole years are taken as 1 July. Not needed for a table without years.
+#' @param agediag Age at diagnosis, in years. A band, such as `"65-69"`, counts as its middle, and
+#'   `"85+"` as 88.5.
+#' @param datediag Date of diagnosis: any of R's date classes, decimal years, or text in any of
+#'   the forms in [prepare_cohort()]. A month is taken as its middle, and a year as 1 July. Not
+#'   needed for a table without years.
 #' @param rmap Strata under other names or codes, such as `list(sex = gender)`.
 #' @param weights Fixed weights, such as inverse probabilities of treatment or
 #'   [standard_weights()]. Standard errors treat them as sampling weights. If they vary much, give

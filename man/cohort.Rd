@@ -15,10 +15,12 @@ matched to the columns of \code{data} by name, and their values by label. Sex co
 read as male and female when the other side has words. Give \code{"none"} for all-cause or
 cause-specific survival, with no expected mortality.}
 
-\item{agediag}{Age at diagnosis, in years.}
+\item{agediag}{Age at diagnosis, in years. A band, such as \code{"65-69"}, counts as its middle, and
+\code{"85+"} as 88.5.}
 
-\item{datediag}{Date of diagnosis: any of R's date classes, text such as \code{"1990-04-03"}, or
-decimal years. Whole years are taken as 1 July. Not needed for a table without years.}
+\item{datediag}{Date of diagnosis: any of R's date classes, decimal years, or text in any of
+the forms in \code{\link[=prepare_cohort]{prepare_cohort()}}. A month is taken as its middle, and a year as 1 July. Not
+needed for a table without years.}
 
 \item{rmap}{Strata under other names or codes, such as \code{list(sex = gender)}.}
 
@@ -93,14 +95,19 @@ With \code{life_table = "none"} nobody is expected to die, so \code{"survival"} 
 rows. Fill them in or impute them. The living need a time and a status too.
 \item \strong{Many of the living with a time of 0.} Give them the time to the closing date.
 \item \strong{Deaths that gather on the closing date or time.} Check which code of the status is a death.
+\item \strong{Ages that are all multiples of 5, or all under about 18.} They may stand for bands.
 \item \strong{Completed months.} Add half a month. An actuarial table needs no such change.
-\item \strong{Whole years.} Use \code{\link[=interval_rs]{interval_rs()}} with yearly breaks. With a period, late entry or an
+\item \strong{Completed years.} Use \code{\link[=interval_rs]{interval_rs()}} with yearly breaks. With a period, late entry or an
 earlier closing date, every estimate from whole years is biased.
+\item \strong{Differences of calendar years, or of whole ages.} They are not completed years. Count 0 as
+0.25, use \code{\link[=stpp]{stpp()}} with \code{integration = "exact"}, and for five years take the mean of the
+estimates at 4.5 and 5.5. The first two years cannot be had.
 \item \strong{Late entry} that moves the mean age at risk by over a year. Use a \code{standard} with
 \code{standardize = "strata"}, or \code{\link[=conditional_rs]{conditional_rs()}} with age.
 }
 
-In a large cohort the last four are judged on some thousands of evenly spread rows, so a problem
+A cohort from \code{\link[=prepare_cohort]{prepare_cohort()}} knows how precise its \code{years} and \code{age} are. In other data the
+last six are judged on some thousands of evenly spread rows, so a problem
 in one small group can be missed. Months with no death at 0 are taken as they are.
 }
 

@@ -37,10 +37,12 @@ matched to the columns of \code{data} by name, and their values by label. Sex co
 read as male and female when the other side has words. Give \code{"none"} for all-cause or
 cause-specific survival, with no expected mortality.}
 
-\item{agediag}{Age at diagnosis, in years.}
+\item{agediag}{Age at diagnosis, in years. A band, such as \code{"65-69"}, counts as its middle, and
+\code{"85+"} as 88.5.}
 
-\item{datediag}{Date of diagnosis: any of R's date classes, text such as \code{"1990-04-03"}, or
-decimal years. Whole years are taken as 1 July. Not needed for a table without years.}
+\item{datediag}{Date of diagnosis: any of R's date classes, decimal years, or text in any of
+the forms in \code{\link[=prepare_cohort]{prepare_cohort()}}. A month is taken as its middle, and a year as 1 July. Not
+needed for a table without years.}
 
 \item{rmap}{Strata under other names or codes, such as \code{list(sex = gender)}.}
 
