@@ -153,9 +153,10 @@ impl<'a> Task<'a> {
         let (mut total, mut mean, mut squares) = (0.0, 0.0, 0.0);
         for (band, share) in self.shares.iter().enumerate() {
             // A band with no estimate may do far better than an older one, but not than a younger.
-            let older = known[band..].iter().flatten().next();
-            let older = older.map(|&[alive, estimate, _]| [alive, estimate, estimate.max(1.0)]);
             let younger = known[..band].iter().flatten().last().copied();
+            let most = younger.map_or(1.0, |[_, _, upper]| upper);
+            let older = known[band..].iter().flatten().next();
+            let older = older.map(|&[alive, estimate, _]| [alive, estimate, estimate.max(most)]);
             let [alive, estimate, upper] =
                 known[band].or(older).or(younger).unwrap_or([f64::NAN; 3]);
             total += share * alive;
