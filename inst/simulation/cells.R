@@ -78,8 +78,8 @@ study_intervals <- function(case) {
   at_time <- function(time) {
     truth <- kind[[2]](population, time)
     is_shown <- rows$time == time & rows$status != "suppressed"
-    # Every small cell is flagged as imprecise, which says nothing of its coverage.
-    is_plain <- is_shown & rows$flags %in% c("", "imprecise")
+    # Most small cells have these two flags, which say nothing of their coverage.
+    is_plain <- is_shown & gsub("imprecise|gap in follow-up|; ", "", rows$flags) == ""
     merged <- rows$estimate[is_plain & rows$status == "merged"]
     width <- function(rows) mean((rows$conf.high - rows$conf.low)[is_shown])
     data.frame(
