@@ -89,3 +89,61 @@ test_that("an imputed date never breaks a person's order of dates", {
     expect_equal(left[1:300], left[301:600])
   }
 })
+
+test_that("one bad value changes how no other date is read", {
+  months <- sprintf("2004.%02d", rep(1:12, 20))
+  columns <- list(
+    list(as.double(months), 2004.13),
+    list(months, "2004.5"),
+    list(rep(2001:2004, 60), 2004.5),
+    list(format(as.Date("2004-01-01") + 1:240), "03/04/2004"),
+    list(format(as.Date("2004-01-01") + 1:240, "%Y%m%d"), "02032004")
+  )
+  for (column in columns) {
+    clean <- quietly(prepare(records(dx = column[[1]])))
+    dirty <- quietly(prepare(records(dx = unlist(column))))
+    expect_equal(dirty$diagnosed[1:240], clean$diagnosed)
+  }
+  expect_equal(format(prepare(records(dx = as.double(months)))$diagnosed[[10]]), "2004-10-16")
+})
+
+test_that("the estimators and `end` read dates as an extract does", {
+  day <- function(x) format_day(suppressMessages(read_days(x, "datediag", NULL)))
+  expect_equal(
+    day(c("1990/04/03", "January 2001", "2001", NA)),
+    c("1990-04-03", "2001-01-16", "2001-07-01", NA)
+  )
+  expect_equal(day(c(12004, 62004, 112004)), c("2004-01-16", "2004-06-15", "2004-11-15"))
+  alive <- records(vital = 1, last = "2022-01-01")
+  expect_silent(patients <- prepare(alive, end = "31.12.2020"))
+  expect_equal(last_dates(patients), "2020-12-31")
+  expect_equal(last_dates(prepare(alive, end = "01/12/2020", date_order = "dmy")), "2020-12-01")
+  expect_refused(prepare(alive, end = "2020-12"), "date", "with its day")
+})
+
+test_that("dates that cannot be read get their true cause", {
+  days <- 16000 + 1:50 * 37
+  causes <- list("seconds.*SAS" = days * 86400, "less 1800" = 201:210, "counts of days" = days)
+  for (cause in names(causes)) {
+    expect_refused(read_days(causes[[cause]], "datediag", NULL), "date", cause)
+    data <- records(dx = c(causes[[cause]], "2010-03-01"))
+    expect_warning(prepare(data), cause)
+  }
+})
+
+test_that("a sequence number, a last contact and a false day narrow a date as in SEER", {
+  data <- records(person = 1, code = c("C50", "C18"), dx = c("2011", "20110210"), order = 1:2)
+  expect_equal(format(prepare(data, sequence = order)$diagnosed), c("2011-01-21", "2011-02-10"))
+  first <- cohort_rules(multiple = "first")
+  expect_equal(
+    prepare(transform(data, dx = "2011", order = 2:1), sequence = order, rules = first)$code,
+    "C18"
+  )
+  patients <- prepare(
+    records(dx = "2011", last = "20110201", vital = 1),
+    end = "2015-12-31",
+    rules = cohort_rules(follow_up = "presumed_alive")
+  )
+  expect_equal(patients$years * 365.241, 1810)
+  expect_equal(format(prepare(records(dx = "20110230"))$diagnosed), "2011-02-14")
+})
