@@ -3,8 +3,10 @@
 warn_follow_up <- function(records, reason, end) {
   fields <- c("diagnosed", "days", "dead", "is_alive", "slack")
   followed <- take(records[fields], which(reason == "included"))
-  warn_stale_contacts(followed)
-  warn_late_end(followed)
+  if (!warn_unfollowed(followed, end)) {
+    warn_stale_contacts(followed)
+  }
+  warn_late_end(followed, end)
 }
 
 # The living who are censored at a last contact lack the years in which a death would still have
@@ -30,35 +32,74 @@ warn_stale_contacts <- function(records) {
         "years before that, on average. Survival will be too low."
       ),
       c(
-        'If every death is known, use `rules = cohort_rules(follow_up = "presumed_alive")`.',
+        presumed_alive_remedy,
         "If not, set `end` to a date up to which the living were followed too."
       )
     )
   }
 }
 
-# Follow-up after the last known death adds person-time in which no death can be recorded.
-warn_late_end <- function(records) {
+# Deaths that stop well before `end` show an extract that is stale, or was linked to deaths earlier.
+warn_late_end <- function(records, end) {
   exit <- records$diagnosed + records$days
-  is_dead <- records$dead == 1
-  if (!any(is_dead)) {
+  deaths <- (exit + records$slack)[records$dead == 1]
+  last <- stopping_day(deaths)
+  if (!isTRUE(last < end - 31)) {
     return(invisible())
   }
-  last <- max((exit + records$slack)[is_dead])
   time_within <- function(from, to) sum(pmax(pmin(exit, to) - pmax(records$diagnosed, from), 0))
-  rate <- sum(exit[is_dead] > last - 730) / max(time_within(last - 730, last), 1)
-  if (rate * time_within(last + 31, Inf) > 20) {
+  rate <- sum(deaths > last - 730 & deaths <= last) / max(time_within(last - 730, last), 1)
+  is_surprising <- function(days) rate * days > 20 + 5 * sum(deaths > last)
+  is_followed <- is_surprising(time_within(last + 31, Inf))
+  if (
+    is_followed || is_surprising(sum(records$dead == 0 & exit > last - 365) * (end - last - 90))
+  ) {
     warn_netsurv(
       "late_end",
       paste(
-        sprintf("The living are followed up to %s,", format_day(max(exit))),
-        sprintf("but no death is later than %s.", format_day(max(exit[is_dead]))),
-        "Survival will be too high."
+        sprintf(
+          "Deaths stop at about %s, but `end` is %s.",
+          format_day(floor(last)),
+          format_day(end)
+        ),
+        if (is_followed) {
+          "The living are followed beyond that, so survival will be too high."
+        } else {
+          "The latest estimates will rest on less follow-up than they claim."
+        }
       ),
-      "Set `end` to the date up to which deaths are known."
+      "If this is the latest extract, set `end` to the date up to which deaths are known."
     )
   }
 }
+
+# The last of many `days`, but for a few strays such as typing errors.
+stopping_day <- function(days) {
+  place <- length(days) - length(days) %/% 500
+  if (place > 0) sort(days, partial = place)[[place]]
+}
+
+# A last contact that is a copy of the date of diagnosis says nothing of the years since.
+warn_unfollowed <- function(records, end) {
+  is_due <- records$is_alive & records$diagnosed < end - 366
+  unfollowed <- sum(is_due & records$days <= 2 * records$slack)
+  is_many <- unfollowed >= max(10, sum(is_due) / 2)
+  if (is_many) {
+    warn_netsurv(
+      "stale_contacts",
+      sprintf(
+        "%s of the %s living were last seen at diagnosis, so survival cannot be estimated.",
+        count(unfollowed),
+        count(sum(records$is_alive))
+      ),
+      presumed_alive_remedy
+    )
+  }
+  is_many
+}
+
+presumed_alive_remedy <-
+  'If every death is known, use `rules = cohort_rules(follow_up = "presumed_alive")`.'
 
 # A partial date of death may span `end`. Only its midpoint then decides whether the death counts.
 warn_deaths_across_end <- function(span, is_dead, end) {
