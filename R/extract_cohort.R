@@ -18,6 +18,9 @@ new_cohort <- function(records, facts, reason, settings, personal) {
   if (is.factor(patients$site)) {
     patients$site <- droplevels(patients$site)
   }
+  facts$is_of_other_age <- is_of_other_age(facts$age, settings$rules) %in% TRUE
+  marks <- quality_marks(records, reason, end, facts)
+  order <- c(which(is_included), which(!is_included))
   account <- list(
     format_version = format_version,
     end = end,
@@ -29,9 +32,10 @@ new_cohort <- function(records, facts, reason, settings, personal) {
       included = take(records, which(is_included)),
       excluded = take(records, which(!is_included)),
       rows = which(!is_included),
-      reason = reason[!is_included]
+      reason = reason[!is_included],
+      marks = lapply(marks, function(mark) if (identical(mark, NA)) NA else mark[order])
     )),
-    quality = quality_counts(records["site"], quality_marks(records, reason, end))
+    quality = quality_counts(records["site"], marks)
   )
   structure(patients, class = c("netsurv_cohort", "data.frame"), extract = account)
 }
@@ -52,11 +56,21 @@ cohort_account <- function(x) {
   if (account$format_version < 4L) {
     held <- c("excluded", "rows", "reason")
     included <- new_data_frame(lapply(x, identity), nrow(x))
-    account$key <- keep_records(c(list(included = included), account[held]))
+    kept <- c(list(included = included), account[held])
+    account$key <- keep_records(c(kept, list(marks = saved_marks(kept, account$end))))
     account[held] <- NULL
     account$format_version <- format_version
   }
   account
+}
+
+saved_marks <- function(kept, end) {
+  needed <- stats::setNames(nm = c("years", "dead", "diagnosed", "imputed"))
+  if (all(needed %in% names(kept$included))) {
+    records <- lapply(needed, function(name) c(kept$included[[name]], kept$excluded[[name]]))
+    reason <- c(rep("included", nrow(kept$included)), as.character(kept$reason))
+    quality_marks(records, factor(reason, levels(kept$reason)), end)
+  }
 }
 
 with_account <- function(rows, cohort) {

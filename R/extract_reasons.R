@@ -2,7 +2,6 @@
 
 # `own` are the user's conditions. The last level is that of the included.
 exclusion_reasons <- function(records, own, end, rules) {
-  age <- floor(records$age)
   faults <- list(
     "not malignant" = records$is_benign,
     "site not reported" = is.na(records[["site"]]),
@@ -11,7 +10,7 @@ exclusion_reasons <- function(records, own, end, rules) {
     "diagnosed after the end" = records$diagnosed > end,
     "sex unknown" = is.na(records[["sex"]]),
     "sex and site disagree" = records$site_sex != as.integer(records[["sex"]]),
-    "age out of range" = is.na(age) | age < rules$ages[[1]] | age > rules$ages[[2]],
+    "age out of range" = is_of_other_age(records$age, rules) %|% TRUE,
     "death certificate only" = records$certificate_only,
     "autopsy" = records$autopsy,
     "vital status unknown" = records$is_unknown,
@@ -22,13 +21,15 @@ exclusion_reasons <- function(records, own, end, rules) {
   for (name in levels[duplicated(levels)]) {
     stop_netsurv("argument", paste0("`exclude` repeats the reason ", code(name), ". Rename it."))
   }
-  reason <- rep(length(levels), length(age))
+  reason <- rep(length(levels), length(records$age))
   for (k in rev(seq_along(faults))) {
     reason[which(faults[[k]] %||% FALSE)] <- k
   }
   reason[later_tumours(records, which(reason == length(levels)), rules)] <- length(levels) - 1L
   structure(reason, levels = levels, class = "factor")
 }
+
+is_of_other_age <- function(age, rules) age < rules$ages[[1]] | age >= rules$ages[[2]] + 1
 
 # Those of the remaining `rows` that the rule on several tumours takes out.
 later_tumours <- function(records, rows, rules) {

@@ -13,6 +13,7 @@ keep_records <- function(records) {
 }
 
 # The `included` and the `excluded` records, and the latter's `rows` in the extract and `reason`.
+# The `marks` of quality are of the included and then the excluded.
 # `NULL` for a report, or for a cohort that was read from a file.
 kept_records <- function(account) {
   is_own <- function(kept) {

@@ -6,8 +6,7 @@
 \alias{plot.netsurv_exclusions}
 \alias{plot.netsurv_cohort}
 \alias{exclusions}
-\alias{data_quality}
-\title{What was excluded from an extract, and its quality}
+\title{What was excluded from an extract}
 \usage{
 \method{autoplot}{netsurv_exclusions}(object, ...)
 
@@ -18,8 +17,6 @@
 \method{plot}{netsurv_cohort}(x, ...)
 
 exclusions(patients, records = FALSE)
-
-data_quality(patients, by = NULL)
 }
 \arguments{
 \item{...}{Not used.}
@@ -29,23 +26,13 @@ data_quality(patients, by = NULL)
 \item{patients}{A result of \code{\link[=prepare_cohort]{prepare_cohort()}}, or a \code{\link[=survival_report]{survival_report()}} of one.}
 
 \item{records}{\code{TRUE} gives the excluded rows of the extract, with their \code{row} and \code{reason}.}
-
-\item{by}{Columns to group by: bare, as strings, or as a list of expressions. They must be as
-they were in the extract. A report, or a cohort that has lost rows, describes the whole
-extract, and only by \code{site}.}
 }
 \value{
-\code{exclusions()} gives \code{reason}, \code{records} and \code{percent}, with a last row \code{"included"}.
-
-\code{data_quality()} gives the numbers of \code{records} and of the \code{included}. Then come percentages of
-the records that were excluded for \code{invalid_dates}, \code{certificate_only}, \code{autopsy},
-\code{unknown_status} and a \code{later_tumour}. The last three are percentages of the included: with an
-\code{imputed} date, \code{lost} before five years and before the end, and \code{dead_30_days} after
-diagnosis.
+A data frame of \code{reason}, \code{records} and \code{percent}, with a last row \code{"included"}.
 }
 \description{
 \code{exclusions()} counts the records by reason, and \code{plot()} of it or of the cohort draws the flow
-from the extract to the cohort. \code{data_quality()} gives the usual indicators of a registry's data.
+from the extract to the cohort. \code{\link[=data_quality]{data_quality()}} gives the usual indicators of a registry's data.
 }
 \details{
 A cohort keeps these counts through subsetting, \code{transform()} and dplyr's ungrouped verbs, but
@@ -66,5 +53,4 @@ patients <- prepare_cohort(raw_extract,
   certificate_only = basis == 0, end = "2014-12-31"
 )
 exclusions(patients)
-data_quality(patients, by = site)
 }
