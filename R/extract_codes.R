@@ -12,9 +12,15 @@ place_number <- function(text, last_digit = "9") {
   1000L * startsWith(text, "d") + suppressWarnings(as.integer(digits)) + 1L
 }
 
+# "c18.7-sigmoid colon" is "c18.7".
+without_label <- function(text) chartr(",", ".", sub("[-:;,=( ]+[a-z]{2}.*", "", text))
+
+read_icd10 <- function(x) by_distinct(x, function(text) place_number(without_label(text)))
+
 # ICD-O-3 is often stored without its C, and then as a number.
 read_topography <- function(x) {
   by_distinct(x, function(text) {
+    text <- without_label(text)
     number <- parse_numbers(text)
     is_bare <- !is.na(number) & number >= 0 & number < 1000
     scale <- if (all(is_whole(number[is_bare]))) 1 else 10
@@ -22,27 +28,95 @@ read_topography <- function(x) {
   })
 }
 
-read_morphology <- function(x) {
-  by_distinct(x, function(text) {
-    digits <- gsub("^m|[-/. ]", "", text)
-    digits[!grepl("^[89][0-9]{3,5}$", digits)] <- NA
-    list(type = as.integer(substr(digits, 1, 4)), behaviour = as.integer(substr(digits, 5, 5)))
-  })
+# A spreadsheet takes 8140/3 for 1 March 8140, which it may write as a date or as a count of days.
+undo_dates <- function(text) {
+  is_days <- grepl("^2[0-9]{6}$", text)
+  text[is_days] <- format(as.Date("1899-12-30") + as.double(text[is_days]))
+  forms <- c(
+    "^([89][0-9]{3})[-/.]0?([1-9])[-/.]01( .*)?$" = "\\1/\\2",
+    "^0?1[-/.]0?([1-9])[-/.]([89][0-9]{3})( .*)?$" = "\\2/\\1",
+    "^0?([1-9])[-/.]0?1[-/.]([89][0-9]{3})( .*)?$" = "\\2/\\1"
+  )
+  for (form in names(forms)) {
+    text <- sub(form, forms[[form]], text)
+  }
+  text
 }
 
-read_behaviour <- function(x) {
-  by_distinct(x, function(text) {
-    behaviour <- match(plain_codes(sub("^/", "", text)), 0:9) - 1L
-    unread <- text[is.na(behaviour) & text != ""]
-    if (length(unread) > 0 && all(is.na(behaviour))) {
-      stop_netsurv(
-        "column",
-        paste0("`behaviour` must hold ICD-O's digits, but has ", listing(unread), "."),
-        "3 is malignant, 2 in situ, 1 uncertain and 0 benign."
-      )
+read_morphology <- function(x) {
+  codes <- by_distinct(x, function(text) {
+    digits <- gsub("^m|[-/.: ]", "", without_label(undo_dates(text)))
+    digits[!grepl("^[89][0-9]{3,5}$", digits)] <- NA
+    # Among numbers such as 8140.3, the benign 8140.0 has lost its last digit.
+    if (is.numeric(x) && isTRUE(mean(grepl("[.,]", text[!is.na(digits)])) > 0.5)) {
+      digits <- sub("^(....)$", "\\10", digits)
     }
-    replace(behaviour, is.na(behaviour) & text != "", 9L)
+    list(
+      type = as.integer(substr(digits, 1, 4)),
+      behaviour = as.integer(substr(digits, 5, 5)),
+      is_unread = is.na(digits) & !text %in% no_codes
+    )
   })
+  warn_unread_codes(
+    x[codes$is_unread],
+    "morphology",
+    "They count as cancers of no stated type, so a lymphoma goes to the site of its organ.",
+    'Write them as in "8140/3". If a spreadsheet made dates of them, import the column as text.'
+  )
+  codes
+}
+
+no_codes <- c("", "blank(s)")
+
+warn_unread_codes <- function(values, arg, ...) {
+  if (length(values) > 0) {
+    problem <- sprintf(
+      "`%s` cannot be read in %s: %s.",
+      arg,
+      count_of(length(values), "record"),
+      listing(as.character(unique(values)), 3)
+    )
+    warn_netsurv("codes", problem, c(...))
+  }
+}
+
+# ICD-O's terms and SEER's labels.
+behaviour_words <- c(
+  "benign" = 0L,
+  "borderline" = 1L,
+  "borderline malignancy" = 1L,
+  "uncertain" = 1L,
+  "uncertain whether benign or malignant" = 1L,
+  "no longer reportable in icd o 3" = 1L,
+  "in situ" = 2L,
+  "carcinoma in situ" = 2L,
+  "non invasive" = 2L,
+  "noninvasive" = 2L,
+  "malignant" = 3L,
+  "invasive" = 3L,
+  "malignant primary" = 3L,
+  "malignant primary site" = 3L,
+  "only malignant in icd o 3" = 3L,
+  "only malignant 2010" = 3L,
+  "malignant metastatic site" = 6L,
+  "malignant uncertain whether primary or metastatic site" = 9L
+)
+
+read_behaviour <- function(x) {
+  codes <- by_distinct(x, function(text) {
+    words <- trimws(gsub("[^a-z0-9]+", " ", sub("^/?[0-9]\\b", "", text)))
+    digit <- unname(behaviour_words[words]) %|%
+      (match(parse_numbers(sub("^/", "", without_label(text))), 0:9) - 1L)
+    list(digit = digit, is_unread = is.na(digit) & !text %in% no_codes)
+  })
+  remedy <- "3 is malignant, 2 in situ, 1 uncertain and 0 benign. Those words will do too."
+  unread <- x[codes$is_unread]
+  if (length(unread) > 0 && all(is.na(codes$digit))) {
+    found <- listing(as.character(unique(unread)))
+    stop_netsurv("column", paste0("`behaviour` must hold ICD-O's digits, but has ", found, "."), remedy)
+  }
+  warn_unread_codes(unread, "behaviour", "They count as not malignant.", remedy)
+  replace(codes$digit, codes$is_unread, 9L)
 }
 
 # Which codes of one `kind` a cell of the table of sites lists.
@@ -123,11 +197,7 @@ find_sites <- function(columns, sites, size) {
   if (!is_icd10 && is.null(columns$topography)) {
     return(list(is_benign = is_benign))
   }
-  place <- if (is_icd10) {
-    by_distinct(columns$icd10, place_number)
-  } else {
-    read_topography(columns$topography)
-  }
+  place <- if (is_icd10) read_icd10(columns$icd10) else read_topography(columns$topography)
   sites <- sites %||% cancer_sites(if (is_icd10) "nordcan" else "seer")
   table <- read_sites(sites, if (is_icd10) "icd10" else "topography")
   if (is_icd10) {

@@ -83,8 +83,10 @@
 #'   the living.
 #' @param sex Words, or 1 for male and 2 for female. Anything else is unknown, unless it is in
 #'   `sex_codes`.
-#' @param icd10,topography,morphology ICD-10, or ICD-O-3's two codes. Dots and case do not matter.
-#' @param behaviour ICD-O's digit, where 3 is malignant. A morphology such as `8140/3` has its own.
+#' @param icd10,topography,morphology ICD-10, or ICD-O-3's two codes. Dots and case do not matter,
+#'   nor does a label after the code. A morphology that cannot be read counts as 8000, with a warning.
+#' @param behaviour ICD-O's digit, where 3 is malignant, or its words, such as `"In situ"`. SEER's
+#'   `"Only malignant ..."` labels are malignant. A morphology such as `8140/3` has its own.
 #' @param certificate_only,autopsy Conditions: whether the tumour is known only from these.
 #' @param exclude Your own reasons, as a named list of conditions. A missing value excludes nobody.
 #' @param end The last day of follow-up. A patient who dies later is censored on this day.

@@ -26,6 +26,8 @@
 #' * A code that a list lacks, but that lies within one of these ranges, goes to that range's site.
 #'
 #' The ICSS standards follow Corazziari et al. (2004), who give prostate standard 1.
+#' `site_standards()` also knows the other labels of SEER's recode, such as `Hodgkin - Nodal`. A group
+#' of sites with different standards, such as `Leukemia`, takes that of most sites.
 #'
 #' @param system `"nordcan"` for ICD-10, or `"seer"` for ICD-O-3.
 #' @param sites A table of sites. By default, both of the package's.
@@ -41,12 +43,16 @@
 #' @export
 cancer_sites <- function(system = c("nordcan", "seer")) {
   system <- check_choice(system, c("nordcan", "seer"), "system")
-  file <- system.file("sites", paste0(system, ".csv"), package = "netsurv", mustWork = TRUE)
-  sites <- utils::read.csv(file, sep = ";", colClasses = "character", comment.char = "#")
+  sites <- read_site_file(system)
   sites$morphology <- sub("SYSTEMIC", "9050-9055, 9140, 9590-9993", sites$morphology)
   sites$icss[sites$icss == ""] <- "1"
   sites$nordcan[sites$nordcan == ""] <- "most sites"
   sites
+}
+
+read_site_file <- function(name) {
+  file <- system.file("sites", paste0(name, ".csv"), package = "netsurv", mustWork = TRUE)
+  utils::read.csv(file, sep = ";", colClasses = "character", comment.char = "#")
 }
 
 #' @rdname cancer_sites
@@ -54,6 +60,7 @@ cancer_sites <- function(system = c("nordcan", "seer")) {
 site_standards <- function(sites = NULL, family = c("icss", "nordcan")) {
   family <- check_choice(family, c("icss", "nordcan"), "family")
   columns <- c("site", family)
+  is_seer <- is.null(sites) || "topography" %in% names(sites)
   sites <- sites %||% rbind(cancer_sites("nordcan")[columns], cancer_sites("seer")[columns])
   if (!is.data.frame(sites) || nrow(sites) == 0 || !all(columns %in% names(sites))) {
     stop_netsurv(
@@ -68,6 +75,11 @@ site_standards <- function(sites = NULL, family = c("icss", "nordcan")) {
   of_icss <- function(name) icss(if (name %in% 1:3) as.double(name) else name)
   standard <- if (family == "icss") of_icss else nordcan_standard
   each <- stats::setNames(lapply(sites[[family]], standard), sites$site)
+  if (is_seer) {
+    labels <- read_site_file("seer_labels")
+    labels <- labels[labels$site %in% names(each) & !labels$label %in% names(each), ]
+    each[labels$label] <- each[labels$site]
+  }
   usual <- standard(if (family == "icss") "1" else "most sites")
   standards_by("site", !!!each, .default = usual)
 }

@@ -73,6 +73,8 @@ standard_places <- function(standard, data, rows = NULL) {
   listed <- setdiff(names(standard$standards), ".default")
   labels <- label_text(values$table[[1]])
   place <- match(labels, listed) %|% match(label_text(plain_column(column)[values$first]), listed)
+  # Exports indent the parts of a group.
+  place <- place %|% match(clean_text(labels), listed)
   is_other <- is.na(place) & !is.na(labels)
   unused <- setdiff(listed, c(listed[place], levels(column)))
   code <- take(values$code, rows)

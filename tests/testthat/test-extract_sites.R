@@ -94,3 +94,63 @@ test_that("topography that is given as ICD-10 gets a warning", {
     class = "netsurv_warning_topography"
   )
 })
+
+test_that("a morphology is read with a label, a decimal comma, or as a spreadsheet's date", {
+  withr::local_options(OutDec = ",")
+  days <- as.Date(c("9680-03-01", "8140-02-01"))
+  forms <- list(
+    c("9680/3 NOS", "8140/2: Adenocarcinoma in situ, NOS"),
+    c("M9680/3 (DLBCL)", "8140/2 - in situ"),
+    c(9680.3, 8140.2),
+    days,
+    as.POSIXct(format(days), tz = "UTC"),
+    as.double(days - as.Date("1899-12-30")),
+    c("01.03.9680", "01.02.8140"),
+    c("3/1/9680", "2/1/8140")
+  )
+  for (form in forms) {
+    expect_equal(read_morphology(form)[1:2], list(type = c(9680, 8140), behaviour = 3:2))
+  }
+  expect_equal(read_morphology(c(9680.3, 8140.2, 8140))$behaviour, c(3, 2, 0))
+  expect_equal(read_morphology(c(9680, 8140))$behaviour, c(NA_integer_, NA))
+})
+
+test_that("a morphology that cannot be read is counted", {
+  expect_warning(
+    read_morphology(c("Mar-80", "Mar-80", "8140/3", "", NA)),
+    "2 records: .*Mar-80",
+    class = "netsurv_warning_codes"
+  )
+})
+
+test_that("behaviour is read from words, and a place beside its label", {
+  words <- c(
+    "Benign" = 0,
+    "Borderline malignancy" = 1,
+    "No longer reportable in ICD-O-3" = 1,
+    "In situ" = 2,
+    "Malignant" = 3,
+    "3 - Malignant" = 3,
+    "/3" = 3,
+    "Only malignant in ICD-O-3" = 3,
+    "Only malignant 2010+" = 3,
+    "Blank(s)" = NA
+  )
+  expect_equal(read_behaviour(factor(names(words))), unname(words))
+  expect_warning(odd <- read_behaviour(c("3", "not malignant")), class = "netsurv_warning_codes")
+  expect_equal(odd, c(3, 9))
+  expect_refused(read_behaviour("yes"), "column", "yes")
+  labelled <- c("C18.7-Sigmoid colon", "C18 Colon", "C18,7: Sigmoid", "C18.7 (sigmoid)")
+  expect_equal(site_of(list(icd10 = labelled)), rep("Colon", 4))
+  expect_equal(read_topography(c(labelled[-2], "187-Sigmoid colon")), rep(188, 4))
+})
+
+test_that("every label of SEER's recode has its standard", {
+  labels <- read.csv(public_file("sites", "seer_site_recode_2008.csv"))$Group.Name
+  second <- "^(Nasoph|Bones|Soft|Melanoma|Cervix|Brain|Cranial|Thyroid)"
+  expected <- 1 + grepl(second, labels) + 2 * grepl("^(Testis|Hodgkin|Acute Lymph)", labels)
+  for (standards in list(site_standards(), site_standards(cancer_sites("seer")))) {
+    place <- expect_silent(standard_places(standards, list(site = paste0("  ", labels))))
+    expect_equal(unname(standards$standards[place]), lapply(expected, icss))
+  }
+})
