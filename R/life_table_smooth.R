@@ -15,7 +15,8 @@
 #' @section Bands:
 #' Ages are labels such as `1-4` and `85+`, or the first age of each band. An unlabelled last band
 #' is taken as open, unless it is a single age with fewer people than the age below. Years may be
-#' periods, such as `2010-2014`, whose population must be summed over their years.
+#' periods, such as `2010-2014`, whose population must be summed over their years. A band
+#' that `subset` leaves out stays missing, and the model fills it in.
 #'
 #' @section Limits:
 #' * The rise within an open band is assumed, not observed. A warning says so if it starts below 85.

@@ -26,7 +26,7 @@ read_counts <- function(x, chosen, strata, rows, age_is) {
   warn_near_labels(groups)
   schedule <- cross_codes(cells$stratum, keys$period)
   check_keys(cross_codes(schedule, keys$age), groups$table, rows)
-  cells$age_end <- band_ends(cells, schedule, labels, rows)
+  cells$age_end <- band_ends(cells, schedule, labels, rows, next_ages(x, columns, rows))
   cells <- populated_cells(cells, rows)
   check_enough_deaths(cells, groups$table)
   list(cells = cells, strata = groups$table, columns = columns)
@@ -44,13 +44,36 @@ find_count_columns <- function(x, chosen, strata) {
   one_name_each(found, names(x), "The counts have")
 }
 
+# For each of `rows`, the next age that `x` has in that stratum and period, though it be left out.
+next_ages <- function(x, columns, rows) {
+  starts <- bands_in(x[[columns[["age"]]]])$start
+  known <- which(!is.na(starts))
+  period <- if ("year" %in% names(columns)) table_column(x[[columns[["year"]]]]) else 0 * starts
+  keys <- list(age = rank_codes(starts[known]), period = rank_codes(period[known]))
+  schedule <- cross_codes(group_by_strata(x, NULL, columns, keys, known)$code, keys$period)
+  stats::ave(starts[known], schedule, FUN = next_higher)[match(rows, known)]
+}
+
+next_higher <- function(x) c(sort(x), Inf)[rank(x, ties.method = "max") + 1]
+
+# Whether each band is followed by one whose row was deleted: it seems wider than the two like bands
+# beside it, but has too few people for that. Gives its true width if so, and otherwise `NA`.
+width_before_gap <- function(cells, schedule, following) {
+  place <- function(age) paste(schedule, age)
+  below <- match(place(cells$age), place(following))
+  above <- match(place(following), place(cells$age))
+  width <- following - cells$age
+  times <- width / width[below]
+  usual <- sqrt(cells$population[below] * cells$population[above])
+  is_gap <- times >= 2 & width[below] == width[above] & cells$population < sqrt(times) * usual
+  ifelse(is_gap, width[below], NA)
+}
+
 # The last age of each band: its label's, or else the one before the next band of its `schedule`,
 # which is one stratum in one period. `labels` has every row, so a subset opens no band.
-band_ends <- function(cells, schedule, labels, rows) {
+band_ends <- function(cells, schedule, labels, rows, next_age) {
   starts <- bands_in(labels)$start
-  following <- stats::ave(cells$age, schedule, FUN = function(age) {
-    c(sort(age), Inf)[rank(age) + 1]
-  })
+  following <- stats::ave(cells$age, schedule, FUN = next_higher)
   says_open <- grepl(
     "[-+>\u2265]\\s*$|[+>\u2265]|over|more|older|above|plus|_ge",
     tolower(clean_text(as.character(table_column(labels))[rows]))
@@ -63,6 +86,8 @@ band_ends <- function(cells, schedule, labels, rows) {
       "Leave totals out with `subset`."
     )
   }
+  following <- pmin(following, ifelse(says_open, NA, next_age), na.rm = TRUE)
+  following <- (cells$age + width_before_gap(cells, schedule, following)) %|% following
   last <- which(following == Inf & !says_open)
   following[last] <- vapply(cells$age[last], function(x) min(starts[which(starts > x)], Inf), 1)
   last <- last[following[last] == Inf]

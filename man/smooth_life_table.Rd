@@ -62,7 +62,8 @@ over its ages by the fitted survival and by the size of the neighbouring bands.
 
 Ages are labels such as \code{1-4} and \verb{85+}, or the first age of each band. An unlabelled last band
 is taken as open, unless it is a single age with fewer people than the age below. Years may be
-periods, such as \code{2010-2014}, whose population must be summed over their years.
+periods, such as \code{2010-2014}, whose population must be summed over their years. A band
+that \code{subset} leaves out stays missing, and the model fills it in.
 }
 
 \section{Limits}{

@@ -153,3 +153,27 @@ test_that("Sweden's counts keep their deaths and their rate at 70", {
   expect_equal(rates_at(table, 70), 0.0177445, tolerance = 0.03)
   expect_equal(sum(table$rates * counts$pop), sum(counts$dths), tolerance = 0.001)
 })
+
+test_that("a band that is left out stays missing, and the band below keeps its width", {
+  banded <- in_bands(expected_counts(1e7, 2005))
+  whole <- smooth_life_table(banded)
+  for (missed in list(70, 80, c(65, 70))) {
+    holed <- banded
+    holed$deaths[holed$age %in% missed & holed$sex == "male"] <- NA
+    expect_error(smooth_life_table(holed), "leave those rows out with `subset`")
+    smoothed <- smooth_life_table(holed, subset = !is.na(deaths))
+    expect_equal(
+      smoothed$observed$cells$age_end,
+      whole$observed$cells$age_end[!is.na(holed$deaths)]
+    )
+    expect_lt(max(abs(smoothed$rates / whole$rates - 1)[61:85, , ]), 0.05)
+  }
+  ends <- function(...) smooth_life_table(...)$observed$cells$age_end
+  expect_equal(ends(banded[banded$age != 70, ]), ends(banded)[banded$age != 70])
+
+  # A band that is truly wider stays so, beside a region with narrower ones.
+  wide <- transform(banded, age = replace(age, age == 70, 65))
+  wide <- aggregate(cbind(deaths, population) ~ age + year + sex, wide, sum)
+  regions <- rbind(cbind(wide, region = "north"), cbind(banded, region = "south"))
+  expect_equal(ends(regions, subset = region == "north")[wide$age == 65], c(74, 74))
+})
