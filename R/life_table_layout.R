@@ -21,7 +21,8 @@ find_layout <- function(cells, named = character()) {
   is_data <- is_data_row(body, names, figures, cells[name_row, ])
   # A page of contents lists years too, but has no values.
   names_values <- any(role_in(names) %in% value_roles | names %in% named) || has_counts(names)
-  if (!any(is_data) || !(names_values || has_fractions(c(body[is_data, ])))) {
+  is_count <- !is.null(titled_count(list(title = cells[seq_len(name_row - 1), ])))
+  if (!any(is_data) || !(names_values || is_count || has_fractions(c(body[is_data, ])))) {
     return(NULL)
   }
   is_above <- seq_along(is_data) < which(is_data)[[1]]

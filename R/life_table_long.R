@@ -208,7 +208,7 @@ stack_columns <- function(layout, tags, chosen, values) {
     nearest_copy <- function(key) max(key, which(is_before & layout$names == layout$names[[key]]))
     nearest <- vapply(shared, nearest_copy, 1)
     names <- layout$names[columns]
-    names <- ifelse(names %in% unlist(chosen), names, role_symbols[roles])
+    names <- ifelse(names %in% unlist(chosen), names, role_symbols[roles] %|% roles)
     numbers <- Map(spread_numbers, layout$columns[columns], layout$names[columns], roles)
     c(
       stats::setNames(layout$columns[nearest], unnamed_as_numbers(layout$names)[shared]),
@@ -223,7 +223,7 @@ stack_columns <- function(layout, tags, chosen, values) {
   role <- tags$role[[spread[[1]]]]
   notes <- c(
     paste0(c(year = "years", age = "ages", sex = "sexes")[tagged], " across the columns"),
-    if (is_unnamed && role != "value") paste("taken as", value_meanings[[role]])
+    if (is_unnamed && role %in% value_roles) paste("taken as", value_meanings[[role]])
   )
   structure(table, notes = notes)
 }
@@ -255,6 +255,9 @@ check_one_column_each <- function(roles, names) {
 unnamed_role <- function(layout, tags, values) {
   roles_in <- function(texts) intersect(value_roles, role_in(as.character(texts)))
   titled <- roles_in(layout$title)
+  if (length(c(values, titled)) == 0) {
+    titled <- titled_count(layout)
+  }
   stated <- values %||% if (length(titled) > 1) setdiff(titled, "survivors") else titled
   if (length(stated) == 0) {
     # As in mxM.txt.

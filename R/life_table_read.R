@@ -20,6 +20,7 @@
 #' | An empty cell, `.`, `-`, `:` or `NA` | A missing rate |
 #' | Several keys in one cell, between commas | A column each |
 #' | A column that names the measure of each row | Choose one with `subset` |
+#' | The Human Mortality Database's `Deaths` and `Exposures` | Give both files. They are joined |
 #' | A table by year of birth | Refused |
 #'
 #' A workbook may have 5 million cells, and 200 MB once unpacked.

@@ -5,7 +5,8 @@ read_sheets <- function(sheets, said, path) {
   layouts <- Filter(length, lapply(sheets, find_layout, named))
   layouts <- lapply(layouts, c, file_name = basename(path))
   tables <- lapply(layouts, long_table, said$chosen, said$values)
-  is_table <- vapply(tables, holds_values, TRUE, said)
+  counts <- Map(lone_count, tables, layouts, MoreArgs = list(said))
+  is_table <- vapply(tables, holds_values, TRUE, said) | lengths(counts) > 0
   # A summary of life expectancies or infant deaths has no ages.
   has_age_column <- function(x) length(c(said$chosen$age, age_columns(x, names(x)))) > 0
   has_ages <- vapply(tables, has_age_column, TRUE)
@@ -33,7 +34,13 @@ read_sheets <- function(sheets, said, path) {
     tables <- tables[!(sexes %in% "total" & all(c("male", "female") %in% sexes))]
     check_sheets_told_apart(tables, path)
   }
-  structure(stack_parts(unname(tables)), title = layouts[[1]]$title)
+  structure(stack_parts(unname(tables)), title = layouts[[1]]$title, count = counts[is_table][[1]])
+}
+
+# Which count a table holds, if it holds nothing else.
+lone_count <- function(table, layout, said) {
+  role <- intersect(titled_count(layout), names(table))
+  if (length(role) == 1 && !holds_values(table, said)) role
 }
 
 holds_values <- function(table, said) {
@@ -95,7 +102,22 @@ join_files <- function(parts, paths) {
   titled <- period_in(vapply(parts, function(part) paste(attr(part, "title"), collapse = "; "), ""))
   years <- ifelse(is_year, names, if (length(unique(titled)) > 1) titled else NA)
   parts <- Map(add_year, Map(add_sex, parts, sexes, paths), years, is_year, paths)
-  stack_parts(unname(parts))
+  check_all_have_sex(parts, paths)
+  stack_parts(unname(join_counts(parts, paths)))
+}
+
+check_all_have_sex <- function(parts, paths) {
+  has_sex <- vapply(parts, function(part) any(is_sex_name(names(part))), TRUE)
+  for (k in which(!has_sex & any(has_sex) & vapply(parts, is.data.frame, TRUE))) {
+    stop_netsurv(
+      "file",
+      sprintf(
+        "`%s` is for both sexes together, or names no sex, while the other files are by sex.",
+        paths[[k]]
+      ),
+      'Leave it out. If it is for one sex, name the files: `c(male = "...", female = "...")`.'
+    )
+  }
 }
 
 add_year <- function(part, year, is_stated, path) {
@@ -114,7 +136,8 @@ add_year <- function(part, year, is_stated, path) {
 add_sex <- function(part, sex, path) {
   column <- if (is.data.frame(part)) which(is_sex_name(names(part)))
   stated <- if (length(column) > 0) sex_of(unique(stratum_values(part[[column[[1]]]])))
-  if (!is.na(sex) && (!is.data.frame(part) || any(stated != sex, na.rm = TRUE))) {
+  is_total <- grepl("[)], total\\b", tolower(paste(attr(part, "title"), collapse = " ")))
+  if (!is.na(sex) && (!is.data.frame(part) || is_total || any(stated != sex, na.rm = TRUE))) {
     problem <- sprintf("`%s` is given as %s, but is not a table of that sex alone.", path, sex)
     stop_netsurv("file", problem, "Check the names of `file`.")
   }

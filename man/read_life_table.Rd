@@ -41,6 +41,7 @@ file, and the call that should read it. The columns are checked against each oth
    An empty cell, \code{.}, \code{-}, \code{:} or \code{NA} \tab A missing rate \cr
    Several keys in one cell, between commas \tab A column each \cr
    A column that names the measure of each row \tab Choose one with \code{subset} \cr
+   The Human Mortality Database's \code{Deaths} and \code{Exposures} \tab Give both files. They are joined \cr
    A table by year of birth \tab Refused \cr
 }
 
