@@ -50,7 +50,7 @@ plain_column <- function(x) {
 }
 
 label_codes <- function(codes, labels) {
-  structure(match(codes, labels), levels = make.unique(names(labels)), class = "factor")
+  structure(match(codes, labels), levels = make.unique(as_utf8(names(labels))), class = "factor")
 }
 
 # The columns of `data` among `names`, as a list without Stata's labels.

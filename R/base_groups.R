@@ -65,6 +65,7 @@ group_labels <- function(table) {
 
 # The row of `table` that `choice` names: by its values, its label, or else its number.
 pick_group <- function(choice, table, arg) {
+  choice <- if (is.list(choice)) lapply(choice, readable_labels) else readable_labels(choice)
   if (is.list(choice) && length(choice) > 0 && all(rlang::names2(choice) %in% names(table))) {
     found <- which(row_keys(table[names(choice)]) %in% row_keys(choice))
   } else if (is.atomic(choice) && length(choice) == 1 && ncol(table) > 0) {
@@ -107,14 +108,14 @@ as_columns <- function(x, arg, size = NULL) {
   names(columns) <- names(columns) %||% paste0(arg, seq_along(columns))
   lapply(columns, function(x) {
     labels <- value_labels(x)
-    if (is.null(labels)) plain_column(x) else label_codes(plain_column(x), labels)
+    if (is.null(labels)) readable_labels(plain_column(x)) else label_codes(plain_column(x), labels)
   })
 }
 
 # The groups' columns for each of `group`, then `columns`, which keep their names in a clash.
 bind_groups <- function(groups, group, columns) {
   names(groups) <- utils::tail(make.unique(c(names(columns), names(groups))), ncol(groups))
-  new_data_frame(c(take(groups, group), columns), length(group))
+  new_data_frame(c(take(lapply(groups, readable_labels), group), columns), length(group))
 }
 
 # A factor with its levels in the order of their first use.

@@ -55,12 +55,9 @@ clean_text <- function(text) {
   if (is.character(text) && !any(grepl("[^!-~]", distinct, perl = TRUE, useBytes = TRUE))) {
     return(text)
   }
-  clean <- enc2utf8(distinct)
+  clean <- as_utf8(distinct)
   is_wide <- !is.na(clean) & grepl("[^ -~]", clean, useBytes = TRUE)
   if (any(is_wide)) {
-    # Text that is neither marked nor valid is most often Windows's.
-    is_legacy <- is_wide & !validUTF8(distinct) & Encoding(distinct) == "unknown"
-    clean[is_legacy] <- iconv(distinct[is_legacy], "CP1252", "UTF-8", sub = "?")
     # A superscript marks a footnote, and must not become a digit.
     plain <- gsub("[\u00b9\u00b2\u00b3\u2070-\u2079\u207d\u207e]", "*", clean[is_wide])
     plain <- utf8::utf8_normalize(plain, map_compat = TRUE, remove_ignorable = TRUE)
@@ -73,4 +70,48 @@ clean_text <- function(text) {
   text
 }
 
-valid_text <- function(texts) iconv(enc2utf8(texts), "UTF-8", "UTF-8", sub = "byte")
+# Text as valid UTF-8. What this session cannot read is UTF-8 if it can be, and else Windows-1252.
+as_utf8 <- function(text) {
+  odd <- which(is_unreadable(text))
+  if (length(odd) > 0) {
+    text[odd] <- iconv(text[odd], "UTF-8", "UTF-8") %|%
+      iconv(text[odd], "CP1252", "UTF-8") %|%
+      iconv(text[odd], "latin1", "UTF-8")
+  }
+  enc2utf8(text)
+}
+
+# Whether each text's bytes make no sense in the encoding that R takes it to have.
+is_unreadable <- function(text) {
+  odd <- grepl("[^\001-\177]", text, perl = TRUE, useBytes = TRUE)
+  wide <- text[odd]
+  marks <- Encoding(wide)
+  odd[odd] <- marks == "bytes" |
+    (marks == "UTF-8" & !validUTF8(wide)) |
+    (marks == "unknown" & is.na(iconv(wide, "", "UTF-8")))
+  odd
+}
+
+distinct_labels <- function(x) {
+  if (is.factor(x)) {
+    levels(x)
+  } else if (is.character(x)) {
+    unique(as.vector(x))
+  } else {
+    character()
+  }
+}
+
+# A column with labels that can be read. Two encodings of one label become one label.
+readable_labels <- function(x) {
+  labels <- distinct_labels(x)
+  if (!any(is_unreadable(labels))) {
+    return(x)
+  }
+  if (is.factor(x)) {
+    levels(x) <- as_utf8(labels)
+  } else {
+    x[] <- as_utf8(labels)[match(x, labels)]
+  }
+  x
+}

@@ -52,6 +52,13 @@ covariate_frame <- function(formula, data, rows) {
       "Put the name in the formula, as with `reformulate()`."
     )
   }
+  for (name in names[!validEnc(names)]) {
+    stop_netsurv(
+      "encoding",
+      paste("The name", code(as_utf8(name)), "is not in UTF-8, so R cannot use it in a formula."),
+      encoding_remedy()
+    )
+  }
   variables <- plain_columns(data, names)
   # As in `lm()`, a covariate may be a vector that lives outside the data.
   others <- setdiff(names, names(data))
@@ -109,7 +116,7 @@ evaluate_terms <- function(terms, variables, labels, size) {
 
 # A matrix of conditions is a set of indicators.
 plain_term <- function(x) {
-  x <- from_integer64(x)
+  x <- readable_labels(from_integer64(x))
   if (is.logical(x) && NCOL(x) > 1) x + 0 else x
 }
 
@@ -142,5 +149,31 @@ continuous_terms <- function(frame) {
 add_frames <- function(cohort) {
   frames <- lapply(cohort$input$formulas, covariate_frame, cohort$input$data, cohort$rows)
   kept <- drop_missing(cohort, unlist(lapply(unname(frames), `[[`, "frame"), recursive = FALSE))
-  if (length(kept$exit) < length(cohort$exit)) add_frames(kept) else c(kept, list(frames = frames))
+  if (length(kept$exit) < length(cohort$exit)) {
+    return(add_frames(kept))
+  }
+  note_encoding(unlist(lapply(unname(frames), `[[`, "variables"), recursive = FALSE))
+  c(kept, list(frames = frames))
+}
+
+# The encoding is a guess, so the user is shown a label to judge it by.
+note_encoding <- function(variables) {
+  texts <- as.character(c(unlist(lapply(unname(variables), distinct_labels)), names(variables)))
+  odd <- texts[is_unreadable(texts)]
+  if (length(odd) > 0) {
+    note <- sprintf(
+      "Some labels are not in this session's encoding, and are read as %s, as in %s.",
+      if (validUTF8(odd[[1]])) "UTF-8" else "Latin-1 (Windows-1252)",
+      code(as_utf8(odd[[1]]))
+    )
+    inform_netsurv("encoding", paste(note, encoding_remedy()))
+  }
+}
+
+encoding_remedy <- function() {
+  if (l10n_info()[["UTF-8"]]) {
+    'Read the data in its own encoding, as in `read.csv(file, fileEncoding = "latin1")`.'
+  } else {
+    "To print and compare such labels, start R in a UTF-8 locale, as with `LC_ALL=C.UTF-8`."
+  }
 }

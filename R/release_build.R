@@ -12,8 +12,8 @@ prepare_release <- function(report, is_public, title = NULL, notes = NULL, has_b
   labels <- unique(vapply(report$methods, method_label, ""))
   c(
     list(
-      title = title %||% if (length(labels) == 1) labels else say("title.release"),
-      notes = as.character(notes),
+      title = as_utf8(title %||% if (length(labels) == 1) labels else say("title.release")),
+      notes = as_utf8(as.character(notes)),
       is_public = is_public,
       rows = release_rows(report, fields, is_public),
       blocks = if (has_blocks) lapply(report_blocks(report), release_block, fields, is_public)

@@ -2,7 +2,7 @@
 # JavaScript rounds a half otherwise than a printout does.
 
 # Valid UTF-8, with numbers in full.
-page_text <- function(x) valid_text(label_text(x))
+page_text <- function(x) as_utf8(label_text(x))
 
 page_labels <- function(x) {
   text <- page_text(x) %|% say("label.missing")

@@ -118,9 +118,9 @@ write_report <- function(
 }
 
 check_texts <- function(title, notes, format) {
-  is_text <- function(x) is.null(x) || (is.character(x) && !anyNA(x) && all(utf8::utf8_valid(x)))
+  is_text <- function(x) is.null(x) || (is.character(x) && !anyNA(x))
   if (!is_text(title) || !is_text(notes) || !(is.null(title) || length(title) == 1)) {
-    stop_netsurv("argument", "`title` must be one string and `notes` text, in a valid encoding.")
+    stop_netsurv("argument", "`title` must be one string and `notes` text.")
   }
   if (format == "csv" && length(c(title, notes)) > 0) {
     inform_netsurv("csv_notes", "A CSV file has only the rows, without `title` or `notes`.")
@@ -129,7 +129,7 @@ check_texts <- function(title, notes, format) {
 
 write_csv <- function(release, file) {
   as_text <- function(x) {
-    x <- sub("^([-=+@\t\r].)", "'\\1", enc2utf8(as.character(x)))
+    x <- sub("^([-=+@\t\r].)", "'\\1", as_utf8(as.character(x)))
     # Unmarked, the bytes are written as they are, whatever the locale.
     Encoding(x) <- "unknown"
     x

@@ -16,7 +16,7 @@ cell_run <- function(row, column, values, style = NULL, span = 1, lines = 1) {
   }
   values <- as.character(values)
   distinct <- unique(values)
-  texts <- cut_to_cell(valid_text(distinct %|% ""))
+  texts <- cut_to_cell(as_utf8(distinct %|% ""))
   c(run, list(texts = as.list(texts), places = match(values, distinct) - 1L))
 }
 
@@ -32,14 +32,14 @@ cut_to_cell <- function(texts) {
 }
 
 text_width <- function(values) {
-  max(nchar(valid_text(as.character(unique(values)) %|% ""), "width"), 0)
+  max(nchar(as_utf8(as.character(unique(values)) %|% ""), "width"), 0)
 }
 
 wrapping <- function(style) c(style, wraps = TRUE, vertical = "top")
 
 # Paragraphs from `row` down, across columns of these `widths`. A long one takes several rows.
 paragraph_runs <- function(row, texts, widths, style = list()) {
-  texts <- unlist(strsplit(valid_text(as.character(texts)), "\r?\n"))
+  texts <- unlist(strsplit(as_utf8(as.character(texts)), "\r?\n"))
   texts <- unlist(lapply(texts, text_pieces, min(floor(12 * sum(widths)), 2000)))
   if (length(texts) > 0) {
     list(cell_run(row, 1, texts, wrapping(style), length(widths)))
@@ -137,7 +137,7 @@ pages_across <- function(widths, breaks, repeated) {
 
 # The start of `text`, for the places where the crate escapes neither control characters nor `_x`.
 short_line <- function(text) {
-  text <- gsub("[\\p{Cc}\uFFFE\uFFFF]", " ", valid_text(text), perl = TRUE)
+  text <- gsub("[\\p{Cc}\uFFFE\uFFFF]", " ", as_utf8(text), perl = TRUE)
   if (nchar(text) > 110) {
     text <- paste0(substr(text, 1, 107), "...")
   }
@@ -146,7 +146,7 @@ short_line <- function(text) {
 
 # In a printed header `&` starts a code, and the crate takes `&[Path]` for one even after `&`.
 header_text <- function(text) {
-  gsub("&", "&&", short_line(gsub("&[", "& [", valid_text(text), fixed = TRUE)), fixed = TRUE)
+  gsub("&", "&&", short_line(gsub("&[", "& [", as_utf8(text), fixed = TRUE)), fixed = TRUE)
 }
 
 write_sheets <- function(sheets, title, file) {

@@ -34,7 +34,7 @@ table_sheet <- function(block, name, title) {
   ends <- labels + length(fields) * ceiling(table$cells * seq_len(pages) / pages)
   breaks <- utils::head(ends, -1)
   legend <- c(block$remarks, table_legend(block))
-  legend <- paste(valid_text(legend), collapse = " ")
+  legend <- paste(as_utf8(legend), collapse = " ")
   # Each page across has the title and legend. Over the repeated labels they would be cut off.
   page_heading <- function(first, last) {
     span <- max(sum(cumsum(widths[first:last]) <= most_text_width), 1)
@@ -113,7 +113,7 @@ method_sheet <- function(release, table_names) {
     notes <- note_meanings(block)
     items <- c(block$method$Item, ifelse(seq_along(notes) == 1, say("heading.notes"), NA))
     # A row can show only so many lines.
-    values <- lapply(valid_text(c(block$method$Value, notes)), text_pieces, 20 * widths[[2]])
+    values <- lapply(as_utf8(c(block$method$Value, notes)), text_pieces, 20 * widths[[2]])
     items <- ifelse(sequence(lengths(values)) == 1, rep(items, lengths(values)), NA)
     add(items, unlist(values), wrapping(list()))
   }
@@ -141,7 +141,7 @@ quality_sheet <- function(release) {
     runs <<- c(runs, account_runs(table, last_row(runs) + 1))
   }
   exclusions <- release$exclusions
-  exclusions$reason <- sentence_case(valid_text(exclusions$reason))
+  exclusions$reason <- sentence_case(as_utf8(exclusions$reason))
   note <- say(if (release$is_public) "sheet.exclusions.public" else "sheet.exclusions.internal")
   add(
     say("sheet.exclusions"),

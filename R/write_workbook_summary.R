@@ -137,7 +137,7 @@ summary_shape <- function(block, lines, room) {
 summary_scope <- function(part, table_name) {
   fixed <- vapply(part$block$rows[part$fixed], function(x) label_text(label_values(x[1])), "")
   c(
-    say("sheet.fixed", column = label_names(part$fixed), label = valid_text(fixed)),
+    say("sheet.fixed", column = label_names(part$fixed), label = as_utf8(fixed)),
     say(
       if (length(part$left_out) > 0) "sheet.full_with" else "sheet.full",
       sheet = table_name,

@@ -127,7 +127,7 @@ label_values <- function(x) {
 
 label_names <- function(columns) {
   is_own <- columns %in% c("time", "period")
-  sentence_case(valid_text(replace(columns, is_own, say(sprintf("heading.%s", columns[is_own])))))
+  sentence_case(as_utf8(replace(columns, is_own, say(sprintf("heading.%s", columns[is_own])))))
 }
 
 label_runs <- function(labels, top, header, spare, header_lines) {
