@@ -71,7 +71,8 @@
 #' @param rmap Strata under other names or codes, such as `list(sex = gender)`.
 #' @param weights Fixed weights, such as inverse probabilities of treatment or
 #'   [standard_weights()]. Standard errors treat them as sampling weights. If they vary much, give
-#'   [stpp()] `variance = "influence"`: other non-parametric errors can then be a quarter wrong.
+#'   [stpp()] `variance = "influence"`. Reports and interval tables do not have it, and their
+#'   errors can then be a quarter wrong.
 #' @param standard An [age_standard()] or [standards_by()], applied within each group after rows are
 #'   dropped.
 #' @param time_unit The unit of the formula's times. A `difftime` uses its own unit. All other

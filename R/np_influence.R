@@ -13,13 +13,13 @@ asks_for_influence <- function(variance, is_chosen, has_clusters) {
 
 # Checks the independent units, before any standard has changed the weights. `fixed` is each
 # patient's stratum, if the user's own weights have fixed the strata's shares.
-mark_units <- function(cohort, groups) {
+mark_units <- function(cohort, groups, weights) {
   if (is.null(cohort$cluster)) {
     warn_split_rows(cohort, "Give the patient's identifier as `cluster`.")
   } else {
     cohort$cluster <- rank_codes(cohort$cluster)
-    group <- groups$code %||% rep(1L, length(cohort$exit))
-    sizes <- tabulate(group[!duplicated(cross_codes(group, cohort$cluster))])
+    pairs <- cross_codes(groups$code, cohort$cluster)
+    sizes <- tabulate(replace(integer(max(pairs)), pairs, groups$code %||% 1L))
     check_clusters_in_groups(sizes, groups$table)
     cohort$clusters <- list(
       count = max(cohort$cluster),
@@ -27,6 +27,16 @@ mark_units <- function(cohort, groups) {
     )
   }
   cohort$fixed <- if (is.null(cohort$standard)) standardising_strata(cohort, groups)
+  if (!is.null(cohort$fixed) && !"standard_weights" %in% all.names(weights)) {
+    inform_netsurv(
+      "standardising_weights",
+      c(
+        "`weights` has a few values with a mean of exactly 1, as `standard_weights()` gives.",
+        "The variance takes the share of the patients with each value as fixed, and is smaller.",
+        "If you only rescaled sampling or treatment weights, give them as they were before that."
+      )
+    )
+  }
   cohort
 }
 

@@ -34,8 +34,9 @@
 #' then gives the covariance between any times. Its intervals use Student's t, with fewer degrees of
 #' freedom when a few of the squares make up most of their sum. It allows for the estimated
 #' shares of a `standard`, or else of the strata of [standard_weights()], which it knows by their
-#' mean of exactly 1. Other weights count as known. It is not for very small groups with few deaths:
-#' there, use `conf_type = "score"` in [predict()][stpp_methods].
+#' mean of exactly 1. Other weights count as known, so do not rescale those to a mean of 1. It is
+#' not for very small groups with few deaths: there, use `conf_type = "score"` in
+#' [predict()][stpp_methods].
 #'
 #' Clusters may be shared by the groups, and contrasts allow for that, except those of quantiles.
 #' Each group needs at least two clusters, and under ten give a warning. So does an estimate that
@@ -116,7 +117,7 @@ stpp <- function(
   cohort <- build_cohort(request)
   groups <- frame_groups(cohort$frames$main)
   if (is_influence) {
-    cohort <- mark_units(cohort, groups)
+    cohort <- mark_units(cohort, groups, request$weights)
   } else if (missing(variance)) {
     note_varying_weights(cohort$weight)
   }

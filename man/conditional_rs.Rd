@@ -53,7 +53,8 @@ needed for a table without years.}
 
 \item{weights}{Fixed weights, such as inverse probabilities of treatment or
 \code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights. If they vary much, give
-\code{\link[=stpp]{stpp()}} \code{variance = "influence"}: other non-parametric errors can then be a quarter wrong.}
+\code{\link[=stpp]{stpp()}} \code{variance = "influence"}. Reports and interval tables do not have it, and their
+errors can then be a quarter wrong.}
 
 \item{standard}{An \code{\link[=age_standard]{age_standard()}} or \code{\link[=standards_by]{standards_by()}}, applied within each group after rows are
 dropped.}

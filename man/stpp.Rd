@@ -51,7 +51,8 @@ needed for a table without years.}
 
 \item{weights}{Fixed weights, such as inverse probabilities of treatment or
 \code{\link[=standard_weights]{standard_weights()}}. Standard errors treat them as sampling weights. If they vary much, give
-\code{\link[=stpp]{stpp()}} \code{variance = "influence"}: other non-parametric errors can then be a quarter wrong.}
+\code{\link[=stpp]{stpp()}} \code{variance = "influence"}. Reports and interval tables do not have it, and their
+errors can then be a quarter wrong.}
 
 \item{standard}{An \code{\link[=age_standard]{age_standard()}} or \code{\link[=standards_by]{standards_by()}}, applied within each group after rows are
 dropped.}
@@ -116,8 +117,9 @@ the squares of those moves. It serves every measure and contrast, and \link[=der
 then gives the covariance between any times. Its intervals use Student's t, with fewer degrees of
 freedom when a few of the squares make up most of their sum. It allows for the estimated
 shares of a \code{standard}, or else of the strata of \code{\link[=standard_weights]{standard_weights()}}, which it knows by their
-mean of exactly 1. Other weights count as known. It is not for very small groups with few deaths:
-there, use \code{conf_type = "score"} in \link[=stpp_methods]{predict()}.
+mean of exactly 1. Other weights count as known, so do not rescale those to a mean of 1. It is
+not for very small groups with few deaths: there, use \code{conf_type = "score"} in
+\link[=stpp_methods]{predict()}.
 
 Clusters may be shared by the groups, and contrasts allow for that, except those of quantiles.
 Each group needs at least two clusters, and under ten give a warning. So does an estimate that

@@ -115,6 +115,18 @@ test_that("split rows with the patient as cluster give nearly the whole rows' er
   )
 })
 
+test_that("rescaled weights get a message, whose advice gives survfit()'s robust error", {
+  set.seed(1)
+  w <- sample(c(1, 3), 1000, TRUE, c(3, 1))
+  time <- rexp(1000, ifelse(w == 3, 0.02, 0.6))
+  data <- data.frame(years = pmin(time, 6), dead = time < 6, w)
+  fit <- function(...) stpp(Surv(years, dead) ~ 1, data, "none", ..., variance = "influence")
+  expect_message(fit(weights = w / mean(w)), class = "netsurv_message_standardising_weights")
+  peer <- survival::survfit(Surv(years, dead) ~ 1, data, weights = w, robust = TRUE)
+  error <- predict(expect_silent(fit(weights = w)), 5)$std.error
+  expect_equal(error, summary(peer, 5)$std.err, tolerance = 0.002)
+})
+
 test_that("standard_weights() have the errors of the standard that they imitate", {
   cohort <- toy_cohort(400)
   cohort$w <- standard_weights(cohort$age >= 65, cohort$sex, c("FALSE" = 1, "TRUE" = 2))
