@@ -84,7 +84,7 @@
 #' @param sex Words, or 1 for male and 2 for female. Anything else is unknown, unless it is in
 #'   `sex_codes`.
 #' @param icd10,topography,morphology ICD-10, or ICD-O-3's two codes. Dots and case do not matter,
-#'   nor does a label after the code. A morphology that cannot be read counts as 8000, with a warning.
+#'   nor does a label after the code. An unreadable morphology counts as 8000, with a warning.
 #' @param behaviour ICD-O's digit, where 3 is malignant, or its words, such as `"In situ"`. SEER's
 #'   `"Only malignant ..."` labels are malignant. A morphology such as `8140/3` has its own.
 #' @param certificate_only,autopsy Conditions: whether the tumour is known only from these.
@@ -184,7 +184,13 @@ cohort_of_extract <- function(data, quoted, own, settings) {
   identifying <- intersect(c("id", "born", "diagnosed", "last_seen", "died"), names(quoted))
   sources <- Map(resolve_name, quoted[identifying], list(data), identifying)
   personal <- c(unlist(lapply(sources, all.vars), use.names = FALSE), "raw_diagnosed")
-  new_cohort(with_derived_columns(data, records), records, reason, settings, personal)
+  new_cohort(
+    with_derived_columns(data, records, settings$rules),
+    records,
+    reason,
+    settings,
+    personal
+  )
 }
 
 extract_columns <- c(
@@ -300,7 +306,7 @@ warn_no_persons <- function(sequence, rules) {
 }
 
 # A `sex` or `site` that was not asked for stays the user's own, if they have one.
-with_derived_columns <- function(data, records) {
+with_derived_columns <- function(data, records, rules) {
   absent <- function(name, value) if (!name %in% names(data)) rep(value, nrow(data))
   derived <- list(
     years = pmax(records$days, 0.5) / days_per_year,
@@ -311,7 +317,7 @@ with_derived_columns <- function(data, records) {
     site = records[["site"]] %||% absent("site", factor("all sites")),
     imputed = records$imputed
   )
-  derived <- Filter(length, derived)
+  derived <- c(Filter(length, derived), if (rules$totals == "first") tumour_order(records))
   columns <- as.list(data)
   clashes <- names(columns) %in% names(derived)
   renamed <- make.unique(c(names(columns), paste0("raw_", names(columns)[clashes])))

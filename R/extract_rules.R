@@ -1,11 +1,22 @@
 #' Rules for who is in a cohort
 #'
 #' @section The NORDCAN preset:
-#' `"nordcan"` takes ages 0 to 89 and excludes zero days of follow-up. Like NORDCAN's own programs
+#' `"nordcan"` takes ages 0 to 89, excludes zero days of follow-up, and counts a person once in a
+#' total over sites. Like NORDCAN's own programs
 #' (Cancer Registry of Norway), [prepare_cohort()] also excludes death certificate and autopsy cases
-#' and negative follow-up. It differs in three ways. It makes no ICD-10 code from ICD-O-3, and does
-#' not apply IARC's checks or its rules for multiple primaries, so give it the records that passed
-#' those. And it fills in partial dates itself. Use [site_standards()] with `family = "nordcan"`.
+#' and negative follow-up. Use [site_standards()] with `family = "nordcan"`. The differences are:
+#'
+#' * It makes no ICD-10 code from ICD-O-3, and does not apply IARC's checks or its rules for
+#'   multiple primaries, so give it the records that passed those.
+#' * It fills in partial dates itself.
+#' * It keeps three kinds of record that NORDCAN leaves out of survival: men's breast cancer, basal
+#'   cell carcinoma outside the skin, and non-invasive bladder tumours that are not urothelial. Take
+#'   them out with `exclude`, as in `list("male breast" = sex == 1 & startsWith(icd10, "C50"))`.
+#' * C94.1, which ICD-10 has withdrawn, is in no site, so it is excluded as not reported.
+#' * The endocrine tumours of the brain are a site, with the brain's standard. NORDCAN's list of
+#'   entities gives them no survival of their own.
+#' * A total over sites holds every site that you give it. For NORDCAN's "all sites but non-melanoma
+#'   skin cancer", leave that site out with the report's `subset`.
 #'
 #' @param preset `"nordcan"` changes the defaults. Any rule that you give still holds.
 #' @param ages The youngest and oldest age at diagnosis, in completed years.
@@ -18,6 +29,10 @@
 #' @param follow_up `"active"` follows the living to their last contact. `"presumed_alive"` follows
 #'   them to the end, for a registry that only links to deaths. Patients who are lost to follow-up
 #'   are still censored at their last contact.
+#' @param totals Which of a person's tumours count in a total over sites in [survival_report()]:
+#'   `"all"` that the cohort has, or the `"first"`. That is their first in any period among the rows
+#'   that the report is given, after its `subset`. The cohort then gains the columns `person_number`
+#'   and `tumour_number`, which say so in any order of the rows. No report holds them.
 #' @return An object to give as `rules` to [prepare_cohort()].
 #' @examples
 #' cohort_rules(ages = c(15, 89), multiple = "first")
@@ -28,12 +43,14 @@ cohort_rules <- function(
   ages = c(15, 99),
   multiple = "first_in_site",
   zero_days = "half_day",
-  follow_up = "active"
+  follow_up = "active",
+  totals = "all"
 ) {
   if (!is.null(preset)) {
     check_choice(preset, "nordcan", "preset")
     ages <- if (missing(ages)) c(0, 89) else ages
     zero_days <- if (missing(zero_days)) "exclude" else zero_days
+    totals <- if (missing(totals)) "first" else totals
   }
   are_ages <- function(x) is_whole(x) & x >= 0 & x <= limits$years & !is.unsorted(x)
   structure(
@@ -45,7 +62,8 @@ cohort_rules <- function(
         "multiple"
       ),
       zero_days = check_choice(zero_days, c("half_day", "exclude"), "zero_days"),
-      follow_up = check_choice(follow_up, c("active", "presumed_alive"), "follow_up")
+      follow_up = check_choice(follow_up, c("active", "presumed_alive"), "follow_up"),
+      totals = check_choice(totals, c("all", "first"), "totals")
     ),
     class = "netsurv_cohort_rules"
   )
@@ -53,7 +71,7 @@ cohort_rules <- function(
 
 #' @export
 print.netsurv_cohort_rules <- function(x, ...) {
-  writeLines(describe_cohort_rules(x))
+  writeLines(c(describe_cohort_rules(x), if (identical(x[["totals"]], "first")) say("cohort.once")))
   invisible(x)
 }
 
@@ -68,5 +86,17 @@ check_cohort_rules <- function(rules) {
   if (!inherits(rules, "netsurv_cohort_rules")) {
     stop_netsurv("argument", "`rules` must come from `cohort_rules()`.")
   }
-  do.call(cohort_rules, unclass(rules)[c("ages", "multiple", "zero_days", "follow_up")])
+  do.call(cohort_rules, unclass(rules)[intersect(names(formals(cohort_rules)), names(rules))])
+}
+
+order_columns <- c("person_number", "tumour_number")
+
+# The `order_columns`. Persons are numbered from a start that depends on the extract, so that those
+# of two cohorts stay apart when their rows are joined.
+tumour_order <- function(records) {
+  person <- records$person
+  order <- order(person, records$diagnosed, records[["sequence"]] %||% person, method = "radix")
+  start <- strtoi(substr(rlang::hash(list(person, records$diagnosed, records$days)), 1, 5), 16L)
+  number <- replace(person, order, sequence(rle(person[order])$lengths))
+  stats::setNames(list(start * 1e8 + person, number), order_columns)
 }

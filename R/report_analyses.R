@@ -14,7 +14,8 @@ method_settings <- function(method) {
     "end",
     "life_table",
     "reference",
-    "index"
+    "index",
+    "counts_once"
   )
   lapply(stats::setNames(nm = fields), function(name) method[[name]])
 }

@@ -64,7 +64,8 @@
 #' @param type,given As in [stpp_methods]. You may give several of either, and the report then has
 #'   the columns `measure` and `given`. A `given` has rows only for the `times` after it.
 #' @param conf_type As in [stpp_methods], but by default `"score"` where the measure has it.
-#' @param totals Names of grouping columns that also get a level `"All"`.
+#' @param totals Names of grouping columns that also get a level `"All"`. A total over sites
+#'   counts each person once if the cohort's rules say so: see [cohort_rules()].
 #' @param by_age Whether to add a row for each band of the standard, in a column `age`.
 #' @param estimator,reference,standardize,integration,transform,min_expected As in [stpp()]. Two
 #'   defaults differ: here `standardize` is `"strata"`, and `integration` is `"exact"`. With
@@ -156,19 +157,20 @@ survival_report <- function(
   end <- end %||% last_day_followed(cohort)
   diagnosed <- range(cohort$day)
   periods <- periods %||% check_periods(seq(year_of(diagnosed)[[1]], year_of(diagnosed)[[2]]))
-  layout <- report_layout(cohort, analysis, totals, by_age, nrow(periods))
+  layout <- report_layout(cohort, analysis, totals, by_age, nrow(periods), request$data)
   check_place(place, names(layout$groups$table))
   account <- report_account(request$data, cohort)
   methods <- lapply(analysis$questions, function(question) {
     plans <- plan_designs(periods, question$times, design, end, diagnosed[[2]])
-    report_method(cohort, plans, end, analysis, question, rules, account)
+    method <- report_method(cohort, plans, end, analysis, question, rules, account)
+    c(method, if (!is.null(layout$once_over)) list(counts_once = TRUE))
   })
   designs <- unlist(lapply(methods, function(method) lapply(method$plans, `[[`, "design")))
   is_coarse <- check_designs(layout, analysis, any(designs != "cohort"))
   cells <- report_cells(layout, analysis, methods)
   roles <- group_roles(cells$keys, cells$is_total, place, if (by_age) "age", cohort$standard$column)
   note_status(cells, if (is.null(place)) roles$place)
-  note_pooled_sites(totals)
+  note_pooled_sites(totals, layout$once_over)
   # Finer breaks are no remedy for whole years.
   if (!(is_coarse && cohort$coarse$unit == "year")) {
     warn_wide_cells(cells)

@@ -34,7 +34,7 @@ compare_cells <- function(report, over, baseline, contrast = "difference", conf_
     )
   }
   is_total <- cells$is_total[[over]] %||% logical(nrow(cells))
-  is_part <- is_total[base] & is_part_of(cells, own, base)
+  is_part <- is_total[base] & is_part_of(cells, own, base, over)
   is_shared <- if (over == "period") {
     shares_periods(report, own, base)
   } else {

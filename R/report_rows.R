@@ -1,7 +1,7 @@
 # Has the core estimate every cell, and makes the report's rows of its answers.
 
 # What all of a report's questions share: the `cohort`, its groups and their standards.
-report_layout <- function(cohort, analysis, totals, by_age, periods) {
+report_layout <- function(cohort, analysis, totals, by_age, periods, data) {
   frame <- cohort$frames$main$frame
   whole <- whole_patients(cohort, find_groups(frame))
   cohort <- whole$cohort
@@ -18,8 +18,11 @@ report_layout <- function(cohort, analysis, totals, by_age, periods) {
   if (!is.null(cohort$standard)) {
     warn_children(cohort$standard, cohort$age, cohort$standard_place)
   }
+  later <- later_in_total(data, cohort, totals)
   list(
     cohort = cohort,
+    once_over = later$column,
+    core = core_parts(groups, whole$groups, later),
     parts = whole$groups,
     groups = groups,
     standards = report_standards(cohort, whole$groups, groups),
@@ -77,12 +80,12 @@ answer_question <- function(layout, analysis, question, method) {
     length(cohort$exit),
     core_patients(cohort, NULL, analysis),
     analysis[c("estimator", "breaks")],
-    layout$groups[c("owner", "part")],
+    layout$core[c("owner", "part")],
     list(
       question = question$core,
       methods = lapply(c(FALSE, TRUE), usual_method, method = analysis$method),
       diagnosed = cohort$day,
-      group = layout$parts$code,
+      group = layout$core$code,
       standards = layout$standards$standards,
       group_standard = layout$standards$of_group,
       designs = lapply(plans, function(plan) {
@@ -108,7 +111,11 @@ answer_question <- function(layout, analysis, question, method) {
   columns$flags <- row_flags(rows, columns, method, layout$standards$standards)
   terms <- array(rows$overlaps, c(3, length(task), length(wholes)))
   columns$overlap <- Map(wholes, seq_along(wholes), f = function(whole, k) {
-    new_overlap(terms[1, , k], terms[2, , k], terms[3, , k])
+    is_outside <- names(wholes)[[k]] %in%
+      layout$once_over &
+      layout$core$has_later[rows$group] %||% FALSE
+    doubt <- ifelse(is_outside, match("later", overlap_doubts), NA_real_)
+    new_overlap(terms[1, , k], terms[2, , k], terms[3, , k], doubt)
   })
   c(rows[c("group", "band")], columns)
 }

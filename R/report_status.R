@@ -121,14 +121,15 @@ warn_wide_cells <- function(cells) {
   }
 }
 
-note_pooled_sites <- function(totals) {
+note_pooled_sites <- function(totals, once_over) {
   for (name in totals[is_site_name(totals)]) {
     inform_netsurv(
       "pooled_sites",
       paste(
         "The total over",
         code(name),
-        "pools all tumours, so it changes when the mix of sites does.",
+        if (name %in% once_over) "pools each person's first tumour," else "pools all tumours,",
+        "so it changes when the mix of sites does.",
         "To compare periods or regions, use `survival_index()`."
       )
     )

@@ -8,7 +8,7 @@ new_overlap <- function(pull, held, rest, doubt = NA_real_) {
   cbind(pull, held, rest, doubt = rep_len(doubt, length(pull)))
 }
 
-overlap_doubts <- c("unknown_share", "rough")
+overlap_doubts <- c("unknown_share", "rough", "later")
 
 total_of_line <- function(line, is_total) which(is_total)[match(line, line[is_total])]
 
@@ -74,10 +74,14 @@ overlap_factors <- function(overlap, slope) {
 }
 
 # Whether each row of `own` is a part of the patients of `base`, estimated in the same way.
-is_part_of <- function(cells, own, base) {
+is_part_of <- function(cells, own, base, group) {
+  # A total that counts each person once is less than the sum of its sites.
+  doubt <- take(cells$overlap[[group]], own)[, 4] %||% NA
+  has_later <- overlap_doubts[doubt + 0] %in% "later" & cells$source[own] == cells$source[base]
   # Rows of another report may overlap the others, or lie outside the whole.
-  together <- totals_by(base, cells$patients[own], nrow(cells))[base]
+  together <- totals_by(base, cells$patients[own] * !has_later, nrow(cells))[base]
   cells$standard[own] == cells$standard[base] &
     cells$part[own] == cells$part[base] &
-    together <= cells$patients[base]
+    together <= cells$patients[base] &
+    (!has_later | cells$patients[own] < cells$patients[base])
 }

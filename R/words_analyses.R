@@ -25,6 +25,7 @@ analysis_labels <- function(settings, measures, is_public) {
     }),
     difference(each("estimator"), describe_estimator),
     difference(each("end"), function(day) say("analysis.end", day = say_day(day, is_public))),
+    difference(each("counts_once"), function(once) if (is.null(once)) "" else say("analysis.once")),
     numbered("life_table", "analysis.life_table"),
     numbered("reference", "analysis.reference"),
     numbered("index", "analysis.index"),

@@ -81,7 +81,10 @@ method_items <- function(block, is_public = FALSE) {
     meaning = measure_meaning(method),
     analysis = block_analysis(block, is_public),
     index = describe_index(method$index, is_public),
-    patients = describe_selection(method$extract),
+    patients = c(
+      describe_selection(method$extract),
+      if (isTRUE(method[["counts_once"]])) say("method.once")
+    ),
     estimator = c(
       describe_estimator(method$estimator),
       if (!is.null(method$widths)) say("method.widths", widths = listing(method$widths))

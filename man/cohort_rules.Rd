@@ -9,7 +9,8 @@ cohort_rules(
   ages = c(15, 99),
   multiple = "first_in_site",
   zero_days = "half_day",
-  follow_up = "active"
+  follow_up = "active",
+  totals = "all"
 )
 }
 \arguments{
@@ -28,6 +29,11 @@ is a reason to \code{"exclude"}.}
 \item{follow_up}{\code{"active"} follows the living to their last contact. \code{"presumed_alive"} follows
 them to the end, for a registry that only links to deaths. Patients who are lost to follow-up
 are still censored at their last contact.}
+
+\item{totals}{Which of a person's tumours count in a total over sites in \code{\link[=survival_report]{survival_report()}}:
+\code{"all"} that the cohort has, or the \code{"first"}. That is their first in any period among the rows
+that the report is given, after its \code{subset}. The cohort then gains the columns \code{person_number}
+and \code{tumour_number}, which say so in any order of the rows. No report holds them.}
 }
 \value{
 An object to give as \code{rules} to \code{\link[=prepare_cohort]{prepare_cohort()}}.
@@ -37,11 +43,23 @@ Rules for who is in a cohort
 }
 \section{The NORDCAN preset}{
 
-\code{"nordcan"} takes ages 0 to 89 and excludes zero days of follow-up. Like NORDCAN's own programs
+\code{"nordcan"} takes ages 0 to 89, excludes zero days of follow-up, and counts a person once in a
+total over sites. Like NORDCAN's own programs
 (Cancer Registry of Norway), \code{\link[=prepare_cohort]{prepare_cohort()}} also excludes death certificate and autopsy cases
-and negative follow-up. It differs in three ways. It makes no ICD-10 code from ICD-O-3, and does
-not apply IARC's checks or its rules for multiple primaries, so give it the records that passed
-those. And it fills in partial dates itself. Use \code{\link[=site_standards]{site_standards()}} with \code{family = "nordcan"}.
+and negative follow-up. Use \code{\link[=site_standards]{site_standards()}} with \code{family = "nordcan"}. The differences are:
+\itemize{
+\item It makes no ICD-10 code from ICD-O-3, and does not apply IARC's checks or its rules for
+multiple primaries, so give it the records that passed those.
+\item It fills in partial dates itself.
+\item It keeps three kinds of record that NORDCAN leaves out of survival: men's breast cancer, basal
+cell carcinoma outside the skin, and non-invasive bladder tumours that are not urothelial. Take
+them out with \code{exclude}, as in \code{list("male breast" = sex == 1 & startsWith(icd10, "C50"))}.
+\item C94.1, which ICD-10 has withdrawn, is in no site, so it is excluded as not reported.
+\item The endocrine tumours of the brain are a site, with the brain's standard. NORDCAN's list of
+entities gives them no survival of their own.
+\item A total over sites holds every site that you give it. For NORDCAN's "all sites but non-melanoma
+skin cancer", leave that site out with the report's \code{subset}.
+}
 }
 
 \examples{

@@ -60,7 +60,7 @@ the living.}
 \code{sex_codes}.}
 
 \item{icd10, topography, morphology}{ICD-10, or ICD-O-3's two codes. Dots and case do not matter,
-nor does a label after the code. A morphology that cannot be read counts as 8000, with a warning.}
+nor does a label after the code. An unreadable morphology counts as 8000, with a warning.}
 
 \item{behaviour}{ICD-O's digit, where 3 is malignant, or its words, such as \code{"In situ"}. SEER's
 \code{"Only malignant ..."} labels are malignant. A morphology such as \code{8140/3} has its own.}

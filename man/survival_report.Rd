@@ -86,7 +86,8 @@ exit, with a message.}
 
 \item{design}{See below.}
 
-\item{totals}{Names of grouping columns that also get a level \code{"All"}.}
+\item{totals}{Names of grouping columns that also get a level \code{"All"}. A total over sites
+counts each person once if the cohort's rules say so: see \code{\link[=cohort_rules]{cohort_rules()}}.}
 
 \item{by_age}{Whether to add a row for each band of the standard, in a column \code{age}.}
 

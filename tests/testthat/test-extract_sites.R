@@ -154,3 +154,19 @@ test_that("every label of SEER's recode has its standard", {
     expect_equal(unname(standards$standards[place]), lapply(expected, icss))
   }
 })
+
+test_that("the NORDCAN preset differs as its help says, and its advice works", {
+  data <- records(
+    icd10 = c("C50.9", "C51.9", "D09.0", "C94.1"),
+    type = c(8500, 8090, 8070, 8000),
+    sex = c(1, 2, 2, 2)
+  )
+  patients <- prepare(data, icd10 = icd10, morphology = type, rules = cohort_rules("nordcan"))
+  expect_equal(reasons(patients), c(rep("included", 3), "site not reported"))
+  own <- prepare(
+    data,
+    icd10 = icd10,
+    exclude = list("male breast" = sex == 1 & startsWith(icd10, "C50"))
+  )
+  expect_equal(reasons(own)[1:2], c("male breast", "included"))
+})
