@@ -23,6 +23,7 @@
 #' | Rows made by [mrsprep()], or visited by a split fit | 100 million |
 #' | Cells in a life table (ages by periods by strata) | 20 million |
 #' | Cells in a workbook; and its bytes once unpacked | 5 million; 200 MB |
+#' | Cells for [read_seer()]; and bytes in a gzipped file, unpacked | 500 million; 2 GB |
 #' | Breaks of [interval_rs()]; and its intervals, over all groups and bands | 20,000; 5 million |
 #' | Groups by periods by age bands in [survival_report()]; and its rows | 250,000; 5 million |
 #' | Rows in a web page from [write_report()]; and its bytes | 250,000; 50 MB |
@@ -64,6 +65,8 @@ limits <- list(
   page_rows = 250000,
   page_bytes = 5e7,
   table_cells = 2e7,
+  file_cells = 5e8,
+  unpacked_bytes = 2e9,
   parameters = 500,
   df = 20,
   test_groups = 100,

@@ -8,6 +8,8 @@ rust_fit_multinomial <- function(input) .Call(wrap__rust_fit_multinomial, input)
 
 rust_multinomial_shares <- function(input) .Call(wrap__rust_multinomial_shares, input)
 
+rust_read_delimited <- function(input) .Call(wrap__rust_read_delimited, input)
+
 rust_split_text <- function(input) .Call(wrap__rust_split_text, input)
 
 rust_read_workbook <- function(input) .Call(wrap__rust_read_workbook, input)

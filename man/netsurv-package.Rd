@@ -32,6 +32,7 @@ A larger request is refused before any memory is set aside for it.\tabular{ll}{
    Rows made by \code{\link[=mrsprep]{mrsprep()}}, or visited by a split fit \tab 100 million \cr
    Cells in a life table (ages by periods by strata) \tab 20 million \cr
    Cells in a workbook; and its bytes once unpacked \tab 5 million; 200 MB \cr
+   Cells for \code{\link[=read_seer]{read_seer()}}; and bytes in a gzipped file, unpacked \tab 500 million; 2 GB \cr
    Breaks of \code{\link[=interval_rs]{interval_rs()}}; and its intervals, over all groups and bands \tab 20,000; 5 million \cr
    Groups by periods by age bands in \code{\link[=survival_report]{survival_report()}}; and its rows \tab 250,000; 5 million \cr
    Rows in a web page from \code{\link[=write_report]{write_report()}}; and its bytes \tab 250,000; 50 MB \cr

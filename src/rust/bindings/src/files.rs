@@ -1,8 +1,10 @@
-//! The calls that read the files of life tables.
+//! The calls that read files.
 
 use crate::threads::{compute, respond};
 use extendr_api::prelude::{Doubles, List, Raw, Rfloat, Robj, extendr, extendr_module, list};
+use extendr_api::serializer::to_robj;
 use netsurv_core::error::Error;
+use netsurv_files::delimited;
 use netsurv_files::text::{Column, split};
 use netsurv_files::workbook::{read_ods, read_xlsx};
 
@@ -42,8 +44,37 @@ fn rust_split_text(input: Robj) -> Robj {
     })
 }
 
+#[extendr]
+fn rust_read_delimited(input: Robj) -> Robj {
+    respond(input, |input| {
+        let path: String = input.option("path")?;
+        let options = delimited::Options {
+            delimiter: input.option::<String>("delimiter")?.bytes().next(),
+            has_header: input.option("has_header")?,
+            max_unpacked_bytes: input.option::<f64>("max_unpacked_bytes")? as u64,
+            max_cells: input.option::<f64>("max_cells")? as u64,
+        };
+        let table = match compute(input, |monitor| delimited::read(&path, &options, monitor))? {
+            Ok(table) => table,
+            Err(fault) => {
+                let fault = to_robj(&fault).map_err(|error| Error::Internal(error.to_string()))?;
+                return Ok(list!(fault = fault));
+            }
+        };
+        let columns = table.columns.into_iter();
+        let columns = columns.map(|column| list!(texts = column.texts, codes = column.codes));
+        Ok(list!(
+            names = table.names,
+            columns = List::from_values(columns),
+            empty_rows = table.empty_rows as f64,
+            is_legacy = table.is_legacy
+        ))
+    })
+}
+
 extendr_module! {
     mod files;
+    fn rust_read_delimited;
     fn rust_split_text;
     fn rust_read_workbook;
 }
