@@ -8,6 +8,7 @@ parts <- c(
   "extract",
   "parquet",
   "reading",
+  "seer",
   "questions",
   "growth",
   "threads",
