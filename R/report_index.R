@@ -32,7 +32,7 @@
 #' @param report A result of [survival_report()], or some of its rows.
 #' @param over The columns to average over. By default `site` and `sex`, or the one that is there.
 #'   With `over = "site"`, men and women get an index each. Both use the same site weights, but
-#'   leave out the sites that their sex has no patients in.
+#'   leave out the sites in which their sex never has an estimate or ten patients.
 #' @param weights A data frame with the `over` columns and `weight`, on any scale. It needs a row
 #'   for each cell that has patients, and a weight of 0 leaves one out. By default a cell's weight
 #'   is its number of patients, or the sum of their case weights, in the latest period and all the

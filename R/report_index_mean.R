@@ -13,7 +13,9 @@ index_terms <- function(grid, rows, sex, peers, whole, weight) {
   }
   share <- array(rep(weight, each = nrow(grid)), dim(grid))
   if (length(sex) > 0) {
-    share <- share * anywhere(array((rows$patients[grid] > 0) %in% TRUE, dim(grid)), sex)
+    # A few patients of the other sex must not show, as a flag or as a suppressed row.
+    is_common <- is_own | (rows$patients[grid] >= 2 * count_unit) %in% TRUE
+    share <- share * anywhere(is_common, sex)
   }
   is_within <- function(is_lacking) {
     rowSums(share * is_lacking) <= (most_filled + 1e-12) * rowSums(share) & rowSums(share) > 0

@@ -40,6 +40,19 @@ index_weighting <- function(report, cells, weights) {
     stop_netsurv("argument", "The index has no cell with a weight above 0.", "Give `weights`.")
   }
   unweighted <- which(has_patients & weight == 0 & is.null(weights))
+  removed <- setdiff(unweighted, cells$code[report$cells$period %in% period])
+  if (length(removed) > 0 && !report$is_joined) {
+    stop_edit(
+      c(
+        sprintf(
+          "The index takes its weights from %s, but rows of that period were removed.",
+          period
+        ),
+        name_cells(cells$table, removed)
+      ),
+      "Make the index from the whole report, and filter the index. Or give `weights`."
+    )
+  }
   if (length(unweighted) > 0) {
     inform_netsurv(
       "index",
@@ -112,7 +125,7 @@ given_weights <- function(weights, cells, has_patients) {
       stop_netsurv("weights", paste("`weights`", problem, name_cells(table, rows)), remedy)
     }
   }
-  refuse("has several rows for", given, which(duplicated(code[[2]])))
+  refuse("has several rows for", given, which(duplicated(code[[2]])), "Add them up into one.")
   found <- match(code[[1]], code[[2]])
   refuse(
     "has no row for",

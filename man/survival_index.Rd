@@ -14,7 +14,7 @@ survival_index(report, over = c("site", "sex"), weights = NULL)
 
 \item{over}{The columns to average over. By default \code{site} and \code{sex}, or the one that is there.
 With \code{over = "site"}, men and women get an index each. Both use the same site weights, but
-leave out the sites that their sex has no patients in.}
+leave out the sites in which their sex never has an estimate or ten patients.}
 
 \item{weights}{A data frame with the \code{over} columns and \code{weight}, on any scale. It needs a row
 for each cell that has patients, and a weight of 0 leaves one out. By default a cell's weight

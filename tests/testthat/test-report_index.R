@@ -247,3 +247,40 @@ test_that("an index of imprecise cells is judged by its own effective patients",
   expect_equal(index$effective, 1 / sum((1 / 12)^2 / cells$effective))
   expect_equal(read_values(index, TRUE)$estimate, round(mean(cells$estimate), 3))
 })
+
+rare_men <- function(men) {
+  set.seed(1)
+  sizes <- c(300, 300, 300, men)
+  data.frame(
+    site = rep(c("Colon", "Colon", "Breast", "Breast"), sizes),
+    sex = rep(c("female", "male", "female", "male"), sizes),
+    dx = as.Date(c("2004-06-01", "2005-06-01"))[1 + seq_len(sum(sizes)) %% 2],
+    years = rexp(sum(sizes), 0.1)
+  )
+}
+
+rare_report <- function(men) {
+  quietly(survival_report(
+    Surv(pmin(years, 8), years < 8) ~ site + sex,
+    rare_men(men),
+    "none",
+    datediag = dx,
+    periods = list(2004, 2005),
+    end = "2013-12-31",
+    times = 5
+  ))
+}
+
+test_that("a sex's index does not tell a few patients of a site from none", {
+  of_men <- function(men) {
+    index <- quietly(survival_index(rare_report(men), "site"))
+    as.list(tidy(subset(index, sex == "male"))[c("estimate", "status", "flags")])
+  }
+  expect_equal(of_men(3), of_men(0))
+  expect_false(anyNA(of_men(0)$estimate))
+})
+
+test_that("an index refuses a report that has lost a row of the period that gives its weights", {
+  report <- subset(rare_report(0), site == "Colon" | period == "2004")
+  expect_refused(survival_index(report), "edit", "rows of that period were removed")
+})
