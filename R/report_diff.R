@@ -34,6 +34,10 @@ compare_cells <- function(report, over, baseline, contrast = "difference", conf_
     )
   }
   is_total <- cells$is_total[[over]] %||% logical(nrow(cells))
+  # The user's own label, such as "Total", does not say that its report holds the others.
+  others_sum <- totals_by(base, as.double(cells$patients[own]), nrow(cells))
+  is_sum <- others_sum == cells$patients & tabulate(base, nrow(cells)) > 1
+  is_total <- is_total | (is_sum & cells$is_given[[over]] %||% FALSE)
   is_part <- is_total[base] & is_part_of(cells, own, base, over)
   is_shared <- if (over == "period") {
     shares_periods(report, own, base)

@@ -40,3 +40,15 @@ test_that("stacked reports are compared across analyses, with a warning for two 
   other <- by_sex(periods = 2006:2009, estimator = "ederer2")
   expect_warning(diff(rbind(early, other)), class = "netsurv_warning_two_methods")
 })
+
+test_that("a joined total is known by its counts, whatever it is called", {
+  part <- function(rows, country) {
+    report <- survival_report(Surv(years, dead) ~ 1, registry[rows, ], "none", , diagnosed)
+    transform(report, country = country)
+  }
+  against <- function(total) {
+    joined <- quietly(rbind(part(1:4000, "A"), part(4001:5000, "B"), part(1:5000, total)))
+    diff(joined, "country", total)$std.error
+  }
+  expect_equal(against("Total"), against("All"))
+})
