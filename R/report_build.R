@@ -62,7 +62,7 @@
 #' @param times Years since diagnosis.
 #' @param design See below.
 #' @param type,given As in [stpp_methods]. You may give several of either, and the report then has
-#'   the columns `measure` and `given`. A `given` has rows only for the `times` after it.
+#'   the columns `measure` and `given`. A `given` has no rows for earlier `times`.
 #' @param conf_type As in [stpp_methods], but by default `"score"` where the measure has it.
 #' @param totals Names of grouping columns that also get a level `"All"`. A total over sites
 #'   counts each person once if the cohort's rules say so: see [cohort_rules()].
@@ -157,6 +157,7 @@ survival_report <- function(
   end <- end %||% last_day_followed(cohort)
   diagnosed <- range(cohort$day)
   periods <- periods %||% check_periods(seq(year_of(diagnosed)[[1]], year_of(diagnosed)[[2]]))
+  warn_unfilled_periods(cohort$day, periods, end)
   layout <- report_layout(cohort, analysis, totals, by_age, nrow(periods), request$data)
   check_place(place, names(layout$groups$table))
   account <- report_account(request$data, cohort)

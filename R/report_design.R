@@ -111,3 +111,20 @@ share_follow_up <- function(one, other, from, to) {
   }
   any(mapply(overlap, rep(boxes(one), each = 2), rep(boxes(other), 2)))
 }
+
+# A period in which diagnoses stop is named for years that it does not hold, as when last year's
+# extract is run with this year's periods.
+warn_unfilled_periods <- function(diagnosed, periods, end) {
+  diagnosed <- diagnosed[even_sample(length(diagnosed))]
+  last <- stopping_day(diagnosed)
+  closes <- pmin(new_year_day(periods$last + 1) - 1, end)
+  # Whole years of diagnosis are put in the middle of the year.
+  lacking <- (closes - last - 190) * sum(diagnosed > last - 730) / 730
+  for (label in utils::head(periods$label[lacking > 20 & new_year_day(periods$first) <= last], 1)) {
+    warn_netsurv(
+      "late_end",
+      sprintf("Diagnoses stop at about %s, well before the end of %s.", format_day(last), label),
+      "Check that this is the latest extract. If it is, end the period with its last year."
+    )
+  }
+}

@@ -96,7 +96,7 @@ defaults differ: here \code{standardize} is \code{"strata"}, and \code{integrati
 \code{breaks}, \code{estimator} and \code{standardize} are as in \code{\link[=interval_rs]{interval_rs()}}.}
 
 \item{type, given}{As in \link{stpp_methods}. You may give several of either, and the report then has
-the columns \code{measure} and \code{given}. A \code{given} has rows only for the \code{times} after it.}
+the columns \code{measure} and \code{given}. A \code{given} has no rows for earlier \code{times}.}
 
 \item{breaks, method}{As in \code{\link[=interval_rs]{interval_rs()}}. Hakulinen's potential follow-up ends at \code{end}.}
 

@@ -76,3 +76,14 @@ test_that("the living who were last seen at diagnosis are warned of, and the adv
   mended <- prepare(stale, end = "2014-12-31", rules = cohort_rules(follow_up = "presumed_alive"))
   expect_equal(mended$years, prepare(data, end = "2014-12-31")$years)
 })
+
+test_that("a period in which diagnoses stop is doubted, and the advice ends the doubt", {
+  patients <- prepare(subset(followed_to("2014-12-31"), dx < "2014-01-01"), end = "2014-12-31")
+  report <- function(years) {
+    suppressMessages(
+      survival_report(Surv(years, dead) ~ 1, patients, "none", , diagnosed, periods = years)
+    )
+  }
+  expect_warning(report(2010:2014), "Diagnoses stop at about 2013-12")
+  expect_silent(report(2009:2013))
+})
