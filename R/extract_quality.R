@@ -38,7 +38,7 @@ quality_counts <- function(by, marks) {
   list(groups = groups$table, counts = lapply(marks, count_in))
 }
 
-quality_table <- function(quality, without = c("verified", "malignant")) {
+quality_table <- function(quality) {
   counts <- quality$counts
   share <- function(x, name) {
     all <- if (name %in% c("imputed", "lost", "dead_30_days")) {
@@ -50,5 +50,5 @@ quality_table <- function(quality, without = c("verified", "malignant")) {
   }
   shares <- setdiff(names(counts), c("records", "included", "malignant"))
   counts[shares] <- Map(share, counts[shares], shares)
-  bind_groups(quality$groups, seq_along(counts$records), counts[!names(counts) %in% without])
+  bind_groups(quality$groups, seq_along(counts$records), counts)
 }

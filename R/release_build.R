@@ -90,6 +90,7 @@ release_account <- function(report, is_public) {
   }
   is_withheld <- is_public & account$withheld
   quality <- account$quality
+  unasked <- names(Filter(anyNA, quality$counts))
   quality$counts <- lapply(quality$counts, function(own) {
     replace(shown(c(own, sum(own))), is_withheld, NA)
   })
@@ -113,7 +114,7 @@ release_account <- function(report, is_public) {
       records,
       percent = 100 * records / all
     ),
-    quality = quality_table(quality),
+    quality = without_columns(quality_table(quality), c(unasked, "malignant")),
     account_note = if (any(is_withheld)) say("account.withheld")
   )
 }

@@ -67,7 +67,7 @@ data_quality <- function(patients, by = NULL, completeness = FALSE) {
       "Call `data_quality()` on the result of `prepare_cohort()`, before you filter it."
     )
   }
-  quality_table(quality, NULL)
+  quality_table(quality)
 }
 
 completeness_of <- function(patients, by, end) {
