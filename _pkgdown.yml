@@ -4,7 +4,7 @@ reference:
   - title: Start here
     contents: [netsurv-package, cohort, hybrid, check_cohort]
   - title: From an extract to a cohort
-    contents: [read_seer, prepare_cohort, cohort_rules, cancer_sites, exclusions]
+    contents: [read_seer, prepare_cohort, cohort_rules, cancer_sites, exclusions, data_quality]
   - title: A registry's report
     contents:
       [survival_report, report_rules, report_methods, survival_index, compare_reports, report_plots,

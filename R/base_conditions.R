@@ -36,7 +36,7 @@ blaming <- function(kind, problem, code, remedy = NULL) {
 
 code <- function(names) paste0("`", names, "`")
 
-count <- function(n) format(n, big.mark = ",", scientific = 10, trim = TRUE)
+count <- function(n) format(n, big.mark = ",", decimal.mark = ".", scientific = 10, trim = TRUE)
 
 count_of <- function(n, noun) paste0(count(n), " ", noun, if (n != 1) "s")
 

@@ -50,7 +50,8 @@ stop_edit <- function(problem, remedy, kind = NULL) {
 report_table <- function(x) {
   table <- if (is.data.frame(x)) with_ids(x)
   absent <- setdiff(report_fields, names(table))
-  problem <- if (is.null(table) || length(absent) == length(report_fields)) {
+  is_contrast <- "baseline" %in% names(table) && "patients" %in% absent
+  problem <- if (is.null(table) || length(absent) == length(report_fields) || is_contrast) {
     c("This is not a report.", "Give the result of `survival_report()` or `survival_index()`.")
   } else if (length(absent) > 0) {
     c(
@@ -224,7 +225,7 @@ check_distinct_cells <- function(cells, found) {
       } else {
         c(
           paste(
-            'Before you join reports, give each a column that names it,',
+            "Before you join reports, give each a column that names it,",
             'as in `north$region <- "North"`.'
           ),
           "If the rows are copies, as after a join with repeated keys, keep one of each."
