@@ -95,6 +95,23 @@ test_that("the reader agrees with read.csv() over several batches", {
   expect_identical(stats::setNames(columns, table$names), as.list(utils::read.csv(file)))
 })
 
+test_that("fields of any length and number stay apart, on any number of threads", {
+  set.seed(1)
+  words <- c(strrep("1", 0:17), paste0(strrep("1", 0:17), "2"), "\u00e9", 1:600)
+  # New texts keep arriving, so the codes outgrow a byte part of the way down.
+  column <- function() words[ceiling(stats::runif(5e4) * seq(1, length(words), length.out = 5e4))]
+  data <- list(column(), sprintf("%08d", 1:5e4), column())
+  padded <- paste0(data[[1]], c("", " "))
+  file <- text_file(paste(padded, data[[2]], data[[3]], sep = ",", collapse = "\n"))
+  coded <- lapply(data, function(x) list(texts = unique(x), codes = match(x, unique(x))))
+  for (threads in 1:2) {
+    rlang::local_options(netsurv.threads = threads)
+    expect_identical(read_delimited(file, has_header = FALSE)$columns, coded)
+  }
+  late_zero <- text_file(strrep("a,b\n", 2e4), "a", as.raw(0), ",b\n")
+  expect_error(read_delimited(late_zero), "not a text file", class = "netsurv_error_file")
+})
+
 test_that("a dictionary must match its data", {
   file <- write_seer(seer_listing(), seer_formats, is_coded = TRUE)
   lines <- readLines(data_of(file))

@@ -1,12 +1,14 @@
 //! The calls that read files.
 
 use crate::threads::{compute, respond};
-use extendr_api::prelude::{Doubles, List, Raw, Rfloat, Robj, extendr, extendr_module, list};
+use extendr_api::prelude::{
+    Doubles, Integers, List, Raw, Rfloat, Rint, Robj, Strings, extendr, extendr_module, list,
+};
 use extendr_api::serializer::to_robj;
 use netsurv_core::error::Error;
-use netsurv_files::delimited;
 use netsurv_files::text::{Column, split};
 use netsurv_files::workbook::{read_ods, read_xlsx};
+use netsurv_files::{coded, delimited};
 
 #[extendr]
 fn rust_read_workbook(input: Robj) -> Robj {
@@ -44,6 +46,14 @@ fn rust_split_text(input: Robj) -> Robj {
     })
 }
 
+fn take_codes(column: &mut coded::Column) -> Integers {
+    let mut codes = Integers::new(column.rows());
+    if column.rows() > 0 {
+        column.move_codes::<Rint>(&mut codes);
+    }
+    codes
+}
+
 #[extendr]
 fn rust_read_delimited(input: Robj) -> Robj {
     respond(input, |input| {
@@ -54,15 +64,18 @@ fn rust_read_delimited(input: Robj) -> Robj {
             max_unpacked_bytes: input.option::<f64>("max_unpacked_bytes")? as u64,
             max_cells: input.option::<f64>("max_cells")? as u64,
         };
-        let table = match compute(input, |monitor| delimited::read(&path, &options, monitor))? {
+        let mut table = match compute(input, |monitor| delimited::read(&path, &options, monitor))? {
             Ok(table) => table,
             Err(fault) => {
                 let fault = to_robj(&fault).map_err(|error| Error::Internal(error.to_string()))?;
                 return Ok(list!(fault = fault));
             }
         };
-        let columns = table.columns.into_iter();
-        let columns = columns.map(|column| list!(texts = column.texts, codes = column.codes));
+        // The texts come last, as every string that R holds slows each of its garbage collections.
+        let codes: Vec<_> = table.columns.iter_mut().map(take_codes).collect();
+        let columns = table.columns.into_iter().zip(codes).map(|(column, codes)| {
+            list!(texts = Strings::from_values(column.texts()), codes = codes)
+        });
         Ok(list!(
             names = table.names,
             columns = List::from_values(columns),

@@ -1,18 +1,20 @@
 //! Reads a delimited file of records, gzipped or not. Each column comes back as its distinct texts
 //! and each row's place among them, so the caller interprets a text only once.
 
+use crate::coded::{Column, Key};
 use csv::{ByteRecord, Reader, ReaderBuilder};
 use encoding_rs::WINDOWS_1252;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 use netsurv_core::error::{Error, Result};
 use netsurv_core::monitor::Monitor;
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek, SeekFrom, Take};
 
 const MAX_RECORD_BYTES: u64 = 1 << 20;
-/// One thread splits this much of the file while another files the batch before.
-const BATCH_BYTES: u64 = 1 << 20;
+/// One thread splits this much of the file while another files the batch before. Both stay in cache.
+const BATCH_BYTES: u64 = 1 << 18;
 /// Deflate cannot pack more tightly than this.
 const MAX_PACKING: u64 = 1032;
 
@@ -47,14 +49,6 @@ type Outcome<T> = std::result::Result<T, Fault>;
 type Source<'a> = Box<dyn Read + Send + 'a>;
 
 #[derive(Default)]
-pub struct Column {
-    pub texts: Vec<String>,
-    /// Each row's place among the texts, from 1.
-    pub codes: Vec<i32>,
-    places: foldhash::HashMap<Box<[u8]>, i32>,
-}
-
-#[derive(Default)]
 pub struct Table {
     pub names: Vec<String>,
     pub columns: Vec<Column>,
@@ -64,15 +58,14 @@ pub struct Table {
     pub is_legacy: bool,
 }
 
-fn decode(field: &[u8], is_legacy: &mut bool) -> Outcome<String> {
+fn decode<'a>(field: &'a [u8], is_legacy: &mut bool) -> Outcome<Cow<'a, str>> {
     if field.contains(&0) {
         return Err(Fault::Binary);
     }
-    let text = std::str::from_utf8(field).map(Into::into).unwrap_or_else(|_| {
+    Ok(std::str::from_utf8(field).map(|text| text.trim().into()).unwrap_or_else(|_| {
         *is_legacy = true;
-        WINDOWS_1252.decode_without_bom_handling(field).0
-    });
-    Ok(text.trim().to_owned())
+        WINDOWS_1252.decode_without_bom_handling(field).0.trim().to_owned().into()
+    }))
 }
 
 /// The record's line, give or take the blank lines before it.
@@ -91,9 +84,12 @@ impl Table {
             let (fields, expected) = (record.len() as f64, width as f64);
             return Err(Fault::Ragged { line: line_of(record), fields, expected });
         }
+        let (bytes, mut end) = (record.as_slice(), 0);
         for (column, field) in self.columns.iter_mut().zip(record) {
-            if let Some(&code) = column.places.get(field) {
-                column.codes.push(code);
+            let start = end;
+            end += field.len();
+            if let Some(code) = column.find(Key::new(bytes, start..end)) {
+                column.push(code);
                 continue;
             }
             let text = decode(field, &mut self.is_legacy)?;
@@ -101,16 +97,8 @@ impl Table {
             if text.contains(['\n', '\r']) && text.split(char::from(delimiter)).count() >= width {
                 return Err(Fault::OpenQuote { line: line_of(record) });
             }
-            // Padding or the encoding may be all that sets this field apart from an earlier one.
-            let next = column.texts.len() as i32 + 1;
-            let code = *column.places.entry(text.as_bytes().into()).or_insert(next);
-            if text.as_bytes() != field {
-                column.places.insert(field.into(), code);
-            }
-            if code == next {
-                column.texts.push(text);
-            }
-            column.codes.push(code);
+            let code = column.learn(field, &text);
+            column.push(code);
         }
         Ok(())
     }
@@ -188,7 +176,8 @@ fn split(source: Source, max_bytes: u64, options: &Options, monitor: &Monitor) -
     }
     table.columns.resize_with(first.len(), Column::default);
     if options.has_header {
-        let names = first.iter().map(|name| decode(name, &mut table.is_legacy));
+        let names =
+            first.iter().map(|name| decode(name, &mut table.is_legacy).map(Cow::into_owned));
         table.names = names.collect::<Outcome<_>>()?;
     } else {
         table.add(&first, delimiter)?;
@@ -201,7 +190,7 @@ fn split(source: Source, max_bytes: u64, options: &Options, monitor: &Monitor) -
             || records.fill(&mut next),
         );
         added.and(filled)?;
-        if (table.columns[0].codes.len() * table.columns.len()) as u64 > options.max_cells {
+        if (table.columns[0].rows() * table.columns.len()) as u64 > options.max_cells {
             return Err(Fault::Cells);
         }
         if next.is_empty() {
@@ -211,11 +200,24 @@ fn split(source: Source, max_bytes: u64, options: &Options, monitor: &Monitor) -
     }
 }
 
-fn open(mut file: impl Read + Seek + Send, options: &Options, monitor: &Monitor) -> Outcome<Table> {
+/// Reports the bytes read as progress.
+struct Watched<'a>(File, &'a Monitor);
+
+impl Read for Watched<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let bytes = self.0.read(buffer)?;
+        // An interruption is noticed between batches, where it cannot pass for damage.
+        self.1.advance(bytes).ok();
+        Ok(bytes)
+    }
+}
+
+fn open(mut file: File, options: &Options, monitor: &Monitor) -> Outcome<Table> {
+    monitor.plan(file.metadata()?.len() as usize);
     let mut magic = [0; 2];
     if file.read_exact(&mut magic).is_err() || magic != [0x1f, 0x8b] {
         file.rewind()?;
-        return split(Box::new(file), u64::MAX, options, monitor);
+        return split(Box::new(Watched(file, monitor)), u64::MAX, options, monitor);
     }
     // The file ends with its unpacked size. That wraps at 4 GiB, so the bytes are also counted.
     let mut size = [0; 4];
@@ -226,7 +228,8 @@ fn open(mut file: impl Read + Seek + Send, options: &Options, monitor: &Monitor)
         return Err(Fault::UnpackedSize);
     }
     file.rewind()?;
-    split(Box::new(MultiGzDecoder::new(file)), options.max_unpacked_bytes, options, monitor)
+    let unpacked = MultiGzDecoder::new(Watched(file, monitor));
+    split(Box::new(unpacked), options.max_unpacked_bytes, options, monitor)
 }
 
 pub fn read(path: &str, options: &Options, monitor: &Monitor) -> Result<Outcome<Table>> {
