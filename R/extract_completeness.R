@@ -3,10 +3,13 @@
 # Death rates are taken within these years since diagnosis.
 completeness_bands <- c(0, 0.25, 1, 2, 5, Inf)
 
-yearly_counts <- function(patients, groups, end) {
+# `unit` is that to which the dates of diagnosis are known.
+yearly_counts <- function(patients, groups, end, unit) {
   diagnosed <- as.double(patients$diagnosed)
   years <- seq(year_of(min(diagnosed)), year_of(end))
-  edges <- c(floor(min(diagnosed)), new_year_day(years[-1]), end + 1)
+  first <- day_parts(floor(min(diagnosed)))
+  start <- calendar_span(first$year, if (identical(unit, "year")) 1 else first$month, 1)$first
+  edges <- c(start, new_year_day(years[-1]), end + 1)
   size <- nrow(groups$table)
   check_limit(size * length(years), 1e6, "groups times years", "Use fewer groups.")
   first_cell <- ((groups$code %||% rep(1L, length(diagnosed))) - 1L) * length(years)

@@ -1,7 +1,7 @@
 # Warnings about problems in an extract's follow-up that would bias survival.
 
 warn_follow_up <- function(records, reason, end) {
-  fields <- c("diagnosed", "days", "dead", "is_alive", "slack")
+  fields <- c("diagnosed", "days", "dead", "is_alive", "slack", "death_day")
   followed <- take(records[fields], which(reason == "included"))
   if (!warn_unfollowed(followed, end)) {
     warn_stale_contacts(followed)
@@ -42,7 +42,7 @@ warn_stale_contacts <- function(records) {
 # Deaths that stop well before `end` show an extract that is stale, or was linked to deaths earlier.
 warn_late_end <- function(records, end) {
   exit <- records$diagnosed + records$days
-  deaths <- (exit + records$slack)[records$dead == 1]
+  deaths <- records$death_day[!is.na(records$death_day)]
   last <- stopping_day(deaths)
   if (!isTRUE(last < end - 31)) {
     return(invisible())
@@ -82,7 +82,7 @@ stopping_day <- function(days) {
 # A last contact that is a copy of the date of diagnosis says nothing of the years since.
 warn_unfollowed <- function(records, end) {
   is_due <- records$is_alive & records$diagnosed < end - 366
-  unfollowed <- sum(is_due & records$days <= 2 * records$slack)
+  unfollowed <- sum(is_due & records$days <= pmin(2 * records$slack, 190))
   is_many <- unfollowed >= max(10, sum(is_due) / 2)
   if (is_many) {
     warn_netsurv(

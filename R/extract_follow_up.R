@@ -73,6 +73,8 @@ follow_records <- function(columns, labels, records, settings) {
     diagnosed = days$diagnosed,
     days = pmin(left, leaving$closing) - days$diagnosed,
     slack = leaving$slack * !is_presumed,
+    death_day = replace(leaving$latest_day, state != "dead", NA),
+    is_left_early = left + ceiling(leaving$slack) < end,
     dead = as.integer(state == "dead" & left <= leaving$closing),
     age = if (is.null(ages)) age else replace(age, uses_age, ages$age[uses_age]),
     precision = list(
@@ -95,6 +97,7 @@ with_presumed_end <- function(dates, is_presumed, end) {
 }
 
 # The `day` of leaving, by how many days it may be wrong, its `slack`, and the day of `closing`.
+# The last of many `latest_day` shows up to when such days are known.
 leaving_by_date <- function(dates, days, is_dead, end) {
   slack <- (dates$left$last - dates$left$first) / 2
   list(
@@ -102,6 +105,7 @@ leaving_by_date <- function(dates, days, is_dead, end) {
     slack = slack,
     is_imputed = (slack > 0) %in% TRUE,
     closing = end,
+    latest_day = days$left + slack,
     precision = time_between(c(date_unit(dates$diagnosed), date_unit(dates$left, is_dead)))
   )
 }

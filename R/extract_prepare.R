@@ -44,9 +44,11 @@
 #'
 #' * **Ages in bands of five years** change net survival at five years very little. Wider bands, and
 #'   a last band that starts before 85, get a warning. So does a standard that cuts a band in two.
-#' * **Dates or times to the month** need no correction from you.
+#' * **Dates or times to the month** need no correction from you. With two dates to the month, a
+#'   death 12 months on counts within the year, so survival lacks about half a month's deaths.
 #' * **A year of diagnosis with completed months** is enough: give `survived`, and do not make a
-#'   last date from them. `end` should be the last day of the follow-up that the times cover.
+#'   last date from them. `end` should be the last day of a year. If the living are presumed
+#'   alive, everyone is followed only for as long as a diagnosis on 31 December would allow.
 #' * **Dates to the year** cannot give survival in the first two years. The estimators' warning says
 #'   how to get it for later ones.
 #'
@@ -96,8 +98,8 @@
 #' @param rules See [cohort_rules()].
 #' @param site In place of codes: a column that already names the sites.
 #' @param survived,time_unit In place of `last_seen`: the completed `"days"`, `"months"` or
-#'   `"years"` of follow-up. Completed months and years gain half of one. A run of nines that cannot
-#'   be a time, such as 9999 months, is unknown.
+#'   `"years"` of follow-up. Completed months and years gain half of one. A time that would end in
+#'   the future, such as 9999 months, is unknown.
 #' @param sequence The tumour's order within the person, as NAACCR's sequence number or SEER's
 #'   label for it: 0 for the only primary, 1 for the first of several, and so on.
 #' @param sex_codes What the values of `sex` mean, as in `list(male = 0, female = 1)`.
@@ -292,6 +294,13 @@ read_records <- function(columns, labels, size, settings) {
 }
 
 warn_no_persons <- function(sequence, rules) {
+  if (is.null(sequence) && rules$multiple == "first_primary") {
+    warn_netsurv(
+      "no_persons",
+      "Without `id` or `sequence`, every tumour counts as a first primary.",
+      "Give one of them."
+    )
+  }
   later <- sum(sequence > 1, na.rm = TRUE)
   if (later > 0 && rules$multiple %in% c("first_in_site", "first")) {
     warn_netsurv(

@@ -6,6 +6,7 @@ quality_marks <- function(records, reason, end, facts = NULL) {
   is_included <- reason == "included"
   is_for <- function(...) as.integer(reason) %in% match(c(...), levels(reason))
   exit <- as.double(records$diagnosed) + records$years * days_per_year
+  is_left_early <- facts$is_left_early %||% (exit < end - 0.25)
   marks <- list(
     records = rep(TRUE, length(reason)),
     included = is_included,
@@ -15,7 +16,7 @@ quality_marks <- function(records, reason, end, facts = NULL) {
     unknown_status = is_for("vital status unknown"),
     later_tumour = is_for("later tumour"),
     imputed = is_included & records$imputed,
-    lost = is_included & records$dead == 0 & records$years * end_margin < 5 & exit < end - 0.25,
+    lost = is_included & records$dead == 0 & records$years * end_margin < 5 & is_left_early,
     dead_30_days = is_included & records$dead == 1 & records$years * days_per_year < 30.25
   )
   if (!is.null(facts)) {

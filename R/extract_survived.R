@@ -11,23 +11,35 @@ leaving_by_time <- function(x, span, diagnosed, records, is_presumed, settings) 
   time <- if (is_difference) as.double(x, units = "days") else by_distinct(x, parse_numbers)
   is_ahead <- span$first + time * length > max(as.double(Sys.Date()), end) + 366
   is_code <- time %in% (10^(2:6) - 1) & is_ahead
-  time[which(is_code | !is.finite(time))] <- NA
+  time[which(is_ahead | !is.finite(time))] <- NA
   check_survived_reach(is_ahead & !is_code, time * length, end - span$first, unit)
   # These have no follow-up, and are counted for the reason why.
   time[is.na(time) & (records$certificate_only %||% FALSE | records$autopsy %||% FALSE)] <- 0
   is_completed <- unit != "days" && isTRUE(mean(is_whole(time), na.rm = TRUE) > 0.95)
   least <- time * length
   day <- diagnosed + least + is_completed * length / 2
-  is_at_end <- which(diagnosed + least <= end & day > end)
-  day[is_at_end] <- end
-  # A time that only seems to pass `end`, as the diagnosis is partial, is kept whole.
   is_past <- (span$first + least > end + 1) %in% TRUE
   is_cut <- mean(is_past) > 0.005
+  if (!is_cut) {
+    day[which(diagnosed + least <= end & day > end)] <- end
+  }
+  closing <- if (is_cut) {
+    end
+  } else if (any(is_presumed)) {
+    # Deaths are surely known only for as long as the latest possible diagnosis allows.
+    end - (span$last - diagnosed)
+  } else {
+    # A time that only seems to pass `end`, as the diagnosis is partial, is kept whole.
+    ifelse(is_past, end, Inf)
+  }
+  slack <- (span$last - span$first + is_completed * length) / 2
   list(
     day = day,
-    slack = (span$last - span$first + is_completed * length) / 2,
+    slack = slack,
     is_imputed = FALSE,
-    closing = if (is_cut || any(is_presumed)) end else ifelse(is_past, end, Inf),
+    closing = closing,
+    # The latest of many deaths were diagnosed early in their span.
+    latest_day = span$first + least + is_completed * length + (span$last - span$first) / 4,
     precision = list(
       unit = if (is_completed) sub("s$", "", unit) else "day",
       rounded = "middle",

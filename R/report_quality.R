@@ -50,7 +50,7 @@ data_quality <- function(patients, by = NULL, completeness = FALSE) {
   kept <- kept_records(account)
   by <- quality_groups(rlang::enquo(by), c(names(kept$excluded), names(patients), "site", "year"))
   if (check_flag(completeness, "completeness")) {
-    return(completeness_of(patients, by[names(by) != "year"], account$end))
+    return(completeness_of(patients, by[names(by) != "year"], account))
   }
   quality <- if (length(by) == 0) {
     list(groups = find_groups(NULL)$table, counts = lapply(account$quality$counts, sum))
@@ -70,15 +70,16 @@ data_quality <- function(patients, by = NULL, completeness = FALSE) {
   quality_table(quality)
 }
 
-completeness_of <- function(patients, by, end) {
-  if (is.null(end) || !all(c("diagnosed", "years", "dead") %in% names(patients))) {
+completeness_of <- function(patients, by, account) {
+  if (is.null(account$end) || !all(c("diagnosed", "years", "dead") %in% names(patients))) {
     stop_netsurv(
       "argument",
       "`completeness` needs the patients' `diagnosed`, `years` and `dead`, which a report lacks.",
       "Give the result of `prepare_cohort()`."
     )
   }
-  yearly_counts(patients, find_groups(lapply(by, group_values, rows = patients)), end)
+  groups <- find_groups(lapply(by, group_values, rows = patients))
+  yearly_counts(patients, groups, account$end, account$precision$diagnosed)
 }
 
 # A named list of quosures.

@@ -81,8 +81,8 @@ for ICD-O-3.}
 \item{site}{In place of codes: a column that already names the sites.}
 
 \item{survived, time_unit}{In place of \code{last_seen}: the completed \code{"days"}, \code{"months"} or
-\code{"years"} of follow-up. Completed months and years gain half of one. A run of nines that cannot
-be a time, such as 9999 months, is unknown.}
+\code{"years"} of follow-up. Completed months and years gain half of one. A time that would end in
+the future, such as 9999 months, is unknown.}
 
 \item{sequence}{The tumour's order within the person, as NAACCR's sequence number or SEER's
 label for it: 0 for the only primary, 1 for the first of several, and so on.}
@@ -150,9 +150,11 @@ so, and the estimators warn if they need more.
 \itemize{
 \item \strong{Ages in bands of five years} change net survival at five years very little. Wider bands, and
 a last band that starts before 85, get a warning. So does a standard that cuts a band in two.
-\item \strong{Dates or times to the month} need no correction from you.
+\item \strong{Dates or times to the month} need no correction from you. With two dates to the month, a
+death 12 months on counts within the year, so survival lacks about half a month's deaths.
 \item \strong{A year of diagnosis with completed months} is enough: give \code{survived}, and do not make a
-last date from them. \code{end} should be the last day of the follow-up that the times cover.
+last date from them. \code{end} should be the last day of a year. If the living are presumed
+alive, everyone is followed only for as long as a diagnosis on 31 December would allow.
 \item \strong{Dates to the year} cannot give survival in the first two years. The estimators' warning says
 how to get it for later ones.
 }
