@@ -159,10 +159,7 @@ coarse_remedy <- function(coarse, has_late_entry) {
     },
     finer,
     paste0(
-      paste(
-        "Completed years suit only an actuarial table with yearly `breaks`, as from",
-        "`interval_rs()`,"
-      ),
+      "Completed years suit only an actuarial table with yearly `breaks`, from `interval_rs()`, ",
       "of patients who are followed from diagnosis to the end of the data",
       if (coarse$rounded == "up") ". Give it completed years: subtract 1 from times rounded up",
       "."

@@ -6,7 +6,9 @@ warn_closing_deaths <- function(cohort) {
   exit <- cohort$exit[rows]
   is_dead <- cohort$dead[rows] == 1
   time <- closing_heap(exit, is_dead)
-  date <- if (is.null(time) && !is.null(cohort$day)) {
+  # Whole years that would pass the closing date are all put on it.
+  has_dates <- !is.null(cohort$day) && !identical(cohort$input$precision$time$unit, "year")
+  date <- if (is.null(time) && has_dates) {
     closing_heap(cohort$day[rows] / days_per_year + exit, is_dead)
   }
   if (is.null(time) && is.null(date)) {

@@ -95,7 +95,8 @@ note_age_bands <- function(bands, records, arg) {
 }
 
 band_names <- function(bands) {
-  listing(paste0(bands$from, ifelse(is.finite(bands$to), paste0("-", bands$to - 1), "+")), 4)
+  ends <- ifelse(is.finite(bands$to), paste0("-", bands$to - 1), "+")
+  listing(unique(paste0(bands$from, ends)), 4)
 }
 
 # A band that has one of the `cuts` inside it goes wholly to one side. Few live ten years into an

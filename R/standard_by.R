@@ -22,6 +22,7 @@ standards_by <- function(column, ..., .default = NULL) {
   if (!rlang::is_named(standards) || anyDuplicated(names(standards))) {
     stop_netsurv("argument", "Name each standard by a different level, as in `melanoma = icss(2)`.")
   }
+  names(standards) <- as_utf8(names(standards))
   structure(
     list(column = as.character(column), standards = lapply(standards, check_one_standard)),
     class = "netsurv_standards"
