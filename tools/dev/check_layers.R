@@ -34,9 +34,13 @@ layers <- c(
   check = 8,
   words = 8,
   report = 8,
-  release = 9,
-  write = 10,
-  plot = 10
+  answer = 9,
+  trend = 10,
+  league = 10,
+  prevalence = 10,
+  release = 11,
+  write = 12,
+  plot = 12
 )
 
 # For each file in `folder`, its top-level names and the outside names that it uses.
