@@ -14,6 +14,7 @@ mod report;
 mod rules;
 mod sheets;
 mod threads;
+mod trend;
 
 use extendr_api::prelude::*;
 
@@ -31,4 +32,5 @@ extendr_module! {
     use rules;
     use sheets;
     use threads;
+    use trend;
 }

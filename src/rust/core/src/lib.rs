@@ -18,3 +18,4 @@ pub mod split;
 pub mod survey;
 #[cfg(test)]
 mod testing;
+pub mod trend;

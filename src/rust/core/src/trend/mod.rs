@@ -1,0 +1,1 @@
+//! Trends in survival over the year of diagnosis.
