@@ -91,7 +91,8 @@ apply_seer_format <- function(codes, format, name) {
     place[which(is.na(place) & number >= ends[[1]] & number <= ends[[2]])] <- range
   }
   unlisted <- codes[is.na(place) & !is.na(codes) & !codes %in% format]
-  if (length(unlisted) > 0) {
+  # A format may label only the unknown values of a number.
+  if (length(unlisted) > 0 && !all(grepl("unknown|blank", format, ignore.case = TRUE))) {
     warn_netsurv(
       "seer_codes",
       sprintf("`%s` has codes with no label, which stay as they are: %s.", name, listing(unlisted)),
