@@ -117,3 +117,15 @@ download_verified <- function(url, path, checksum) {
 #' @examples
 #' head(raw_extract)
 "raw_extract"
+
+#' A simulated extract of thirty years, whose trends change
+#'
+#' Like [raw_extract], but with three sites diagnosed from 1985 to 2014. The excess hazard of colon
+#' cancer falls by 5% a year until 2000, and then stays. That of lung cancer falls as fast, but only
+#' from 2000. That of breast cancer falls by 2.5% a year throughout. No row describes a real person.
+#'
+#' @format A data frame with the columns of [raw_extract].
+#' @source Made by `data-raw/long_extract.R` in the package's repository.
+#' @examples
+#' head(long_extract)
+"long_extract"

@@ -20,18 +20,36 @@ extract_regions <- c(
   Islands = 2
 )
 
+# A registry's `sites`, its first day, and the log of the `change` in a patient's excess hazard.
+steady_registry <- list(
+  sites = extract_sites,
+  start = "2000-01-01",
+  change = function(data) -0.25 * (as.double(data$diagnosed - as.Date("2007-07-01")) / 3652)
+)
+
+# Colon improves until 2000 and then stays, lung improves only from 2000, and breast throughout.
+changing_registry <- list(
+  sites = transform(extract_sites[1:3, ], risk = c(0.2, 0.85, 0.08)),
+  start = "1985-01-01",
+  change = function(data) {
+    years <- as.double(data$diagnosed - as.Date("2000-07-01")) / 365.241
+    slopes <- cbind(Colon = pmin(years, 0), Lung = pmax(years, 0), Breast = years / 2)
+    -0.05 * slopes[cbind(seq_along(years), match(data$site, colnames(slopes)))]
+  }
+)
+
 # Clean patients. The cumulative excess hazard is `risk * t^0.6`.
-simulate_tumours <- function(n, end) {
-  sites <- extract_sites[sample(nrow(extract_sites), n, TRUE, extract_sites$share), ]
+simulate_tumours <- function(n, end, registry = steady_registry) {
+  sites <- registry$sites[sample(nrow(registry$sites), n, TRUE, registry$sites$share), ]
   sex <- ifelse(stats::runif(n) < sites$female, "female", "male")
   age <- 16 + 80 * stats::rbeta(n, (sites$age - 16) / 8, (96 - sites$age) / 8)
-  dates <- c("2000-01-01", format(end - 1))
-  data <- netsurv::simulate_cohort(n, 0, age, survival::survexp.us, data.frame(sex), dates, 15)
+  dates <- c(registry$start, format(end - 1))
+  years <- ceiling(as.double(end - as.Date(registry$start)) / 365.25)
+  data <- netsurv::simulate_cohort(n, 0, age, survival::survexp.us, data.frame(sex), dates, years)
   data[c("site", "icd10")] <- sites[c("site", "icd10")]
   data$region <- sample(names(extract_regions), n, TRUE, extract_regions)
-  decades <- as.double(data$diagnosed - as.Date("2007-07-01")) / 3652
   data$risk <- sites$risk *
-    exp(0.02 * (age - 68) + 0.35 * (data$region == "Moors") - 0.25 * decades)
+    exp(0.02 * (age - 68) + 0.35 * (data$region == "Moors") + registry$change(data))
   death <- pmin((stats::rexp(n) / data$risk)^(1 / 0.6), ifelse(data$dead == 1, data$years, 99))
   emigration <- pmin(stats::rexp(n, 0.003), 99)
   data$left <- pmin(data$diagnosed + round(365.241 * pmin(death, emigration)), end)
@@ -40,8 +58,8 @@ simulate_tumours <- function(n, end) {
 }
 
 # Dirt falls on the patients by chance alone, so that the eligible keep the true survival.
-simulate_extract <- function(n, end = as.Date("2014-12-31")) {
-  data <- simulate_tumours(n, end)
+simulate_extract <- function(n, end = as.Date("2014-12-31"), registry = steady_registry) {
+  data <- simulate_tumours(n, end, registry)
   as_text <- function(date) format(unique(date), "%Y%m%d")[match(date, unique(date))]
   raw <- data.frame(
     person = 100000L + seq_len(n),
