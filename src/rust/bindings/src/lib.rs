@@ -7,6 +7,7 @@ mod files;
 mod follow_up;
 mod input;
 mod interval;
+mod league;
 mod measure;
 mod model;
 mod nonparametric;
@@ -25,6 +26,7 @@ extendr_module! {
     use files;
     use follow_up;
     use interval;
+    use league;
     use measure;
     use model;
     use nonparametric;

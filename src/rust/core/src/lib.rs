@@ -6,6 +6,7 @@ pub mod cohort;
 pub mod error;
 pub mod follow_up;
 pub mod interval;
+pub mod league;
 pub mod life_table;
 pub mod model;
 pub mod monitor;
