@@ -26,6 +26,7 @@
 #' | Cells for [read_seer()]; and bytes in a gzipped file, unpacked | 500 million; 2 GB |
 #' | Breaks of [interval_rs()]; and its intervals, over all groups and bands | 20,000; 5 million |
 #' | Groups by periods by age bands in [survival_report()]; and its rows | 250,000; 5 million |
+#' | Sets of joinpoints in [survival_trend()]; and its cells, over all groups | 20,000; 5 million |
 #' | Rows in a web page from [write_report()]; and its bytes | 250,000; 50 MB |
 #' | Parameters of a model | 500 |
 #' | Degrees of freedom of one spline | 20 |
@@ -74,6 +75,9 @@ limits <- list(
   kept_errors = 5e5,
   model_times = 1e4,
   simulated = 1e8,
+  trend_candidates = 2e4,
+  trend_cells = 5e6,
+  projected_years = 5,
   years = 130
 )
 

@@ -63,3 +63,9 @@ rust_standardising_factors <- function(input) .Call(wrap__rust_standardising_fac
 rust_write_sheets <- function(input) .Call(wrap__rust_write_sheets, input)
 
 rust_core_count <- function(input) .Call(wrap__rust_core_count, input)
+
+rust_trend_cells <- function(input) .Call(wrap__rust_trend_cells, input)
+
+rust_trend_search <- function(input) .Call(wrap__rust_trend_search, input)
+
+rust_trend_figures <- function(input) .Call(wrap__rust_trend_figures, input)

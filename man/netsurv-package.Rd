@@ -35,6 +35,7 @@ A larger request is refused before any memory is set aside for it.\tabular{ll}{
    Cells for \code{\link[=read_seer]{read_seer()}}; and bytes in a gzipped file, unpacked \tab 500 million; 2 GB \cr
    Breaks of \code{\link[=interval_rs]{interval_rs()}}; and its intervals, over all groups and bands \tab 20,000; 5 million \cr
    Groups by periods by age bands in \code{\link[=survival_report]{survival_report()}}; and its rows \tab 250,000; 5 million \cr
+   Sets of joinpoints in \code{\link[=survival_trend]{survival_trend()}}; and its cells, over all groups \tab 20,000; 5 million \cr
    Rows in a web page from \code{\link[=write_report]{write_report()}}; and its bytes \tab 250,000; 50 MB \cr
    Parameters of a model \tab 500 \cr
    Degrees of freedom of one spline \tab 20 \cr
