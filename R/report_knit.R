@@ -6,12 +6,14 @@ knit_print.netsurv_report <- function(x, ...) {
   if (is.null(report)) {
     return(knitr::knit_print(tidy(x), ...))
   }
-  lines <- unlist(lapply(report_blocks(report), markdown_block))
-  knitr::asis_output(paste0(c("", lines), "\n", collapse = ""))
+  as_markdown(lapply(report_blocks(report), markdown_block))
 }
 
-markdown_block <- function(block) {
-  wide <- wide_rows(block)
+as_markdown <- function(blocks) {
+  knitr::asis_output(paste0(c("", unlist(blocks)), "\n", collapse = ""))
+}
+
+markdown_block <- function(block, wide = wide_rows(block), legend = report_legend(block)) {
   cells <- list2DF(lapply(unname(wide), markdown_text))
   c(
     "",
@@ -22,7 +24,7 @@ markdown_block <- function(block) {
       caption = markdown_text(report_title(block$method))
     ),
     "",
-    markdown_text(paste(c(block_method(block), report_legend(block)), collapse = " ")),
+    markdown_text(paste(c(block_method(block), legend), collapse = " ")),
     ""
   )
 }

@@ -34,16 +34,30 @@ limits_at <- function(rows, method, conf_level) {
 }
 
 # The `precision` that each of some `rows` would have if all had the true value `pooled`. `skew` is
-# the slope of the log variance there, which for a proportion also gives the third cumulant.
-precision_at <- function(pooled, rows, method) {
+# the slope of the log variance there, which for a proportion also gives the third cumulant. Each
+# `group`, of 1, 2, ..., is taken by itself.
+precision_at <- function(pooled, rows, method, group = rep(1L, nrow(rows))) {
   if (method$scale != "score") {
     own <- rows$std.error^2
-    usual <- stats::weighted.mean(own * rows$patients, rows$patients) / rows$patients
+    sums <- rowsum(cbind(own * rows$patients^2, rows$patients), group)
+    usual <- unname(sums[, 1] / sums[, 2])[group] / rows$patients
     return(list(precision = 1 / pmax(usual, own), skew = 0))
   }
   survival <- as_survival(pooled, method)
   # Near the most that a cell could reach, one death still moves it by that patient's share.
   variance <- pmax(survival * (rows$linear - survival * rows$quadratic), rows$quadratic^2)
-  skew <- stats::median((rows$linear - 2 * survival * rows$quadratic) / variance, na.rm = TRUE)
+  skew <- medians_by((rows$linear - 2 * survival * rows$quadratic) / variance, group)[group]
   list(precision = 1 / variance, skew = if (is.null(method$measure$complement_of)) skew else -skew)
 }
+
+# The median of the known `x` in each `group`, of 1, 2, ...
+medians_by <- function(x, group) {
+  sizes <- tabulate(group)
+  known <- tabulate(group[!is.na(x)], length(sizes))
+  sorted <- x[order(group, x)]
+  middle <- cumsum(sizes) - sizes + (pmax(known, 1) + 1) / 2
+  (sorted[floor(middle)] + sorted[ceiling(middle)]) / 2
+}
+
+# Whether `precision_at()` overrates the method's small cells.
+has_rough_variance <- function(method) method$scale != "score" && !is.null(method$standards)

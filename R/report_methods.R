@@ -75,9 +75,9 @@
 #' @name report_methods
 NULL
 
-cell_texts <- function(cells, is_share) {
+cell_texts <- function(cells, is_share, kinds = flag_kinds(cells$flags)) {
   figures <- figure_texts(cells, is_share)
-  marks <- row_marks(cells, flag_kinds(cells$flags))
+  marks <- row_marks(cells, kinds)
   texts <- trimws(paste0(figures$estimate, " (", figures$interval, ") ", marks))
   replace(texts, is.na(cells$estimate), "-")
 }
@@ -118,13 +118,17 @@ print.netsurv_report <- function(x, n = 40, ...) {
     print(tidy(x), ...)
   }
   for (block in if (!is.null(report)) report_blocks(report)) {
-    wide <- wide_rows(block)
-    writeLines(c(if (block$part > 1) "", report_title(block$method), block_method(block), ""))
-    print(utils::head(wide, n), row.names = FALSE, right = FALSE)
-    more <- if (nrow(wide) > n) paste("... and", count_of(nrow(wide) - n, "more row"))
-    writeLines(c(more, "", report_legend(block)))
+    print_block(block, wide_rows(block), report_legend(block), n)
   }
   invisible(x)
+}
+
+print_block <- function(block, rows, legend, n, heading = NULL) {
+  title <- report_title(block$method)
+  writeLines(c(if (block$part > 1) "", title, block_method(block), heading, ""))
+  print(utils::head(rows, n), row.names = FALSE, right = FALSE)
+  more <- if (nrow(rows) > n) paste("... and", count_of(nrow(rows) - n, "more row"))
+  writeLines(c(more, "", legend))
 }
 
 # How a block was made, in sentences.
