@@ -32,6 +32,10 @@ rust_interval_measure <- function(input) .Call(wrap__rust_interval_measure, inpu
 
 rust_interval_exposures <- function(input) .Call(wrap__rust_interval_exposures, input)
 
+rust_league_tests <- function(input) .Call(wrap__rust_league_tests, input)
+
+rust_league_shrink <- function(input) .Call(wrap__rust_league_shrink, input)
+
 rust_measure <- function(input) .Call(wrap__rust_measure, input)
 
 rust_fit_marginal <- function(input) .Call(wrap__rust_fit_marginal, input)

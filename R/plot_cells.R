@@ -4,6 +4,21 @@ cell_kinds <- paste0(rep(c("cohort", "period", "hybrid"), each = 2), c("", ".mer
 
 kind_labels <- function() make.unique(say(paste0("plot.", cell_kinds)))
 
+# What each type of plot takes from the leagues.
+plotted_facts <- list(
+  funnel = c("verdict", "whole"),
+  difference = "verdict",
+  league = c(
+    "verdict",
+    "whole",
+    "shrunken",
+    "shrunken_low",
+    "shrunken_high",
+    "rank_low",
+    "rank_high"
+  )
+)
+
 # The rows to draw, with each one's `unit` along the compared column, its `panel` and its `kind`.
 plotted_cells <- function(report, type, time, period, along) {
   cells <- report$cells
@@ -32,6 +47,10 @@ plotted_cells <- function(report, type, time, period, along) {
   units <- max(sizes[along], 1, na.rm = TRUE)
   features_total <- type == "trend" && has_total && (units > 8 || is_index(report) && units > 4)
   is_filled <- any(cells$filled > 0 & !is.na(cells$estimate), na.rm = TRUE)
+  if (type %in% c("funnel", "difference")) {
+    verdicts <- league_verdicts(replace(report, "cells", list(cells)), along)
+    cells[c("verdict", "whole")] <- verdicts[c("verdict", "whole")]
+  }
   if (type == "difference") {
     cells <- against_whole(report, cells, total_levels(cells, along))
     lacking <- is.na(cells$estimate)
@@ -53,7 +72,7 @@ plotted_cells <- function(report, type, time, period, along) {
     panel = label(attr(cells, "faceted")),
     kind = factor(kind, seq_along(cell_kinds), kind_labels()),
     flag_set = cells$flags,
-    cells[c("linear", "quadratic")]
+    cells[c("linear", "quadratic", plotted_facts[[type]])]
   )
   if (type == "funnel") {
     warn_mixed_standards(
@@ -137,7 +156,7 @@ usual_along <- function(report, sizes, type) {
 # Narrows the columns with these `sizes` to their totals, and then to the largest panels, until they
 # make no more than can be read with so many `units` in each.
 keep_panels <- function(cells, sizes, type, units) {
-  has_rows <- type %in% c("forest", "difference")
+  has_rows <- type %in% c("forest", "difference", "league")
   # A panel of many rows needs the page to itself.
   comfortable <- if (!has_rows) {
     48

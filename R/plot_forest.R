@@ -1,10 +1,12 @@
 # A report's estimates in one period, a row for each.
 
-forest_plot <- function(cells, axis, is_difference = FALSE) {
+# The rows are in the order of `by`.
+forest_plot <- function(cells, axis, has_verdicts = FALSE, by = cells$estimate) {
   units <- nlevels(cells$unit)
-  level <- tapply(ifelse(cells$is_total, -Inf, cells$estimate), cells$unit, mean, na.rm = TRUE)
+  level <- tapply(ifelse(cells$is_total, -Inf, by), cells$unit, mean, na.rm = TRUE)
   cells$unit <- factor(cells$unit, levels(cells$unit)[order(level, na.last = FALSE)])
-  totals <- cells[cells$is_total & !is.na(cells$estimate), c("panel", "estimate")]
+  whole <- cells[["whole"]] %||% ifelse(cells$is_total, cells$estimate, NA)
+  totals <- unique(data.frame(panel = cells$panel, estimate = whole)[!is.na(whole), ])
   facets <- report_facets(
     cells,
     nrow = ceiling(nlevels(cells$panel) / 8),
@@ -22,15 +24,15 @@ forest_plot <- function(cells, axis, is_difference = FALSE) {
   }
   range <- ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high)
   point <- ggplot2::aes(shape = .data$kind)
-  colour <- if (!is_difference) list(colour = house_colours[[1]])
-  if (is_difference) {
+  colour <- if (!has_verdicts) list(colour = house_colours[[1]])
+  if (has_verdicts) {
     range[c("colour", "linewidth")] <- ggplot2::aes(.data$verdict, .data$verdict)
     point["colour"] <- ggplot2::aes(.data$verdict)
   }
   size <- if (nlevels(cells$panel) > 8) 0.8 else 1.5
   ggplot2::ggplot(cells, ggplot2::aes(.data$estimate, .data$unit)) +
     list(
-      if (is_difference) ggplot2::geom_vline(xintercept = 0, colour = "grey30"),
+      if (has_verdicts) verdict_scales(),
       if (nrow(totals) > 0) {
         ggplot2::geom_vline(ggplot2::aes(xintercept = .data$estimate), totals, colour = "grey50")
       },
@@ -40,6 +42,7 @@ forest_plot <- function(cells, axis, is_difference = FALSE) {
       facets,
       ggplot2::scale_x_continuous(
         labels = axis$labels,
+        expand = ggplot2::expansion(c(0.05, axis$margin %||% 0.05)),
         guide = ggplot2::guide_axis(check.overlap = TRUE)
       ),
       ggplot2::labs(x = NULL, y = NULL)
@@ -53,24 +56,36 @@ forest_plot <- function(cells, axis, is_difference = FALSE) {
     )
 }
 
-# Each part against its whole. Those that stand out are told by their weight as well as by colour.
-difference_plot <- function(cells, axis, is_share) {
-  cells$verdict <- factor(
-    ifelse(cells$conf.low > 0, 1, ifelse(cells$conf.high < 0, 3, 2)) %|% 2,
-    1:3,
-    make.unique(say(c("plot.higher", "plot.unclear", "plot.lower")))
+verdict_labels <- function() {
+  make.unique(say(paste0("plot.", c(verdict_codes, "no_verdict"))))
+}
+
+verdict_factor <- function(codes) factor(match(codes, verdict_codes, 4), 1:4, verdict_labels())
+
+# Those that stand out are told by their weight as well as by colour.
+verdict_scales <- function() {
+  named <- function(...) stats::setNames(c(...), verdict_labels())
+  list(
+    ggplot2::scale_colour_manual(
+      NULL,
+      values = named(house_colours[[1]], "grey55", house_colours[[2]], house_colours[[3]])
+    ),
+    ggplot2::scale_linewidth_manual(NULL, values = named(0.9, 0.35, 0.9, 0.35))
   )
-  verdicts <- function(values) stats::setNames(values, levels(cells$verdict))
+}
+
+# Each part against its whole.
+difference_plot <- function(cells, axis, is_share) {
+  cells$verdict <- verdict_factor(cells$verdict)
+  cells$whole <- 0
   axis$labels <- if (is_share) {
     function(x) paste0(ifelse(x > 0, "+", ""), 100 * x)
   } else {
     ggplot2::waiver()
   }
-  forest_plot(cells, axis, is_difference = TRUE) +
-    ggplot2::scale_colour_manual(
-      NULL,
-      values = verdicts(c(house_colours[[1]], "grey55", house_colours[[2]]))
-    ) +
-    ggplot2::scale_linewidth_manual(NULL, values = verdicts(c(0.9, 0.35, 0.9))) +
-    ggplot2::labs(x = say(if (is_share) "plot.difference.points" else "plot.difference"))
+  forest_plot(cells, axis, has_verdicts = TRUE) +
+    ggplot2::labs(
+      x = say(if (is_share) "plot.difference.points" else "plot.difference"),
+      caption = say("plot.verdicts")
+    )
 }

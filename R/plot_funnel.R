@@ -18,14 +18,14 @@ judge_cells <- function(cells, methods) {
     return(NULL)
   }
   mean <- stats::weighted.mean(parts$estimate, parts$patients)
-  pooled <- c(cells$estimate[cells$is_total], mean)[[1]]
+  pooled <- c(stats::na.omit(parts$whole), cells$estimate[cells$is_total], mean)[[1]]
   parts <- data.frame(parts, pooled, precision_at(pooled, parts, methods[[cells$part[[1]]]]))
   parts[is.finite(parts$precision), ]
 }
 
 warn_rough_funnel <- function(cells, methods) {
-  is_rough <- function(method) method$scale != "score" && !is.null(method$standards)
-  if (any(vapply(methods, is_rough, TRUE)[cells$part] & cells$patients < 100 & cells$is_outlier)) {
+  is_rough <- vapply(methods, has_rough_variance, TRUE)[cells$part] & cells$patients < 100
+  if (any(is_rough & (cells$is_outlier | cells$is_named))) {
     warn_netsurv(
       "funnel",
       "Without score intervals, a funnel names too many standardised cells of under 100 patients.",
@@ -42,7 +42,14 @@ funnel_plot <- function(cells, axis, methods) {
   }
   outer <- funnel_limits(cells$pooled, cells$precision, cells$skew, 0.998)
   cells$is_outlier <- cells$estimate < outer$conf.low | cells$estimate > outer$conf.high
+  cells$is_named <- (cells$verdict != "unclear") %|% cells$is_outlier
   warn_rough_funnel(cells, methods)
+  is_crowded <- max(table(cells$panel[cells$is_named])) > 10
+  caption <- say(c(
+    "plot.funnel.verdicts"[!all(is.na(cells$verdict))],
+    "plot.funnel.outliers"[anyNA(cells$verdict)],
+    "plot.funnel.crowded"[is_crowded]
+  ))
   limits <- lapply(split(cells, cells$panel, drop = TRUE), function(part) {
     grid <- expand.grid(
       precision = exp(seq(
@@ -81,20 +88,24 @@ funnel_plot <- function(cells, axis, methods) {
       limit("conf.low"),
       limit("conf.high"),
       ggplot2::geom_point(
-        ggplot2::aes(shape = .data$kind),
-        colour = house_colours[[1]],
+        ggplot2::aes(shape = .data$kind, colour = .data$is_named),
         size = if (nlevels(cells$panel) > 12) 0.9 else 1.5
       ),
       ggplot2::geom_text(
         ggplot2::aes(label = .data$unit),
-        cells[cells$is_outlier, ],
+        cells[cells$is_named, ],
         size = 2.5,
         hjust = "inward",
         vjust = 1.6,
-        check_overlap = TRUE
+        check_overlap = is_crowded
       ),
       flag_layer(cells),
       report_facets(cells, scales = "free"),
+      ggplot2::labs(caption = paste(caption, collapse = "\n")),
+      ggplot2::scale_colour_manual(
+        values = c("FALSE" = house_colours[[1]], "TRUE" = "black"),
+        guide = "none"
+      ),
       ggplot2::scale_linetype_manual(NULL, values = c("22", "solid")),
       ggplot2::scale_y_continuous(NULL, labels = axis$labels, n.breaks = 4),
       ggplot2::scale_x_continuous(

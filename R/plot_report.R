@@ -11,15 +11,22 @@
 #'
 #' The funnel plot (Quaresma et al. 2014) sets each estimate against its precision. Its 95% and
 #' 99.8% limits lie around the pooled estimate: the total if the report has one, and else the mean
-#' of the estimates weighted by their patients. Estimates outside the outer limits are named.
+#' of the estimates weighted by their patients.
+#'
+#' The funnel names, and the difference plot colours, the cells that [league_table()] calls higher
+#' or lower. Its verdict allows for the number of cells, so it need not agree with the limits that
+#' are drawn. Where there is no verdict, the funnel names the estimates outside its outer limits.
+#'
+#' The plot of a league table shows each region's own estimate in the colour of its verdict, its
+#' shrunken estimate below that, and the limits of its rank on the right.
 #'
 #' A cell's precision is the one that it would have at the pooled value, since its own error shrinks
 #' as its estimate nears 0 or 1. A score interval gives that. In other reports the precision goes
 #' with the cell's patients, unless its own error is larger.
 #'
-#' @param x,object A result of [survival_report()] or [survival_index()].
+#' @param x,object A result of [survival_report()], [survival_index()] or [league_table()].
 #' @param type `"trend"` over the periods; or a `"forest"`, `"funnel"` or `"difference"` plot of one
-#'   period.
+#'   period. A league table also has `"league"`.
 #' @param time The time to show. By default 5 years, or else the report's last.
 #' @param period The period to show, except in a trend. By default, the last.
 #' @param along The grouping column to compare: the lines of a trend, or the rows or points of the
@@ -51,6 +58,28 @@ autoplot.netsurv_report <- function(
   from_values(report_plot, open_report(object), type, time, period, along)
 }
 
+#' @rdname report_plots
+#' @exportS3Method ggplot2::autoplot netsurv_league
+autoplot.netsurv_league <- function(
+  object,
+  type = c("league", "trend", "forest", "funnel", "difference"),
+  time = NULL,
+  period = NULL,
+  along = NULL,
+  ...
+) {
+  check_no_dots(...)
+  type <- check_choice(type, c("league", "trend", "forest", "funnel", "difference"), "type")
+  if (type != "league") {
+    report <- try_league(object) %||% open_report(object)
+    return(from_values(report_plot, report, type, time, period, along))
+  }
+  league <- open_league(object)
+  place <- league$roles$place
+  along <- if (length(place) > 0) check_choice(along %||% place, place, "along")
+  from_values(report_plot, league, type, time, period, along)
+}
+
 report_plot <- function(report, type, time, period, along) {
   cells <- plotted_cells(report, type, time, period, along)
   methods <- report$methods
@@ -73,9 +102,14 @@ report_plot <- function(report, type, time, period, along) {
     trend = trend_plot(cells, axis),
     forest = forest_plot(cells, axis),
     funnel = funnel_plot(cells, axis, methods),
-    difference = difference_plot(cells, axis, all(is_share))
+    difference = difference_plot(cells, axis, all(is_share)),
+    league = league_plot(cells, axis, methods[parts])
   )
-  caption <- c(attr(cells, "caption"), flag_legend(flag_kinds(plot$data$flag_set)))
+  caption <- c(
+    plot$labels$caption,
+    attr(cells, "caption"),
+    flag_legend(flag_kinds(plot$data$flag_set))
+  )
   plot +
     ggplot2::scale_shape_manual(
       NULL,

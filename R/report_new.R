@@ -15,7 +15,11 @@ new_report <- function(cells, methods, roles, names_measures = FALSE) {
   )
 }
 
-with_class <- function(rows) structure(rows, class = c("netsurv_report", "data.frame"))
+# A league table is a report whose record has the facts of its leagues.
+with_class <- function(rows) {
+  is_league <- !is.na(id_column(rows)) && has_fact(rows[[id_column(rows)]], "league")
+  structure(rows, class = c(if (is_league) "netsurv_league", "netsurv_report", "data.frame"))
+}
 
 with_id_column <- function(rows, ids) {
   new_data_frame(c(rows, stats::setNames(list(ids), new_names("cell_id", names(rows)))), nrow(rows))

@@ -51,6 +51,10 @@ with_facts <- function(ids, facts) {
   with_records(bare_ids(ids), lapply(records_of(ids), add))
 }
 
+has_fact <- function(ids, name) {
+  any(vapply(records_of(ids), function(record) name %in% names(record$cells), TRUE))
+}
+
 # The place of the ids among the columns of `x`, or `NA`.
 id_column <- function(x) Position(function(column) inherits(column, "netsurv_id"), x)
 

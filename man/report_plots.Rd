@@ -3,6 +3,7 @@
 \name{report_plots}
 \alias{report_plots}
 \alias{autoplot.netsurv_report}
+\alias{autoplot.netsurv_league}
 \alias{plot.netsurv_report}
 \title{Plots of a report}
 \usage{
@@ -15,11 +16,20 @@
   ...
 )
 
+\method{autoplot}{netsurv_league}(
+  object,
+  type = c("league", "trend", "forest", "funnel", "difference"),
+  time = NULL,
+  period = NULL,
+  along = NULL,
+  ...
+)
+
 \method{plot}{netsurv_report}(x, ...)
 }
 \arguments{
 \item{type}{\code{"trend"} over the periods; or a \code{"forest"}, \code{"funnel"} or \code{"difference"} plot of one
-period.}
+period. A league table also has \code{"league"}.}
 
 \item{time}{The time to show. By default 5 years, or else the report's last.}
 
@@ -31,7 +41,7 @@ region, or else the one whose three or more levels differ least, and a message n
 
 \item{...}{Passed from \code{plot()} to \code{autoplot()}.}
 
-\item{x, object}{A result of \code{\link[=survival_report]{survival_report()}} or \code{\link[=survival_index]{survival_index()}}.}
+\item{x, object}{A result of \code{\link[=survival_report]{survival_report()}}, \code{\link[=survival_index]{survival_index()}} or \code{\link[=league_table]{league_table()}}.}
 }
 \value{
 A ggplot; from \code{plot()}, invisibly.
@@ -49,7 +59,14 @@ A trend of more than eight lines draws their total against the others in grey. S
 
 The funnel plot (Quaresma et al. 2014) sets each estimate against its precision. Its 95\% and
 99.8\% limits lie around the pooled estimate: the total if the report has one, and else the mean
-of the estimates weighted by their patients. Estimates outside the outer limits are named.
+of the estimates weighted by their patients.
+
+The funnel names, and the difference plot colours, the cells that \code{\link[=league_table]{league_table()}} calls higher
+or lower. Its verdict allows for the number of cells, so it need not agree with the limits that
+are drawn. Where there is no verdict, the funnel names the estimates outside its outer limits.
+
+The plot of a league table shows each region's own estimate in the colour of its verdict, its
+shrunken estimate below that, and the limits of its rank on the right.
 
 A cell's precision is the one that it would have at the pooled value, since its own error shrinks
 as its estimate nears 0 or 1. A score interval gives that. In other reports the precision goes
