@@ -312,6 +312,13 @@ warn_no_persons <- function(sequence, rules) {
       'Give `id`, or choose `multiple = "first_primary"` or `"all"` in `cohort_rules()`.'
     )
   }
+  if (later > 0 && rules$multiple == "all" && rules$totals == "first") {
+    warn_netsurv(
+      "no_persons",
+      sprintf("Without `id`, %s count as further people.", count_of(later, "later tumour")),
+      "Give `id`."
+    )
+  }
 }
 
 # A `sex` or `site` that was not asked for stays the user's own, if they have one.

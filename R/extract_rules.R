@@ -18,7 +18,12 @@
 #' * A total over sites holds every site that you give it. For NORDCAN's "all sites but non-melanoma
 #'   skin cancer", leave that site out with the report's `subset`.
 #'
-#' @param preset `"nordcan"` changes the defaults. Any rule that you give still holds.
+#' @section The prevalence preset:
+#' `"prevalence"` is for [cancer_prevalence()]. It keeps every age and every tumour, and records who
+#' is the same person, so give [prepare_cohort()] an `id`.
+#'
+#' @param preset `"nordcan"` or `"prevalence"` changes the defaults.
+#'   Any rule that you give still holds.
 #' @param ages The youngest and oldest age at diagnosis, in completed years.
 #' @param multiple Which of a person's tumours count: the `"first_in_site"`, the `"first"`, or
 #'   `"all"`, among those that are otherwise eligible. `"first_primary"` is stricter: a tumour does
@@ -47,10 +52,9 @@ cohort_rules <- function(
   totals = "all"
 ) {
   if (!is.null(preset)) {
-    check_choice(preset, "nordcan", "preset")
-    ages <- if (missing(ages)) c(0, 89) else ages
-    zero_days <- if (missing(zero_days)) "exclude" else zero_days
-    totals <- if (missing(totals)) "first" else totals
+    usual <- rule_presets[[check_choice(preset, names(rule_presets), "preset")]]
+    is_missing <- function(name, frame) eval(call("missing", as.symbol(name)), frame)
+    list2env(usual[vapply(names(usual), is_missing, TRUE, environment())], environment())
   }
   are_ages <- function(x) is_whole(x) & x >= 0 & x <= limits$years & !is.unsorted(x)
   structure(
@@ -69,6 +73,13 @@ cohort_rules <- function(
   )
 }
 
+rule_presets <- list(
+  nordcan = list(ages = c(0, 89), zero_days = "exclude", totals = "first"),
+  prevalence = list(ages = c(0, limits$years), multiple = "all", totals = "first")
+)
+
+has_every_age <- function(rules) all(rules$ages == rule_presets$prevalence$ages)
+
 #' @export
 print.netsurv_cohort_rules <- function(x, ...) {
   writeLines(c(describe_cohort_rules(x), if (identical(x[["totals"]], "first")) say("cohort.once")))
@@ -77,7 +88,11 @@ print.netsurv_cohort_rules <- function(x, ...) {
 
 describe_cohort_rules <- function(rules) {
   c(
-    say("cohort.ages", first = rules$ages[[1]], last = rules$ages[[2]]),
+    say(
+      if (has_every_age(rules)) "cohort.every_age" else "cohort.ages",
+      first = rules$ages[[1]],
+      last = rules$ages[[2]]
+    ),
     say(paste0("cohort.", unlist(rules[c("multiple", "zero_days", "follow_up")])))
   )
 }

@@ -14,7 +14,8 @@ cohort_rules(
 )
 }
 \arguments{
-\item{preset}{\code{"nordcan"} changes the defaults. Any rule that you give still holds.}
+\item{preset}{\code{"nordcan"} or \code{"prevalence"} changes the defaults.
+Any rule that you give still holds.}
 
 \item{ages}{The youngest and oldest age at diagnosis, in completed years.}
 
@@ -60,6 +61,12 @@ entities gives them no survival of their own.
 \item A total over sites holds every site that you give it. For NORDCAN's "all sites but non-melanoma
 skin cancer", leave that site out with the report's \code{subset}.
 }
+}
+
+\section{The prevalence preset}{
+
+\code{"prevalence"} is for \code{\link[=cancer_prevalence]{cancer_prevalence()}}. It keeps every age and every tumour, and records who
+is the same person, so give \code{\link[=prepare_cohort]{prepare_cohort()}} an \code{id}.
 }
 
 \examples{
