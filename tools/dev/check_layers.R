@@ -60,7 +60,13 @@ read_sources <- function(folder) {
 # What only its owners may touch. All other code gets a report's facts from `open_report()`.
 owned <- list(
   "netsurv_records|\\brecords_of\\b" = "report_record.R",
-  "read_records_of" = c("report_record.R", "report_new.R", "report_open.R", "report_stack.R"),
+  "read_records_of" = c(
+    "report_record.R",
+    "report_new.R",
+    "report_open.R",
+    "report_stack.R",
+    "answer_table.R"
+  ),
   "netsurv_spare" = "report_ids.R",
   'attr\\(.*"method"' = "report_format.R",
   "process\\$extracts" = "extract_records.R"
