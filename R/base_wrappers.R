@@ -54,6 +54,8 @@ rust_risk_table <- function(input) .Call(wrap__rust_risk_table, input)
 
 rust_logrank <- function(input) .Call(wrap__rust_logrank, input)
 
+rust_count_prevalent <- function(input) .Call(wrap__rust_count_prevalent, input)
+
 rust_report <- function(input) .Call(wrap__rust_report, input)
 
 rust_cut_to_window <- function(input) .Call(wrap__rust_cut_to_window, input)

@@ -11,6 +11,7 @@ mod league;
 mod measure;
 mod model;
 mod nonparametric;
+mod prevalence;
 mod report;
 mod rules;
 mod sheets;
@@ -30,6 +31,7 @@ extendr_module! {
     use measure;
     use model;
     use nonparametric;
+    use prevalence;
     use report;
     use rules;
     use sheets;

@@ -12,6 +12,7 @@ pub mod model;
 pub mod monitor;
 pub mod nonparametric;
 pub mod numerics;
+pub mod prevalence;
 pub mod report;
 pub mod risk_set;
 pub mod rules;
