@@ -1,16 +1,16 @@
 //! Fits one stage at one set of joinpoints, by Newton's method. The baselines' block of the
 //! information is diagonal, so a step solves only for the slopes.
 
-use super::likelihood::{Family, Terms, binomial, poisson};
+use super::likelihood::{Family, binomial, poisson};
 use super::series::Stage;
 use super::slopes::{Lines, MOST, Matrix, Slopes, factor, inner, solve};
-use crate::numerics::simd::{LANES, Lanes, add_scaled, exp, vectorised};
+use crate::numerics::simd::{LANES, Lanes, add_scaled, exp, lanes, times, vectorised};
 
 const MOST_STEPS: usize = 200;
 const MOST_HALVINGS: usize = 30;
 
 /// A step that promises less, in twice the log-likelihood, is taken on trust and is the last.
-const LAST_GAIN: f64 = 1e-6;
+const LAST_GAIN: f64 = 1e-4;
 
 /// No step changes a year's log hazard by more.
 const LONGEST_STEP: f64 = 2.0;
@@ -63,6 +63,18 @@ struct Step {
 }
 
 impl Fit {
+    /// As far beyond this fit as it is from the one `before`, but with no baseline under half its own.
+    pub fn continued(&self, before: &Self) -> Self {
+        let mut next = self.clone();
+        for (slope, before) in next.slopes.iter_mut().zip(before.slopes) {
+            *slope += *slope - before;
+        }
+        for (baseline, before) in next.baselines.iter_mut().zip(&before.baselines) {
+            *baseline += (*baseline - before).max(-*baseline / 2.0);
+        }
+        next
+    }
+
     fn moved(&self, step: &Step, length: f64) -> Self {
         let mut fit = self.clone();
         add_scaled(&mut fit.slopes, length, &step.slopes);
@@ -165,44 +177,57 @@ impl Design {
         fit: &Fit,
     ) -> Derivatives {
         const NONE: Lanes = [0.0; LANES];
-        // Each year's hazard ratio, and its score and information for the log of that.
-        let mut years = vec![[NONE; 3]; self.runs.len()];
-        for (year, basis) in years.iter_mut().zip(&self.runs) {
-            let mut logs = NONE;
+        let mut ratios = vec![0.0; self.runs.len() * LANES];
+        for (logs, basis) in ratios.chunks_exact_mut(LANES).zip(&self.runs) {
             for (basis, slope) in basis[..self.size].iter().zip(fit.slopes) {
-                add_scaled(&mut logs, slope, basis);
-            }
-            for (ratio, log) in year[0].iter_mut().zip(logs) {
-                *ratio = exp(log);
+                add_scaled(logs, slope, basis);
             }
         }
+        for ratio in &mut ratios {
+            *ratio = exp(*ratio);
+        }
+        // One long loop does the costly work. It turns each hazard into a log-likelihood.
+        let size = stage.columns[0].len();
+        let mut work = vec![0.0; 3 * size];
+        let (values, rest) = work.split_at_mut(size);
+        let (slopes, curves) = rest.split_at_mut(size);
+        for (stratum, &baseline) in stage.strata.iter().zip(&fit.baselines) {
+            add_scaled(&mut values[stratum.places.clone()], baseline, &ratios);
+        }
+        let [deaths, background, sizes] = &stage.columns;
+        let cells = deaths.iter().zip(background).zip(sizes);
+        let results = values.iter_mut().zip(slopes.iter_mut()).zip(curves.iter_mut());
+        for (((&deaths, &background), &size), ((value, slope), curve)) in cells.zip(results) {
+            let terms = match BINOMIAL {
+                true => binomial(deaths, background, size, *value),
+                false => poisson(deaths, background, size, *value),
+            };
+            (*value, *slope) = (terms.loglik, terms.slope);
+            *curve = if EXPECTED { terms.expected } else { terms.observed };
+        }
+        // Each year's score and information for its log hazard.
+        let mut years = vec![[NONE; 2]; self.runs.len()];
         let mut loglik = NONE;
         let mut baselines = Vec::with_capacity(stage.strata.len());
         for (stratum, &baseline) in stage.strata.iter().zip(&fit.baselines) {
             let (mut score, mut information, mut shared) = (NONE, NONE, [NONE; MOST]);
-            for ((cells, year), basis) in stratum.runs.iter().zip(&mut years).zip(&self.runs) {
-                let mut mixed = NONE;
-                for lane in 0..LANES {
-                    let (deaths, background, size) =
-                        (cells[0][lane], cells[1][lane], cells[2][lane]);
-                    let ratio = year[0][lane];
-                    let hazard = baseline * ratio;
-                    let Terms { loglik: own, slope, observed, expected } = match BINOMIAL {
-                        true => binomial(deaths, background, size, hazard),
-                        false => poisson(deaths, background, size, hazard),
-                    };
-                    let (curve, bend) = if EXPECTED { (expected, 0.0) } else { (observed, slope) };
-                    loglik[lane] += own;
-                    score[lane] += slope * ratio;
-                    information[lane] += curve * ratio * ratio;
-                    mixed[lane] = (curve * hazard - bend) * ratio;
-                    year[1][lane] += slope * hazard;
-                    year[2][lane] += mixed[lane] * baseline;
-                }
-                for (shared, basis) in shared[..self.size].iter_mut().zip(basis) {
-                    for lane in 0..LANES {
-                        shared[lane] += mixed[lane] * basis[lane];
-                    }
+            let places = stratum.places.start / LANES..stratum.places.end / LANES;
+            for (run, (place, year)) in places.zip(&mut years).enumerate() {
+                let ratio = lanes(&ratios, run);
+                let slope = times(lanes(slopes, place), ratio);
+                let curve = times(lanes(curves, place), times(ratio, ratio));
+                let mixed = plus(
+                    times([baseline; LANES], curve),
+                    [if EXPECTED { 0.0 } else { -1.0 }; LANES],
+                    slope,
+                );
+                loglik = plus(loglik, [1.0; LANES], lanes(values, place));
+                score = plus(score, [1.0; LANES], slope);
+                information = plus(information, [1.0; LANES], curve);
+                year[0] = plus(year[0], [baseline; LANES], slope);
+                year[1] = plus(year[1], [baseline; LANES], mixed);
+                for (shared, &basis) in shared[..self.size].iter_mut().zip(&self.runs[run]) {
+                    *shared = plus(*shared, mixed, basis);
                 }
             }
             let mut own = Baseline {
@@ -218,9 +243,9 @@ impl Design {
         let (mut score, mut information) = ([0.0; MOST], [[0.0; MOST]; MOST]);
         for (year, basis) in self.basis.iter().enumerate() {
             let (run, lane) = (&years[year / LANES], year % LANES);
-            add_scaled(&mut score, run[1][lane], basis);
+            add_scaled(&mut score, run[0][lane], basis);
             for (row, value) in information[..self.size].iter_mut().zip(basis) {
-                add_scaled(row, run[2][lane] * value, basis);
+                add_scaled(row, run[1][lane] * value, basis);
             }
         }
         Derivatives { loglik: total(&loglik), score, information, baselines }
@@ -231,12 +256,21 @@ impl Design {
         let ratio = |year: usize| exp(inner(&self.basis[year], &fit.slopes));
         let mut sum = 0.0;
         for (stratum, baseline) in stage.strata.iter().zip(&fit.baselines) {
-            for (year, cell) in stratum.cells() {
+            for (year, cell) in stage.cells(stratum) {
                 sum += stage.family.pearson(cell, baseline * ratio(year));
             }
         }
         sum
     }
+}
+
+/// `sums + left * right`
+#[inline(always)]
+fn plus(mut sums: Lanes, left: Lanes, right: Lanes) -> Lanes {
+    for lane in 0..LANES {
+        sums[lane] += left[lane] * right[lane];
+    }
+    sums
 }
 
 #[inline(always)]
@@ -247,7 +281,7 @@ fn total(x: &Lanes) -> f64 {
 /// No trend, and baselines as if every death were an excess one.
 pub fn first_guess(stage: &Stage) -> Fit {
     let baselines = stage.strata.iter().map(|stratum| {
-        let sum = |k: usize| stratum.cells().map(|cell| cell.1[k]).sum::<f64>();
+        let sum = |k: usize| stage.cells(stratum).map(|cell| cell.1[k]).sum::<f64>();
         sum(0) / sum(2)
     });
     Fit {

@@ -82,30 +82,30 @@ impl Search {
             series.stages.iter().map(|own| straight.fit(own, &first_guess(own))).collect();
         let sets = self.sets(&series.is_seen);
         monitor.plan(sets.len());
-        // Sets that differ only in their last joinpoint follow on, and each starts from the last.
+        // Sets that differ only in their last joinpoint have much the same fits.
         let chains: Vec<_> = sets.chunk_by(|a, b| a[..a.len() - 1] == b[..b.len() - 1]).collect();
         let chains = chains.into_par_iter().map(|chain| {
-            let mut starts = line.clone();
-            let fit_set = |joinpoints: &Vec<usize>| {
+            let mut done: Vec<Candidate> = Vec::with_capacity(chain.len());
+            for joinpoints in chain {
                 let design = Design::new(Lines { joinpoints, years });
-                let stages = series.stages.iter().zip(&line).zip(&mut starts);
-                let fits = stages.map(|((stage, line), start)| {
-                    let mut fit = design.fit(stage, start);
+                let fit_stage = |k: usize| {
+                    let (stage, line) = (&series.stages[k], &line[k]);
+                    let start = match &done[..] {
+                        [] => return design.fit(stage, line),
+                        [last] => last.fits[k].clone(),
+                        [.., before, last] => last.fits[k].continued(&before.fits[k]),
+                    };
+                    let is_near = design.reach(&start.slopes) < FURTHEST_START;
                     // Every candidate holds the straight line, so it cannot truly fit worse.
-                    if !(fit.is_converged && fit.loglik >= line.loglik - 1e-5) {
-                        fit = design.fit(stage, line);
-                    }
-                    start.clone_from(if design.reach(&fit.slopes) < FURTHEST_START {
-                        &fit
-                    } else {
-                        line
-                    });
-                    fit
-                });
-                let candidate = Candidate::new(joinpoints.clone(), fits.collect());
-                monitor.advance(1).map(|()| candidate)
-            };
-            chain.iter().map(fit_set).collect::<Result<Vec<_>>>()
+                    let is_sound = |fit: &Fit| fit.is_converged && fit.loglik >= line.loglik - 1e-4;
+                    let fit = is_near.then(|| design.fit(stage, &start)).filter(is_sound);
+                    fit.unwrap_or_else(|| design.fit(stage, line))
+                };
+                let fits = (0..line.len()).map(fit_stage).collect();
+                done.push(Candidate::new(joinpoints.clone(), fits));
+                monitor.advance(1)?;
+            }
+            Ok(done)
         });
         let chains = chains.collect::<Result<Vec<_>>>()?;
         let mut candidates = vec![Candidate::new(Vec::new(), line)];
@@ -114,7 +114,12 @@ impl Search {
     }
 
     fn choose(&self, series: &Series, all: &[Candidate]) -> std::result::Result<Found, Reason> {
-        let cells = || series.stages.iter().flat_map(|own| &own.strata).flat_map(|own| own.cells());
+        let cells = || {
+            series
+                .stages
+                .iter()
+                .flat_map(|stage| stage.strata.iter().flat_map(|own| stage.cells(own)))
+        };
         let is_bic = self.selection == Selection::Bic;
         let penalty = match is_bic {
             true => series.stages.len() as f64 * ln(cells().map(|cell| cell.1[2]).sum()),

@@ -2,7 +2,7 @@
 
 use super::cells::{Cell, Shape};
 use super::likelihood::Family;
-use crate::numerics::simd::{LANES, Lanes};
+use crate::numerics::simd::LANES;
 use std::ops::Range;
 
 /// An age band with fewer patients, over all the years, joins its neighbour.
@@ -22,22 +22,35 @@ pub struct Layout<'a> {
 pub struct Stratum {
     pub band: usize,
     pub width: f64,
-    /// The likelihood's arguments for each run of years, up to the last with anyone at risk.
-    pub runs: Vec<[Lanes; 3]>,
-}
-
-impl Stratum {
-    /// The year and the likelihood's arguments, for each cell with anyone at risk.
-    pub fn cells(&self) -> impl Iterator<Item = (usize, [f64; 3])> + '_ {
-        let cell = |year: usize| (year, self.runs[year / LANES].map(|run| run[year % LANES]));
-        (0..self.runs.len() * LANES).map(cell).filter(|cell| cell.1[2] > 0.0)
-    }
+    /// Its places in the stage's columns: a whole number of lanes, from the first year on.
+    pub places: Range<usize>,
 }
 
 /// The follow-up that shares a trend. Two stages share no parameter, so each is fitted alone.
 pub struct Stage {
     pub family: Family,
     pub strata: Vec<Stratum>,
+    /// The likelihood's arguments, stratum by stratum.
+    pub columns: [Vec<f64>; 3],
+}
+
+impl Stage {
+    /// The year and the likelihood's arguments, for each of a stratum's cells with anyone at risk.
+    pub fn cells(&self, stratum: &Stratum) -> impl Iterator<Item = (usize, [f64; 3])> + '_ {
+        let cell = |place: usize| self.columns.each_ref().map(|column| column[place]);
+        stratum.places.clone().map(cell).enumerate().filter(|cell| cell.1[2] > 0.0)
+    }
+
+    fn add(&mut self, band: usize, width: f64, cells: &[Cell]) {
+        let Some(last) = cells.iter().rposition(|cell| cell[2] > 0.0) else { return };
+        let start = self.columns[0].len();
+        let end = start + (last + 1).next_multiple_of(LANES);
+        for (k, column) in self.columns.iter_mut().enumerate() {
+            column.extend(cells[..=last].iter().map(|&cell| self.family.arguments(cell)[k]));
+            column.resize(end, 0.0);
+        }
+        self.strata.push(Stratum { band, width, places: start..end });
+    }
 }
 
 pub struct Series {
@@ -91,20 +104,17 @@ impl Layout<'_> {
         }
         let fails = |bands: &Range<usize>| patients(bands) < FEWEST_IN_BAND || !is_followed(bands);
         let bands = merge(shares.len(), patients, fails).ok_or(Reason::SparseBands)?;
-        let stratum = |interval: usize, band: usize| {
-            let own = span.clone().map(|year| sum(interval, &bands[band], year));
-            let own: Vec<_> = own.map(|cell| self.family.arguments(cell)).collect();
-            let in_lanes = |run: &[[f64; 3]]| {
-                [0, 1, 2].map(|k| std::array::from_fn(|lane| run.get(lane).map_or(0.0, |x| x[k])))
-            };
-            let last = own.iter().rposition(|cell| cell[2] > 0.0)?;
-            let runs = own[..=last].chunks(LANES).map(in_lanes).collect();
-            Some(Stratum { band, width: self.widths[interval], runs })
-        };
         let stage = |intervals: Range<usize>| {
-            let pairs = intervals.flat_map(|own| (0..bands.len()).map(move |band| (own, band)));
-            let strata = pairs.filter_map(|(interval, band)| stratum(interval, band)).collect();
-            Stage { family: self.family, strata }
+            let mut stage =
+                Stage { family: self.family, strata: Vec::new(), columns: Default::default() };
+            for interval in intervals {
+                for (band, merged) in bands.iter().enumerate() {
+                    let own: Vec<_> =
+                        span.clone().map(|year| sum(interval, merged, year)).collect();
+                    stage.add(band, self.widths[interval], &own);
+                }
+            }
+            stage
         };
         let stages = [0..self.early, self.early..intervals].map(stage);
         Ok(Series {
