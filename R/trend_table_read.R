@@ -73,7 +73,8 @@ find_table_columns <- function(names) {
 
 table_groups <- function(table, places) {
   is_figure <- !is.na(seer_statistics(names(table))) | canonical(names(table)) == "pagetype"
-  is_group <- !is_figure & !seq_along(table) %in% places
+  is_page <- "aliveatstart" %in% canonical(names(table))
+  is_group <- !(is_page & is_figure) & !seq_along(table) %in% places
   groups <- if (any(is_group)) as_columns(as.list(table)[is_group], "formula") else list()
   is_measured <- function(x) is.numeric(x) && !are_whole(x[is.finite(x)])
   for (name in names(Filter(is_measured, groups))) {
