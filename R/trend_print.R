@@ -4,10 +4,11 @@
 #' @export
 print.netsurv_trend <- function(x, ...) {
   changes <- summary(x, last = 5)
-  is_whole_series <- changes$span == "segment" & is.na(changes$joinpoint)
   # With no joinpoint the one segment is all the years.
-  is_whole_series <- is_whole_series & c(changes$span[-1], "") != "segment"
-  print_changes(take(changes, which(!is_whole_series)), attr(changes, "about"))
+  is_only <- changes$span == "segment" &
+    is.na(changes$joinpoint) &
+    is.na(c(changes$joinpoint[-1], NA))
+  print_changes(take(changes, which(!is_only)), attr(changes, "about"))
   invisible(x)
 }
 
@@ -42,7 +43,8 @@ change_fields <- c(
 )
 
 print_changes <- function(changes, about) {
-  writeLines(c(strwrap(trend_heading(about)), ""))
+  has_joinpoints <- !all(is.na(changes$joinpoint))
+  writeLines(c(strwrap(c(trend_heading(about), if (has_joinpoints) say("trend.joinpoints"))), ""))
   # Without years, one row says all that there is to say of a group.
   changes <- take(changes, which(!is.na(changes$from) | changes$span == "all"))
   known <- function(texts, x) replace(texts, is.na(x), "")
@@ -55,19 +57,14 @@ print_changes <- function(changes, about) {
     low = figure(changes$conf.low),
     high = figure(changes$conf.high)
   )
-  joinpoint <- say(
-    "trend.limits",
-    estimate = changes$joinpoint,
-    low = changes$joinpoint.low,
-    high = changes$joinpoint.high
-  )
+  joinpoint <- say("trend.span.segment", from = changes$joinpoint.low, to = changes$joinpoint.high)
   shown <- list(
     years = known(years, changes$from),
     change = known(change, changes$estimate),
     verdict = say(verdict) %|% changes$reason,
     joinpoint = known(joinpoint, changes$joinpoint)
   )
-  shown <- shown[c(TRUE, TRUE, TRUE, !all(is.na(changes$joinpoint)))]
+  shown <- shown[c(TRUE, TRUE, TRUE, has_joinpoints)]
   names(shown) <- say(paste0("trend.heading.", names(shown)))
   table <- new_data_frame(c(without_columns(changes, change_fields), shown), nrow(changes))
   print(table, row.names = FALSE, right = FALSE)
