@@ -37,7 +37,7 @@
 #'
 #' `selection = "bic"` chooses as JPSurv does. Its BIC counts the slopes and baselines, and its
 #' limits take the joinpoints as known and are scaled by Pearson's dispersion. They are much too
-#' narrow for the recent trend. For JPSurv's model, also give `common = TRUE`.
+#' narrow for the recent trend. As in JPSurv, all follow-up then shares one trend.
 #'
 #' @section Grouped tables:
 #' `survival_trend(table)` takes a row for each year of diagnosis and interval of follow-up, with
@@ -57,8 +57,8 @@
 #'   follow-up up to `end`.
 #' @param time The years since diagnosis at which survival is wanted.
 #' @param max_joinpoints The most joinpoints to try, from 0 to 5.
-#' @param common Whether all follow-up shares one trend. By default the first year has its own, with
-#'   the same joinpoints. Otherwise a gain in the first year alone is taken for a lasting one.
+#' @param common Whether all follow-up shares one trend. If not, the first year has its own, with
+#'   the same joinpoints, so that a gain in that year alone is not taken for a lasting one.
 #' @param selection How the joinpoints are chosen and the limits made: see below.
 #' @param conf_level The confidence level. It also sets which candidates are plausible.
 #' @return A list of class `netsurv_trend`, which holds no patient's values. See [trend_methods].
@@ -96,7 +96,7 @@ survival_trend <- function(
   end = NULL,
   time = 5,
   max_joinpoints = 2,
-  common = FALSE,
+  common = identical(selection, "bic"),
   selection = c("plausible", "bic"),
   conf_level = 0.95,
   totals = NULL

@@ -21,7 +21,7 @@ survival_trend(
   end = NULL,
   time = 5,
   max_joinpoints = 2,
-  common = FALSE,
+  common = identical(selection, "bic"),
   selection = c("plausible", "bic"),
   conf_level = 0.95,
   totals = NULL
@@ -69,8 +69,8 @@ exit, with a message.}
 
 \item{max_joinpoints}{The most joinpoints to try, from 0 to 5.}
 
-\item{common}{Whether all follow-up shares one trend. By default the first year has its own, with
-the same joinpoints. Otherwise a gain in the first year alone is taken for a lasting one.}
+\item{common}{Whether all follow-up shares one trend. If not, the first year has its own, with
+the same joinpoints, so that a gain in that year alone is not taken for a lasting one.}
 
 \item{selection}{How the joinpoints are chosen and the limits made: see below.}
 
@@ -127,7 +127,7 @@ excess deaths a year, which gets a warning.
 
 \code{selection = "bic"} chooses as JPSurv does. Its BIC counts the slopes and baselines, and its
 limits take the joinpoints as known and are scaled by Pearson's dispersion. They are much too
-narrow for the recent trend. For JPSurv's model, also give \code{common = TRUE}.
+narrow for the recent trend. As in JPSurv, all follow-up then shares one trend.
 }
 
 \section{Grouped tables}{

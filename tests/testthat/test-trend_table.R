@@ -1,6 +1,6 @@
 test_that("JPSurv's example gives its three fits and its choice", {
   table <- utils::read.csv(public_file("peers", "seer_breast_localised.csv"))
-  trend <- survival_trend(table, common = TRUE, selection = "bic")
+  trend <- survival_trend(table, selection = "bic")
   fit <- trend$fits[[1]]
   expect_lt(max(abs(fit$best_loglik - c(-416.75567, -401.65923, -395.76128))), 1e-5)
   expect_equal(fit$best_joinpoints, list(numeric(), 1978, c(1983, 1988)))
