@@ -72,13 +72,6 @@ print_changes <- function(changes, about) {
 
 trend_heading <- function(about) {
   method <- about$method
-  measure <- if (method$is_observed) {
-    paste0("measure.", about$type, ".observed")
-  } else if (method$source == "table" && about$type == "survival") {
-    "trend.relative_survival"
-  } else {
-    paste0("measure.", about$type)
-  }
   standards <- method$standards
   column <- attr(standards, "column")
   standard <- if (is.null(column)) {
@@ -87,7 +80,11 @@ trend_heading <- function(about) {
     structure(list(column = column, standards = standards), class = "netsurv_standards")
   }
   c(
-    say(paste0("trend.title.", about$type), measure = say(measure), time = say_years(about$time)),
+    say(
+      paste0("trend.title.", about$type),
+      measure = trend_measure(method, about$type),
+      time = say_years(about$time)
+    ),
     if (is.null(standard)) {
       say("trend.unstandardised")
     } else {
@@ -95,4 +92,15 @@ trend_heading <- function(about) {
     },
     say(paste0("trend.selection.", method$selection), level = percent(about$conf_level))
   )
+}
+
+trend_measure <- function(method, type = "survival") {
+  code <- if (method$is_observed) {
+    paste0("measure.", type, ".observed")
+  } else if (method$source == "table" && type == "survival") {
+    "trend.relative_survival"
+  } else {
+    paste0("measure.", type)
+  }
+  say(code)
 }
