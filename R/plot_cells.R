@@ -72,6 +72,8 @@ plotted_cells <- function(report, type, time, period, along) {
     panel = label(attr(cells, "faceted")),
     kind = factor(kind, seq_along(cell_kinds), kind_labels()),
     flag_set = cells$flags,
+    id = cells$id,
+    along = c(along, NA_character_)[[1]],
     cells[c("linear", "quadratic", plotted_facts[[type]])]
   )
   if (type == "funnel") {

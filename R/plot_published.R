@@ -28,35 +28,11 @@ with_published <- function(plot, report, published) {
 }
 
 # The report's cells behind the rows of a plot's `data`, with their `unit` and `panel`, and the name
-# of the group that runs `along` it. A plot keeps only labels, so this finds the groups that give
-# those labels to those estimates.
+# of the group that runs `along` it.
 drawn_cells <- function(data, report) {
-  all <- report$cells
-  all <- take(all, which(all$time == data$time[[1]] & all$period %in% levels(data$period)))
-  all$keys$.part <- as_ordered_factor(make.unique(part_labels(report)))[all$part]
-  varying <- names(Filter(function(x) vctrs::vec_unique_count(x) > 1, all$keys))
-  texts <- function(rows) {
-    new_data_frame(lapply(rows[c("unit", "panel", "period", "part", "estimate")], label_text))
-  }
-  for (along in c(list(character()), setdiff(c(varying, names(all$keys)), ".part"))) {
-    others <- setdiff(varying, along)
-    choices <- list(character())
-    for (name in intersect(others, names(Filter(any, all$is_total)))) {
-      choices <- c(choices, lapply(choices, c, name))
-    }
-    for (narrowed in choices) {
-      cells <- take(all, which(rowSums(!as.matrix(all$is_total[narrowed])) == 0))
-      cells$unit <- cell_labels(cells$keys[along])
-      cells$panel <- cell_labels(cells$keys[setdiff(others, narrowed)])
-      place <- vctrs::vec_match(texts(data), texts(cells))
-      if (!anyNA(place)) {
-        cells <- take(cells, place)
-        cells[c("unit", "panel")] <- data[c("unit", "panel")]
-        return(list(cells = cells, along = along))
-      }
-    }
-  }
-  stop_netsurv("argument", "Cannot place `published` in this plot.", "Subset the report first.")
+  cells <- take(report$cells, match(data$id, report$cells$id))
+  cells[c("unit", "panel")] <- data[c("unit", "panel")]
+  list(cells = cells, along = setdiff(data$along, NA))
 }
 
 cell_labels <- function(keys) {
@@ -89,7 +65,7 @@ published_beside <- function(answer, drawn, report) {
     )
   }
   ours <- take(ours, which(is_same_measure))
-  groups <- setdiff(names(ours$keys), ".part")
+  groups <- names(ours$keys)
   # Another registry's places are not ours, even if their column has the same name.
   shared <- setdiff(intersect(groups, names(cells$keys)), report$roles$place)
   for (name in setdiff(groups, shared)) {

@@ -33,6 +33,7 @@
 #'   others. A trend takes the one with the fewest levels. The others take one that is named like a
 #'   region, or else the one whose three or more levels differ least, and a message names it.
 #' @param ... Passed from `plot()` to `autoplot()`.
+#' @param published A result of [published_estimates()], to draw in a trend or forest plot.
 #' @return A ggplot; from `plot()`, invisibly.
 #' @references Quaresma M, Coleman MP, Rachet B (2014). Funnel plots for population-based cancer
 #'   survival: principles, methods and applications. *Statistics in Medicine* 33, 1070-1080.
@@ -51,11 +52,14 @@ autoplot.netsurv_report <- function(
   time = NULL,
   period = NULL,
   along = NULL,
-  ...
+  ...,
+  published = NULL
 ) {
   check_no_dots(...)
   type <- check_choice(type, c("trend", "forest", "funnel", "difference"), "type")
-  from_values(report_plot, open_report(object), type, time, period, along)
+  report <- open_report(object)
+  plot <- from_values(report_plot, report, type, time, period, along)
+  from_values(with_published, plot, report, published)
 }
 
 #' @rdname report_plots

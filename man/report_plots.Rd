@@ -13,7 +13,8 @@
   time = NULL,
   period = NULL,
   along = NULL,
-  ...
+  ...,
+  published = NULL
 )
 
 \method{autoplot}{netsurv_league}(
@@ -40,6 +41,8 @@ others. A trend takes the one with the fewest levels. The others take one that i
 region, or else the one whose three or more levels differ least, and a message names it.}
 
 \item{...}{Passed from \code{plot()} to \code{autoplot()}.}
+
+\item{published}{A result of \code{\link[=published_estimates]{published_estimates()}}, to draw in a trend or forest plot.}
 
 \item{x, object}{A result of \code{\link[=survival_report]{survival_report()}}, \code{\link[=survival_index]{survival_index()}} or \code{\link[=league_table]{league_table()}}.}
 }
