@@ -4,7 +4,10 @@
 # Each file, and the name of its list of studies.
 study_lists <- c(
   intervals.R = "cell_studies",
-  clusters.R = "cluster_studies"
+  clusters.R = "cluster_studies",
+  trends.R = "trend_studies",
+  leagues.R = "league_studies",
+  prevalence.R = "prevalence_studies"
 )
 arguments <- c(commandArgs(TRUE), "")
 

@@ -104,6 +104,14 @@ fuzz_calls <- function() {
     survival_report = c(unsplit, list(times = 1, standard = icss(1), totals = "sex")),
     survival_report = c(unsplit, list(times = 1, estimator = "ederer2", periods = list(2000:2004))),
     report_rules = list(),
+    read_seer = list(file = file),
+    survival_trend = c(unsplit, time = 1),
+    league_table = list(report = regional_report(times = 1)),
+    cancer_prevalence = list(formula = ~sex, patients = prepared, on = "2014-12-31"),
+    published_estimates = list(
+      x = tidy(report)[c("sex", "period", "time", "estimate")],
+      source = "A"
+    ),
     derive = list(estimates = predict(marginal, 1:2), fun = sum),
     derive_estimates = list(estimates = predict(pp, 1:2), fun = sum),
     mediate_rs = list(fit = staged, times = 2, exposure = at, mediator = stage ~ sex),
