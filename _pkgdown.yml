@@ -9,6 +9,9 @@ reference:
     contents:
       [survival_report, report_rules, report_methods, survival_index, compare_reports, report_plots,
        write_report]
+  - title: Trends, regions and prevalence
+    contents: [survival_trend, trend_methods, trend_plots, league_table, cancer_prevalence,
+      prevalence_plot, published_estimates]
   - title: Life tables and standards
     contents: [life_table, read_life_table, smooth_life_table, life_table_methods, age_standard,
       standards_by, standard_weights]
@@ -20,12 +23,12 @@ reference:
   - title: Predictions and plots
     contents: [model_predict, standardize_rs, derive_estimates, mediate_rs, avoidable_deaths, quantiles, plots]
   - title: Data
-    contents: [registry, raw_extract, example_data, simulate_cohort]
+    contents: [registry, raw_extract, long_extract, example_data, simulate_cohort]
 
 articles:
   - title: Lessons
     navbar: ~
-    contents: [report, standardisation, from-stata, own-data, melanoma, fair-comparisons,
+    contents: [report, three-questions, standardisation, from-stata, own-data, melanoma, fair-comparisons,
       choosing-a-model]
   - title: Evidence
     navbar: Evidence
