@@ -5,6 +5,8 @@ parts <- c(
   "release",
   "report",
   "influence",
+  "trend",
+  "league",
   "extract",
   "parquet",
   "reading",
