@@ -82,7 +82,7 @@ cancer_prevalence <- function(
 ) {
   account <- prevalence_account(if (!missing(patients)) patients)
   frame <- prevalence_frame(if (!missing(formula)) formula, patients)
-  tumours <- prevalence_tumours(patients, account$rules)
+  tumours <- prevalence_tumours(patients, account)
   spans <- prevalence_spans(on, within, since, tumours$diagnosed, account)
   parts <- find_groups(frame)
   # A level that was filtered out is not one where nobody lives with cancer.

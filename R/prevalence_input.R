@@ -53,8 +53,9 @@ prevalence_frame <- function(formula, patients) {
 }
 
 # The tumours as the core takes them.
-prevalence_tumours <- function(patients, rules) {
-  has_persons <- identical(rules[["totals"]], "first") || "person_number" %in% names(patients)
+prevalence_tumours <- function(patients, account) {
+  has_persons <- identical(account$rules[["totals"]], "first") ||
+    "person_number" %in% names(patients)
   numbers <- c("years", "dead", "age", "diagnosed", "person_number"[has_persons])
   columns <- plain_columns(patients, c(numbers, "site", "sex"))
   is_sound <- function(name) {
@@ -86,13 +87,26 @@ prevalence_tumours <- function(patients, rules) {
     site,
     rep(1L, length(site))
   )
+  exit <- floor(diagnosed + columns$years * days_per_year + 1e-6)
+  is_followed <- columns$dead == 0 & exit + exit_slack(account$precision) >= account$end
   list(
     person = as.vector(vctrs::vec_group_id(person)),
     diagnosed = as.integer(floor(diagnosed)),
-    exit = as.integer(floor(diagnosed + columns$years * days_per_year + 1e-6)),
+    exit = as.integer(replace(exit, is_followed, account$end)),
     dead = as.integer(columns$dead),
     strata = lapply(strata, function(code) list(code = code))
   )
+}
+
+# By how many days a last contact may be later than it seems. If that reaches the end, the person
+# was not lost.
+exit_slack <- function(precision) {
+  half <- c(day = 0, month = 16, year = 184)
+  units <- c(
+    precision$time$unit,
+    if (identical(precision$time$rounded, "middle")) precision$diagnosed
+  )
+  sum(half[units])
 }
 
 # A row for each span: its first day, `start`, and whether it `is_since` the registry's first year.
@@ -120,7 +134,7 @@ prevalence_spans <- function(on, within, since, diagnosed, account) {
     problem <- sprintf("`on` is %s, before the registry's first year, %d.", format_day(on), since)
     stop_netsurv("argument", problem, "Check `on` and `since`.")
   }
-  warn_coarse_day(on, account$precision$diagnosed)
+  warn_coarse_day(on, account$precision, account$end)
   warn_diagnoses_stop(on, max(years))
   # The day after `on`, so many years before. Without a 29 February, that is 1 March.
   date <- as.POSIXlt(.Date(rep(on + 1, length(within))))
@@ -157,11 +171,18 @@ first_registry_year <- function(since, years) {
   min(years)
 }
 
-warn_coarse_day <- function(on, unit) {
-  if (identical(unit, "year") && on + 1 != new_year_day(year_of(on) + 1)) {
+warn_coarse_day <- function(on, precision, end) {
+  has_years <- identical(precision$time$unit, "year")
+  if (has_years && precision$time$rounded == "middle" && on < end) {
     warn_netsurv(
       "coarse_dates",
-      "Diagnoses are known only to the year, so a count within a year is wrong.",
+      "Completed years do not say who was alive on an earlier day, so the count can be 10% off.",
+      "Leave `on` out, to count at the end of follow-up."
+    )
+  } else if ((has_years || "year" %in% precision$diagnosed) && year_of(on + 1) == year_of(on)) {
+    warn_netsurv(
+      "coarse_dates",
+      "Dates are known only to the year, so a count within a year is wrong.",
       "Give 31 December as `on`."
     )
   }
