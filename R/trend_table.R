@@ -14,6 +14,8 @@ count_trend_table <- function(table, options, time_unit, totals) {
   }
   parts <- find_groups(table$frame)
   check_no_repeated_rows(table, parts)
+  warn_running_totals(table, parts)
+  check_no_totals(table, totals)
   groups <- report_groups(table$frame, parts, totals, FALSE, length(years))
   is_used <- is_within | (options$selection == "bic" & ends <= options$max_time + 1e-6)
   cells <- grouped_cells(table, parts, groups, ends[is_used], years)
@@ -50,6 +52,46 @@ check_no_repeated_rows <- function(table, parts) {
       ),
       "Add the column that tells them apart, or remove the repeats."
     )
+  }
+}
+
+# Each interval's figures must be its own, and follow on from the one before.
+warn_running_totals <- function(table, parts) {
+  series <- line_codes(table$year, parts$code %||% 1L)
+  rows <- order(series, table$interval)
+  is_later <- duplicated(series[rows])
+  later <- rows[is_later]
+  earlier <- rows[which(is_later) - 1]
+  if (isTRUE(mean(table$alive[later] > (table$alive - table$died)[earlier] + 1) > 0.5)) {
+    warn_netsurv(
+      "trend_table",
+      "More patients start an interval than survived the one before.",
+      "Give those alive at each interval's start, and its own deaths. A period table has no trend."
+    )
+  }
+  first <- rows[!is_later][match(series, series[rows[!is_later]])]
+  steps <- table$interval / table$interval[first]
+  growth <- (log(table$expected) / log(table$expected[first]) / steps)[steps >= 3]
+  is_even <- vctrs::vec_unique_count(round(diff(c(0, sort(unique(table$interval)))), 6)) == 1
+  if (is_even && isTRUE(mean(growth > 0.8) > 0.9)) {
+    warn_netsurv(
+      "trend_table",
+      "The expected survival looks cumulative, which makes relative survival too high.",
+      "Give the expected survival within each interval."
+    )
+  }
+}
+
+check_no_totals <- function(table, totals) {
+  for (name in intersect(totals, names(table$frame))) {
+    sizes <- tapply(table$alive, label_text(table$frame[[name]]), sum)
+    for (level in names(which(2 * sizes == sum(sizes) & length(sizes) > 2))) {
+      stop_netsurv(
+        "argument",
+        sprintf("`%s` is the sum of the other levels of `%s`, and would count twice.", level, name),
+        "Take that column out of `totals`."
+      )
+    }
   }
 }
 

@@ -112,3 +112,15 @@ test_that("a bad table is refused, with the column and the rows", {
   refused(table, "end of one of the table's intervals", time = 2.5)
   refused(table, "`standard` has no effect", standard = icss(1))
 })
+
+test_that("running totals, and a level that is a total, are not taken in silence", {
+  table <- expand.grid(interval = 1:5, year = 2000:2014)
+  table$alive <- round(1e4 * 0.776^(table$interval - 1))
+  table <- transform(table, died = round(alive * 0.224), lost = 0, expected = 0.97)
+  expect_silent(survival_trend(table))
+  expect_warning(survival_trend(transform(table, alive = 1e4)), "than survived")
+  expect_warning(survival_trend(transform(table, expected = 0.97^interval)), "looks cumulative")
+  both <- transform(table, alive = 2 * alive, died = 2 * died, sex = "both")
+  sexes <- rbind(cbind(table, sex = "male"), cbind(table, sex = "female"), both)
+  expect_refused(survival_trend(sexes, totals = "sex"), "argument", "count twice")
+})
