@@ -15,8 +15,8 @@
 #'
 #' The whole is the report's total over the place. If there is none, or it is suppressed or has
 #' another standard, the whole is the mean of the regions that have an estimate, weighted by their
-#' patients or by the sum of their `weights`. Filter a report first, and the league is among the
-#' regions that you kept.
+#' patients or by the sum of their `weights`. If you filter a report first, the ranks are among the
+#' regions that you kept. The whole still has them all, unless you filter out the total too.
 #'
 #' @section Shrunken estimates and ranks:
 #' Small regions fill both ends of a list by chance. The shrunken estimate moves each region towards
@@ -112,6 +112,16 @@ check_league_place <- function(place, report) {
     )
   }
   regions <- which(!cells$is_total[[place]])
+  if (total_label %in% cells$keys[[place]][regions]) {
+    stop_netsurv(
+      "argument",
+      sprintf(
+        '`%s` has a level "All" that is not the report\'s total, so it would be ranked.',
+        place
+      ),
+      sprintf('Make one report of the regions, with `totals = "%s"`.', place)
+    )
+  }
   levels <- vctrs::vec_unique_count(cells$keys[[place]][regions])
   line <- line_codes(without_columns(cells$keys, place), cells[c("period", "time", "part")])
   if (max(tabulate(line[regions])) < fewest_regions) {

@@ -85,7 +85,9 @@ plotted_cells <- function(report, type, time, period, along) {
   if (all(is.na(shown$estimate))) {
     stop_netsurv("empty", "Every cell that this plot would show is suppressed.")
   }
+  fixed <- Filter(function(name) !any(report$cells$is_total[[name]]), setdiff(groups, names(sizes)))
   caption <- c(
+    if (length(fixed) > 0) toString(describe_rows(take(report$cells$keys[fixed], 1))),
     attr(cells, "caption"),
     if (type == "difference" && any(lacking)) say("plot.left_out"),
     if (features_total) say("plot.colours", column = along),

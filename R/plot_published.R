@@ -73,7 +73,7 @@ published_beside <- function(answer, drawn, report) {
     is_any <- name %in% c(report$roles$place, drawn$along[!is_own_group(drawn$along)])
     if (any(is_total)) {
       ours <- take(ours, which(is_total))
-    } else if (!is_any && vctrs::vec_unique_count(report$cells$keys[[name]]) > 1) {
+    } else if (!is_any) {
       stop_netsurv(
         "argument",
         paste0("`published` has no column ", code(name), ", and the plot has no total over it."),

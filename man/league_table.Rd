@@ -43,8 +43,8 @@ for: of many leagues of equal regions, about one in twenty names somebody.
 
 The whole is the report's total over the place. If there is none, or it is suppressed or has
 another standard, the whole is the mean of the regions that have an estimate, weighted by their
-patients or by the sum of their \code{weights}. Filter a report first, and the league is among the
-regions that you kept.
+patients or by the sum of their \code{weights}. If you filter a report first, the ranks are among the
+regions that you kept. The whole still has them all, unless you filter out the total too.
 }
 
 \section{Shrunken estimates and ranks}{
