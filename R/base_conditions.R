@@ -1,5 +1,8 @@
 # Messages are pasted, never interpolated, so a `%` or `{` in a user's name stays as it is.
 
+# What lasts for as long as R runs.
+process <- new.env(parent = emptyenv())
+
 # `...` are fields of the condition.
 stop_netsurv <- function(kind, problem, remedy = NULL, parent = NULL, ...) {
   rlang::abort(
@@ -36,7 +39,16 @@ blaming <- function(kind, problem, code, remedy = NULL) {
 
 code <- function(names) paste0("`", names, "`")
 
-count <- function(n) format(n, big.mark = ",", decimal.mark = ".", scientific = 10, trim = TRUE)
+# While a release is written, the marks are its style's.
+count <- function(n) {
+  texts <- format(n, big.mark = ",", decimal.mark = ".", scientific = 10, trim = TRUE)
+  style <- process$style
+  if (is.null(style)) {
+    return(texts)
+  }
+  texts <- sub(".", style$decimal, chartr(",", "\r", texts), fixed = TRUE)
+  gsub("\r", style$thousands, texts, fixed = TRUE)
+}
 
 count_of <- function(n, noun) paste0(count(n), " ", noun, if (n != 1) "s")
 

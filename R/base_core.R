@@ -1,7 +1,5 @@
 # Every call to the Rust core goes through this file.
 
-process <- new.env(parent = emptyenv())
-
 # Calls `routine` with the lists in `...` joined. `size` is roughly the patients it will visit.
 #
 # An interrupt or a time limit must not jump over the core's threads. So R may raise one only within

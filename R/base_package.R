@@ -68,6 +68,7 @@ limits <- list(
   table_cells = 2e7,
   file_cells = 5e8,
   unpacked_bytes = 2e9,
+  logo_bytes = 1e6,
   parameters = 500,
   df = 20,
   test_groups = 100,

@@ -10,5 +10,3 @@ print_table <- function(table, digits = 3) {
   table[is_measured] <- lapply(table[is_measured], round, digits)
   print(table, row.names = FALSE)
 }
-
-percent <- function(level) paste0(format(100 * level), "%")

@@ -24,7 +24,7 @@ league_rows <- function(block) {
   )
   reason[!is.na(cells$estimate) & is.na(cells$no_verdict)] <- NA
   figures <- list(
-    estimate = cell_texts(cells, is_share, flag_kinds(block$cells$flags)),
+    estimate = cell_texts(cells, is_share),
     verdict = verdict_texts(cells$verdict) %|% say(reason) %|% "",
     shrunken = replace(shrunken, is.na(cells$shrunken), ""),
     ranks = rank_texts(cells) %|% ""

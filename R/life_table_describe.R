@@ -21,7 +21,8 @@ table_facts <- function(table) {
 
 describe_expectancy <- function(facts) {
   values <- formatC(facts$expectancy, 4, format = "g", flag = "#")
-  strata <- facts$expectancy_of
+  values <- sub(".", current_style()$decimal, values, fixed = TRUE)
+  strata <- say_labels_in(facts$expectancy_of)
   say(
     paste0(
       if (facts$ages[[1]] == 0) "table.expectancy.birth" else "table.expectancy.age",
@@ -43,7 +44,10 @@ table_sentences <- function(facts) {
   c(
     say("table.ages", ages = say_span(facts$ages)),
     if (facts$turns_on_birthday) say("table.birthday", years = years) else years,
-    say(if (nzchar(facts$strata)) "table.strata" else "table.no_strata", strata = facts$strata),
+    say(
+      if (nzchar(facts$strata)) "table.strata" else "table.no_strata",
+      strata = say_labels_in(facts$strata)
+    ),
     describe_expectancy(facts),
     if (facts$missing > 0) say_count("table.missing", facts$missing)
   )

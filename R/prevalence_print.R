@@ -15,7 +15,10 @@ prevalence_days <- function(cells) {
 }
 
 prevalence_title <- function(cells, is_rate) {
-  say(if (is_rate) "prevalence.title.rate" else "prevalence.title", day = format(cells$on[[1]]))
+  say(
+    if (is_rate) "prevalence.title.rate" else "prevalence.title",
+    day = say_day(as.double(cells$on[[1]]), FALSE)
+  )
 }
 
 # A row for each group, and a column of `texts` for each span.

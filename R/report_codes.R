@@ -24,12 +24,8 @@ flag_set <- function(is_raised) {
 
 has_flag <- function(flags, code) bitwAnd(flags, flag_bits(code)) > 0
 
-# The codes among `flags`, in the order of their first use.
-flag_kinds <- function(flags) {
-  as.character(unique(unlist(lapply(unique(flags), function(own) {
-    flag_codes[has_flag(own, flag_codes)]
-  }))))
-}
+# The codes among `flags`.
+flag_kinds <- function(flags) flag_codes[has_flag(Reduce(bitwOr, unique(flags), 0L), flag_codes)]
 
 # Equal standards have equal codes. A row with no standard has "", and an index's row has several.
 standard_code <- function(standard) {

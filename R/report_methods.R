@@ -75,9 +75,9 @@
 #' @name report_methods
 NULL
 
-cell_texts <- function(cells, is_share, kinds = flag_kinds(cells$flags)) {
+cell_texts <- function(cells, is_share) {
   figures <- figure_texts(cells, is_share)
-  marks <- row_marks(cells, kinds)
+  marks <- row_marks(cells)
   texts <- trimws(paste0(figures$estimate, " (", figures$interval, ") ", marks))
   replace(texts, is.na(cells$estimate), "-")
 }

@@ -79,9 +79,17 @@ published_name <- function(standard) {
 }
 
 standard_name <- function(standard) {
-  shares <- paste(signif(100 * standard$weights, 3), collapse = "/")
-  published_name(standard) %|%
-    say("standard.own", shares = shares, cuts = paste(standard$breaks, collapse = "/"))
+  joined <- function(x) paste(with_decimal_mark(x), collapse = "/")
+  name <- published_name(standard)
+  if (is.na(name)) {
+    say(
+      "standard.own",
+      shares = joined(signif(100 * standard$weights, 3)),
+      cuts = joined(standard$breaks)
+    )
+  } else {
+    say_or(paste0("standard.name.", canonical(sub(",.*", "", name))), name)
+  }
 }
 
 #' @export

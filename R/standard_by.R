@@ -54,10 +54,14 @@ describe_standards <- function(standard) {
     return(standard_name(standard))
   }
   names <- vapply(standard$standards, standard_name, "")
-  levels <- replace(names(names), names(names) == ".default", say("standard.rest"))
+  levels <- replace(
+    say_label(names(names), standard$column),
+    names(names) == ".default",
+    say("standard.rest")
+  )
   levels <- split(levels, as_ordered_factor(names))
   each <- say("standard.for", standard = names(levels), levels = vapply(levels, listing, ""))
-  say("standard.by", standards = paste(each, collapse = "; "), column = standard$column)
+  say("standard.by", standards = paste(each, collapse = "; "), column = say_column(standard$column))
 }
 
 # For each of the `rows` of `data`, its place among the standards; `NULL` if there is only one.

@@ -16,7 +16,9 @@ analysis_labels <- function(settings, measures, is_public) {
     })
   }
   rule <- function(name) {
-    difference(lapply(each("rules"), `[[`, name), function(value) paste(name, "=", format(value)))
+    difference(lapply(each("rules"), `[[`, name), function(value) {
+      paste(say_column(name), "=", say_code(format(with_decimal_mark(value))))
+    })
   }
   standards <- lapply(settings, function(own) own$standards)
   differences <- c(
@@ -33,7 +35,7 @@ analysis_labels <- function(settings, measures, is_public) {
     do.call(c, lapply(names(settings[[1]]$rules), rule)),
     # Each measure has a scale of its own.
     if (max(line_codes(measures, unlist(each("scale")))) > max(measures)) {
-      difference(each("scale"), function(scale) say("analysis.scale", scale = scale))
+      difference(each("scale"), function(scale) say("analysis.scale", scale = say_code(scale)))
     }
   )
   labels <- Reduce(join_texts, lapply(differences, `[[`, "texts"), character(length(settings)))

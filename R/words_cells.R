@@ -53,7 +53,9 @@ reason_texts <- function(report, is_short) {
     cells = take(report$cells[c("part", "reason", "failures")], rows),
     methods = report$methods
   )
-  rule <- function(name) of_methods(own, function(method) label_text(method$rules[[name]]))
+  rule <- function(name) {
+    of_methods(own, function(method) label_text(with_decimal_mark(method$rules[[name]])))
+  }
   texts <- say(
     sprintf("reason.%s.full", own$cells$reason),
     min_patients = rule("min_patients"),
@@ -95,11 +97,11 @@ each_flag_set <- function(flags, describe) {
   vapply(distinct, function(own) describe(flag_kinds(own)), "")[match(flags, distinct)]
 }
 
-# "[1,3]" for each row, by the places of its flags among the `kinds`.
-flag_marks <- function(flags, kinds = flag_kinds(flags), separator = ",") {
+# "[1,3]" for each row. A flag has the same number wherever it is shown.
+flag_marks <- function(flags, separator = ",") {
   each_flag_set(flags, function(own) {
     if (length(own) > 0) {
-      paste0("[", paste(sort(match(own, kinds)), collapse = separator), "]")
+      sprintf("[%s]", paste(match(own, flag_codes), collapse = separator))
     } else {
       ""
     }
@@ -107,12 +109,11 @@ flag_marks <- function(flags, kinds = flag_kinds(flags), separator = ",") {
 }
 
 flag_legend <- function(kinds) {
-  say(
-    "legend.entry",
-    mark = sprintf("[%d]", seq_along(kinds)),
-    meaning = say(sprintf("flag.%s", kinds))
-  )
+  mark <- sprintf("[%d]", match(kinds, flag_codes))
+  say("legend.entry", mark = mark, meaning = say(sprintf("flag.%s", kinds)))
 }
+
+mark_letters <- function(letters) say(sprintf("mark.%s.letter", letters))
 
 # Which of the marks m, p and h each row has, and s if it is suppressed.
 row_letters <- function(cells) {
@@ -125,18 +126,19 @@ row_letters <- function(cells) {
 }
 
 # Short enough for any table. A dash for "suppressed" would read as a minus sign.
-row_marks <- function(cells, kinds) {
+row_marks <- function(cells) {
   has <- row_letters(cells)
-  letters <- lapply(names(has)[-1], function(letter) ifelse(has[[letter]], letter, ""))
-  replace(do.call(paste0, c(letters, list(flag_marks(cells$flags, kinds)))), has$s, "s")
+  letters <- lapply(names(has)[-1], function(letter) {
+    ifelse(has[[letter]], mark_letters(letter), "")
+  })
+  replace(do.call(paste0, c(letters, list(flag_marks(cells$flags)))), has$s, mark_letters("s"))
 }
 
-letter_legend <- function(letters, marks = letters) {
+letter_legend <- function(letters, marks = mark_letters(letters)) {
   say("legend.entry", mark = marks, meaning = say(sprintf("mark.%s", letters)))
 }
 
 # A reason of the user's own stays as they wrote it.
 exclusion_texts <- function(reasons) {
-  codes <- paste0("exclusion.", chartr(" ", "_", reasons))
-  replace(reasons, has_words(codes), say(codes[has_words(codes)]))
+  say_or(paste0("exclusion.", chartr(" ", "_", reasons)), reasons)
 }

@@ -11,7 +11,7 @@ capped_figures <- function(x, is_per_cent) {
 
 # The `estimate` and the `interval` of each of the `rows`.
 figure_texts <- function(rows, is_per_cent) {
-  shown <- function(x) sprintf(if (is_per_cent) "%.1f" else "%.2f", capped_figures(x, is_per_cent))
+  shown <- function(x) say_number(capped_figures(x, is_per_cent), 2 - is_per_cent)
   value <- in_reader_units(rows$estimate, is_per_cent)
   estimate <- shown(rows$estimate)
   estimate[which(is_per_cent & value > 100)] <- say("figure.above")

@@ -25,7 +25,7 @@ release_title <- function(block) {
     block$method,
     code,
     standard = toString(names),
-    column = attr(standards, "column") %||% ""
+    column = say_column(attr(standards, "column") %||% "")
   )
 }
 
@@ -76,7 +76,7 @@ method_items <- function(block, is_public = FALSE) {
     measure = say(
       paste0("method.", if (method$scale %in% c("score", "gamma")) method$scale else "scale"),
       title = report_title(method),
-      scale = method$scale
+      scale = say_code(method$scale)
     ),
     meaning = measure_meaning(method),
     analysis = block_analysis(block, is_public),
@@ -87,7 +87,9 @@ method_items <- function(block, is_public = FALSE) {
     ),
     estimator = c(
       describe_estimator(method$estimator),
-      if (!is.null(method$widths)) say("method.widths", widths = listing(method$widths))
+      if (!is.null(method$widths)) {
+        say("method.widths", widths = listing(with_decimal_mark(method$widths)))
+      }
     ),
     end = say_day(method$end, is_public),
     designs = vapply(method$plans, describe_plan, "", is_public),
@@ -107,7 +109,11 @@ method_items <- function(block, is_public = FALSE) {
       say("dropped.none"),
     life_table = c(
       if (is.null(method$life_table)) say("method.none") else table_sentences(method$life_table),
-      say("table.matching", stratum = names(method$matching), source = method$matching)
+      say(
+        "table.matching",
+        stratum = say_column(names(method$matching)),
+        source = say_labels_in(method$matching)
+      )
     ),
     reference = if (!is.null(method$reference)) table_sentences(method$reference),
     software = say("method.software", version = method$version)
@@ -150,11 +156,12 @@ describe_index <- function(index, is_public) {
     weights <- public_weights(index)
     left_out <- left_out[names(left_out) %in% labels[weights > 0]]
   }
-  shares <- sprintf("%s, %.1f%%", labels, 100 * weights / sum(weights))[weights > 0]
+  shares <- say("figure.per_cent", n = say_number(100 * weights / sum(weights), 1))
+  shares <- paste0(say_labels_in(labels), ", ", shares)[weights > 0]
   c(
     say(
       if (is_counted) "index.counted" else "index.given",
-      columns = say_list("list.and", index$over),
+      columns = say_list("list.and", say_column(index$over)),
       period = index$period %||% ""
     ),
     say("index.weights", weights = paste(shares, collapse = "; ")),
@@ -168,7 +175,11 @@ describe_index <- function(index, is_public) {
 
 # `left_out` has the times at which each cell was.
 left_out_cells <- function(left_out) {
-  say("index.cell", cell = names(left_out), years = vapply(left_out, toString, ""))
+  say(
+    "index.cell",
+    cell = say_labels_in(names(left_out)),
+    years = vapply(lapply(left_out, with_decimal_mark), toString, "")
+  )
 }
 
 rules_in_words <- function(rules, is_public, has_bands) {
@@ -231,10 +242,10 @@ describe_plan <- function(plan, is_public) {
   }
   say(
     paste0("design.", plan$design),
-    period = plan$period,
+    period = say_label(plan$period, "period"),
     years = say(
       if (identical(plan$times, 1)) "years.one" else "years.other",
-      n = toString(signif(plan$times, 4))
+      n = toString(with_decimal_mark(signif(plan$times, 4)))
     ),
     from = say_day(days[[1]], is_public),
     to = say_day(days[[2]], is_public)
