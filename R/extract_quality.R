@@ -42,14 +42,18 @@ quality_counts <- function(by, marks) {
 quality_table <- function(quality) {
   counts <- quality$counts
   share <- function(x, name) {
-    all <- if (name %in% c("imputed", "lost", "dead_30_days")) {
-      counts$included
-    } else {
-      (if (name %in% extract_conditions) counts$malignant) %||% counts$records
-    }
+    all <- quality_base(counts, name)
     100 * x / replace(all, all == 0, NA)
   }
   shares <- setdiff(names(counts), c("records", "included", "malignant"))
   counts[shares] <- Map(share, counts[shares], shares)
   bind_groups(quality$groups, seq_along(counts$records), counts)
+}
+
+# The counts that a mark is a share of.
+quality_base <- function(counts, name) {
+  if (name %in% c("imputed", "lost", "dead_30_days")) {
+    return(counts$included)
+  }
+  (if (name %in% extract_conditions) counts[["malignant"]]) %||% counts$records
 }

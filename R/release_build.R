@@ -1,122 +1,99 @@
-# All that a file says, as plain data. The writers see nothing else of the report, so a public file
-# holds only what `release_rows.R` lets through.
+# All that a file says, as plain data. The writers see nothing else of the results, so a public file
+# holds only what this layer lets through. Labels are as the style has them.
 #
-# A release has a `title`, `notes`, `is_public`, the `rows` of the CSV file, the `blocks`, and the
-# tables of `exclusions` and `quality`, which are `NULL` unless it was made from an extract.
+# A release has a `title`, `notes`, `is_public`, `has_counts`, the `rows` of the CSV file, the
+# `blocks` of its reports, and further `tables` as `reader_table()` makes them.
 
-prepare_release <- function(report, is_public, title = NULL, notes = NULL, has_blocks = TRUE) {
-  has_cases <- report$cells$patients > 0
-  report <- if (is_public) public_report(report) else internal_report(report)
-  report$cells$has_cases <- if (is_public) !is.na(report$cells$estimate) else has_cases
-  fields <- release_fields(report, is_public)
-  labels <- unique(vapply(report$methods, method_label, ""))
-  c(
-    list(
-      title = as_utf8(title %||% if (length(labels) == 1) labels else say("title.release")),
-      notes = as_utf8(as.character(notes)),
-      is_public = is_public,
-      rows = release_rows(report, fields, is_public),
-      blocks = if (has_blocks) lapply(report_blocks(report), release_block, fields, is_public)
-    ),
-    release_account(report, is_public)
-  )
-}
-
-# One measure by one analysis.
-#
-# * `label` names the measure, `title` adds its unit, standard and intervals, and `analysis` sets it
-#   apart from the other blocks. `meaning` and the `remarks` are sentences.
-# * `groups` name columns, `totals` gives the total's level for those that have one, and `place` is
-#   the one to set against its whole, or `NULL`. `sites` and `sexes` are the groups of those kinds.
-# * `rows` are for readers. They have the `groups`, then the report's columns.
-#   Their last, `.codes`, is a table of the `status`, `design`, `reason` and `flags` as codes.
-# * `flags` are the kinds of flag in the rows, and `method` is a table of `Item` and `Value`.
-release_block <- function(block, fields, is_public) {
-  method <- block$method
-  cells <- block$cells
-  totals <- total_levels(cells)
-  rows <- bind_groups(
-    cells$keys,
-    seq_len(nrow(cells)),
-    take(fields[c(setdiff(names(fields), c("share", "flags")), "flags")], block$rows)
-  )
-  renamed <- stats::setNames(names(rows)[seq_along(cells$keys)], names(cells$keys))
-  standard <- replace(standard_texts(block, with_cuts = FALSE), !nzchar(cells$standard), NA)
-  rows$.codes <- data.frame(cells[c("status", "design", "reason", "flags", "estimate")], standard)
-  analysis <- block_analysis(block, is_public)
+# `results` are from `open_results()`.
+prepare_release <- function(results, is_public, title = NULL, notes = NULL, has_blocks = TRUE) {
+  reports <- if (is_public) protected_reports(results) else results$reports
+  fewest <- release_rules(reports)
+  answers <- release_answers(results, is_public, fewest)
+  parts <- lapply(reports, release_report, is_public, answers, has_blocks)
+  each <- function(name) do.call(c, lapply(parts, `[[`, name))
+  tables <- with_distinct_names(c(
+    lapply(answers$trends, trend_table),
+    unlist(lapply(results$leagues, league_tables, parts, is_public), FALSE),
+    unlist(lapply(answers$prevalence, prevalence_tables, is_public), FALSE),
+    lapply(answers$published, published_table),
+    account_tables(reports, is_public, fewest),
+    lapply(results$quality, own_quality_table, is_public, fewest)
+  ))
+  labels <- unique(each("labels"))
   list(
-    label = method_label(method),
-    title = release_title(block),
-    analysis = analysis,
-    meaning = measure_meaning(method),
-    remarks = c(
-      say("analysis.sentence", analysis = analysis),
-      dropped_in_words(method, if (is_public) "public" else "reader")
-    ),
-    is_per_cent = is_per_cent(method),
-    conf_level = method$conf_level,
-    groups = unname(renamed),
-    totals = stats::setNames(totals, renamed[names(totals)]),
-    place = if (any(block$roles$place %in% names(totals))) renamed[[block$roles$place]],
-    sites = renamed[block$roles$site],
-    sexes = renamed[block$roles$sex],
-    periods = periods_in_time(cells),
-    rows = take(rows, which(can_occur(cells, block$roles))),
-    flags = flag_kinds(cells$flags),
-    method = method_table(block, is_public)
+    title = title %||% if (length(labels) == 1) labels else say("title.release"),
+    notes = as.character(notes),
+    is_public = is_public,
+    has_counts = shows_counts(is_public),
+    rows = if (length(parts) > 0) joined_rows(parts) else tables[[1]]$rows,
+    blocks = with_short_names(each("blocks")),
+    tables = tables
   )
 }
 
-# Whether each row's sex and site go together: whether any row of that pair `has_cases`.
-can_occur <- function(cells, roles) {
-  sex <- utils::head(roles$sex, 1)
-  site <- utils::head(setdiff(intersect(names(cells$keys), c(roles$site, roles$standard)), sex), 1)
-  if (length(c(sex, site)) < 2) {
-    return(rep(TRUE, nrow(cells)))
-  }
-  pair <- line_codes(cells$keys[c(sex, site)])
-  is_of_one_sex <- cells$has_cases & !cells$is_total[[sex]]
-  pair %in% pair[cells$has_cases] | !cells$keys[[site]] %in% cells$keys[[site]][is_of_one_sex]
+# The strictest of the reports' rules hold for all that stands beside them.
+release_rules <- function(reports) {
+  rules <- lapply(do.call(c, lapply(reports, `[[`, "methods")), `[[`, "rules")
+  rules <- if (length(rules) > 0) rules else list(report_rules())
+  list(
+    count = max(vapply(rules, `[[`, 1, "hide_counts_under")),
+    patients = max(vapply(rules, fewest_public, 1))
+  )
 }
 
-release_account <- function(report, is_public) {
-  account <- shared_account(report$methods)
-  if (is.null(account)) {
-    return(list(exclusions = NULL, quality = NULL))
+release_report <- function(report, is_public, answers, has_blocks) {
+  has_ranks <- isTRUE(report[["has_ranks"]]) || has_leagues(report)
+  exact <- if (has_blocks && !has_ranks) with_leagues(report) else report
+  shown <- if (is_public) public_report(exact) else internal_report(exact)
+  shown$cells$has_cases <- if (is_public) !is.na(shown$cells$estimate) else exact$cells$patients > 0
+  shown <- labelled_report(
+    if (has_blocks || has_ranks) shown_leagues(shown, is_public, has_ranks) else shown
+  )
+  fields <- release_fields(shown, is_public)
+  list(
+    cells = shown$cells[c("id", "estimate")],
+    labels = vapply(shown$methods, method_label, ""),
+    rows = release_rows(shown, fields, is_public, has_ranks),
+    blocks = if (has_blocks) {
+      more <- list(fields = fields, is_public = is_public, has_ranks = has_ranks, answers = answers)
+      Map(release_block, report_blocks(shown), report_blocks(exact), MoreArgs = more)
+    }
+  )
+}
+
+# A league table states nothing of a row that its report, one of the `parts`, withholds.
+league_tables <- function(league, parts, is_public) {
+  cells <- do.call(rbind, lapply(parts, `[[`, "cells"))
+  shown <- cells$estimate[match(league$cells$id, cells$id)]
+  league$cells$estimate <- replace(shown, is.na(league$cells$estimate), NA)
+  league <- labelled_report(shown_leagues(league, is_public, TRUE))
+  lapply(report_blocks(league), league_block_table)
+}
+
+joined_rows <- function(parts) {
+  if (length(parts) == 1) {
+    return(parts[[1]]$rows)
   }
-  fewest <- max(of_methods(report, function(method) method$rules$hide_counts_under))
-  shown <- function(counts) {
-    if (is_public) public_counts(counts, fewest) else replace(counts, counts < fewest, NA)
-  }
-  is_withheld <- is_public & account$withheld
-  quality <- account$quality
-  unasked <- names(Filter(anyNA, quality$counts))
-  quality$counts <- lapply(quality$counts, function(own) {
-    replace(shown(c(own, sum(own))), is_withheld, NA)
+  is_text <- unlist(lapply(parts, function(part) names(Filter(Negate(is.numeric), part$rows))))
+  tables <- lapply(parts, function(part) {
+    rows <- part$rows
+    rows[names(rows) %in% is_text] <- lapply(rows[names(rows) %in% is_text], label_text)
+    rows
   })
-  sites <- label_text(quality$groups$site) %|% say("label.unreported")
-  quality$groups <- data.frame(site = c(sites, say("label.total")))
-  counts <- account$counts
-  records <- shown(counts$records)
-  if (utils::tail(is_withheld, 1)) {
-    records[counts$reason == "included"] <- NA
-  }
-  all <- if (!is_public) {
-    sum(counts$records)
-  } else if (utils::tail(is_withheld, 1)) {
-    NA
-  } else {
-    sum(records, na.rm = TRUE)
-  }
-  list(
-    exclusions = data.frame(
-      reason = exclusion_texts(counts$reason),
-      records,
-      percent = 100 * records / all
-    ),
-    quality = without_columns(quality_table(quality), c(unasked, "malignant")),
-    account_note = if (any(is_withheld)) say("account.withheld")
-  )
+  results <- vapply(parts, function(part) say_list("list.and", unique(part$labels)), "")
+  rows <- vctrs::vec_rbind(!!!tables)
+  result <- list(rep(make.unique(results, " "), vapply(tables, nrow, 1L)))
+  new_data_frame(c(stats::setNames(result, new_names("result", names(rows))), rows))
 }
 
-has_filled <- function(block) "filled" %in% setdiff(names(block$rows), block$groups)
+# The label alone if that sets a block apart, and else with the start of what does.
+with_short_names <- function(blocks) {
+  names <- vapply(blocks, `[[`, "", "label")
+  is_shared <- function() names %in% names[duplicated(names)]
+  analyses <- vapply(blocks, function(block) c(block$analysis, "")[[1]], "")
+  own <- which(is_shared() & nzchar(analyses) & nchar(analyses) <= 60)
+  names[own] <- say("label.analysis", measure = names[own], analysis = analyses[own])
+  own <- which(is_shared())
+  names[own] <- say("list.numbered", name = names[own], number = own)
+  unname(Map(replace, blocks, "short_name", make.unique(names)))
+}

@@ -87,11 +87,32 @@ never_public <- c("deaths", "at_risk", "share", "effective", "left_out")
 
 # The columns after the groups.
 release_fields <- function(report, is_public) {
-  without_columns(shown_fields(report, is_public), if (is_public) never_public)
+  fields <- without_columns(shown_fields(report, is_public), if (is_public) never_public)
+  fields[c("design", "status")] <- lapply(fields[c("design", "status")], say_code)
+  fields$patients[!shows_counts(is_public)] <- NA
+  fields
+}
+
+# A league's facts for the rows that are shown, with no more digits than their estimates.
+shown_leagues <- function(report, is_public, has_ranks) {
+  cells <- without_withheld_facts(report)$cells
+  figures <- c(with_limits("difference"), with_limits("shrunken"))
+  if (is_public) {
+    cells[figures] <- lapply(cells[figures], round, 2 + of_methods(report, is_per_cent))
+  }
+  if (!has_ranks) {
+    cells[league_columns] <- NA_real_
+  }
+  replace(report, "cells", list(cells))
+}
+
+# A CSV file's first row. The groups have their names already.
+column_headings <- function(names) {
+  if (is.null(process$style)) names else make.unique(say_or(sprintf("column.%s", names), names))
 }
 
 # The rows of a CSV file, with their columns in the user's order.
-release_rows <- function(report, fields, is_public) {
+release_rows <- function(report, fields, is_public, has_ranks) {
   rows <- report$table
   known <- c(names(report$cells$keys), names(fields))
   # A column that the user added may hold anything.
@@ -105,7 +126,13 @@ release_rows <- function(report, fields, is_public) {
   own <- setdiff(intersect(names(fields), names(rows)), names(report$cells$keys))
   rows[own] <- fields[own]
   rows <- rows[names(rows) %in% known | !is_public]
+  rows <- without_columns(rows, if (!shows_counts(is_public)) "patients")
+  if (has_ranks) {
+    facts <- c(list(verdict_texts(report$cells$verdict)), report$cells[league_columns])
+    rows[new_names(league_fields, names(rows))] <- facts
+  }
   methods <- take(method_columns(report, is_public), report$cells$part)
+  methods$measure <- say_code(methods$measure)
   rows <- before_period(
     rows,
     stats::setNames(methods, new_names(as.character(names(methods)), names(rows)))

@@ -81,14 +81,16 @@ write_report <- function(
   overwrite = FALSE,
   public = NULL,
   title = NULL,
-  notes = NULL
+  notes = NULL,
+  style = NULL
 ) {
-  report <- open_report(if (!missing(report)) report)
+  results <- open_results(if (!missing(report)) report)
+  style <- check_style(style)
   format <- if (!missing(file) && rlang::is_string(file)) tolower(tools::file_ext(file))
-  if (!isTRUE(format %in% c("csv", "xlsx", "html"))) {
-    stop_netsurv("argument", "`file` must be a path that ends in .xlsx, .html or .csv.")
+  if (!isTRUE(format %in% c("csv", "xlsx", "html", "docx"))) {
+    stop_netsurv("argument", "`file` must be a path that ends in .xlsx, .html, .docx or .csv.")
   }
-  public <- check_flag(public %||% (format == "html"), "public")
+  public <- check_flag(public %||% (format %in% c("html", "docx")), "public")
   check_texts(title, notes, format)
   if (!check_flag(overwrite, "overwrite") && file.exists(file)) {
     stop_netsurv("file", paste(code(file), "exists."), "To replace it, use `overwrite = TRUE`.")
@@ -98,7 +100,10 @@ write_report <- function(
   }
   # A file reads the same whatever this session prints.
   rlang::local_options(OutDec = ".", scipen = 0)
-  note_edited_texts(report)
+  if (format == "csv" && rlang::is_bare_list(report)) {
+    check_one_table(results)
+  }
+  lapply(Filter(Negate(has_leagues), results$reports), note_edited_texts)
   # Only a whole file takes the name.
   partial <- tempfile("partial", dirname(file), paste0(".", tools::file_ext(file)))
   on.exit(unlink(partial))
@@ -107,8 +112,16 @@ write_report <- function(
     paste0("Cannot write ", code(file), "."),
     withCallingHandlers(
       {
-        write <- switch(format, csv = write_csv, html = write_page, xlsx = write_workbook)
-        write(prepare_release(report, public, title, notes, has_blocks = format != "csv"), partial)
+        write <- switch(
+          format,
+          csv = write_csv,
+          html = write_page,
+          xlsx = write_workbook,
+          docx = get("write_document")
+        )
+        with_style(style, {
+          write(prepare_release(results, public, title, notes, format != "csv"), partial)
+        })
         stopifnot(file.rename(partial, file))
       },
       warning = function(warning) stop(conditionMessage(warning))
@@ -127,27 +140,13 @@ check_texts <- function(title, notes, format) {
   }
 }
 
-write_csv <- function(release, file) {
-  as_text <- function(x) {
-    x <- sub("^([-=+@\t\r].)", "'\\1", as_utf8(as.character(x)))
-    # Unmarked, the bytes are written as they are, whatever the locale.
-    Encoding(x) <- "unknown"
-    x
+check_one_table <- function(results) {
+  others <- sum(lengths(results[c("trends", "prevalence", "published", "quality")]))
+  if (others + (length(results$reports) > 0) > 1) {
+    stop_netsurv(
+      "argument",
+      "A CSV file holds one table, and these results have different columns.",
+      "Write each to a file of its own, or all to a workbook."
+    )
   }
-  is_number <- vapply(release$rows, is.numeric, TRUE)
-  rows <- lapply(release$rows, function(x) if (is.numeric(x)) number_text(x) else as_text(x))
-  connection <- file(file, "wb")
-  on.exit(close(connection))
-  # Excel takes a file for UTF-8 only if it starts with this mark.
-  writeBin(as.raw(c(0xef, 0xbb, 0xbf)), connection)
-  utils::write.csv(
-    new_data_frame(stats::setNames(rows, as_text(names(rows)))),
-    connection,
-    row.names = FALSE,
-    quote = which(!is_number),
-    na = ""
-  )
 }
-
-# Whole numbers are written in full, since they may be codes.
-number_text <- function(x) if (is.null(dim(x)) && are_whole(x[is.finite(x)])) label_text(x) else x

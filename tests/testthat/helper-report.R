@@ -76,7 +76,7 @@ remade <- function(report) {
   new_report(cells, report$methods, report$roles)
 }
 
-release_of <- function(report, is_public) quietly(prepare_release(open_report(report), is_public))
+release_of <- function(report, is_public) quietly(prepare_release(open_results(report), is_public))
 
 index_method_of <- function(index, is_public = FALSE) {
   method_items(report_blocks(open_report(index))[[1]], is_public)$index

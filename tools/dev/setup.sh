@@ -6,11 +6,12 @@ set -euo pipefail
 packages=(cli generics ggplot2 htmltools jsonlite rlang survival utf8 vctrs)
 programs=(R:r-base-core gcc:r-base-dev xz:xz-utils)
 if [ "$1" = developer ]; then
-  packages+=(bit64 broom callr covr data.table dbplyr digest dplyr Epi future future.apply haven
+  packages+=(bit64 broom callr covr data.table dbplyr digest dplyr Epi flextable lpSolve officer
+    future future.apply haven
     knitr lintr lmtest mice mitml nnet numDeriv openxlsx pkgdown popEpi processx progressr purrr
     readr readxl relsurv remotes rmarkdown roxygen2 RSQLite testthat tibble waldo withr zip)
   programs+=(git:git pandoc:pandoc qpdf:qpdf checkbashisms:devscripts
-    chromium:chromium eslint:eslint tsc:node-typescript)
+    chromium:chromium firefox-esr:firefox-esr eslint:eslint tsc:node-typescript)
 fi
 
 has() { command -v "$1" >/dev/null; }
