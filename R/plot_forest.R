@@ -24,7 +24,7 @@ forest_plot <- function(cells, axis, has_verdicts = FALSE, by = cells$estimate) 
   }
   range <- ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high)
   point <- ggplot2::aes(shape = .data$kind)
-  colour <- if (!has_verdicts) list(colour = house_colours[[1]])
+  colour <- if (!has_verdicts) list(colour = main_colour())
   if (has_verdicts) {
     range[c("colour", "linewidth")] <- ggplot2::aes(.data$verdict, .data$verdict)
     point["colour"] <- ggplot2::aes(.data$verdict)
@@ -68,7 +68,7 @@ verdict_scales <- function() {
   list(
     ggplot2::scale_colour_manual(
       NULL,
-      values = named(house_colours[[1]], "grey55", house_colours[[2]], house_colours[[3]])
+      values = named(main_colour(), "grey55", house_colours[[2]], house_colours[[3]])
     ),
     ggplot2::scale_linewidth_manual(NULL, values = named(0.9, 0.35, 0.9, 0.35))
   )
@@ -78,11 +78,7 @@ verdict_scales <- function() {
 difference_plot <- function(cells, axis, is_share) {
   cells$verdict <- verdict_factor(cells$verdict)
   cells$whole <- 0
-  axis$labels <- if (is_share) {
-    function(x) paste0(ifelse(x > 0, "+", ""), 100 * x)
-  } else {
-    ggplot2::waiver()
-  }
+  axis$labels <- axis_labels(if (is_share) 100 else 1, has_sign = TRUE)
   forest_plot(cells, axis, has_verdicts = TRUE) +
     ggplot2::labs(
       x = say(if (is_share) "plot.difference.points" else "plot.difference"),

@@ -67,15 +67,17 @@ funnel_plot <- function(cells, axis, methods) {
     )
   })
   limits <- do.call(rbind, limits)
+  levels <- c(0.95, 0.998)
+  limits$level <- factor(
+    limits$level,
+    levels,
+    make.unique(say("plot.limits", level = percent(levels)))
+  )
   limit <- function(side) {
     ggplot2::geom_line(
       ggplot2::aes(
         y = .data[[side]],
-        linetype = factor(
-          .data$level,
-          c(0.95, 0.998),
-          say("plot.limits", level = c("95%", "99.8%"))
-        )
+        linetype = .data$level
       ),
       limits,
       colour = "grey45",
@@ -103,13 +105,14 @@ funnel_plot <- function(cells, axis, methods) {
       report_facets(cells, scales = "free"),
       ggplot2::labs(caption = paste(caption, collapse = "\n")),
       ggplot2::scale_colour_manual(
-        values = c("FALSE" = house_colours[[1]], "TRUE" = "black"),
+        values = c("FALSE" = main_colour(), "TRUE" = "black"),
         guide = "none"
       ),
       ggplot2::scale_linetype_manual(NULL, values = c("22", "solid")),
       ggplot2::scale_y_continuous(NULL, labels = axis$labels, n.breaks = 4),
       ggplot2::scale_x_continuous(
         say("plot.precision"),
+        labels = axis_labels(),
         guide = ggplot2::guide_axis(check.overlap = TRUE)
       )
     ) +

@@ -62,7 +62,11 @@ joinpoint_plot <- function(trend, years) {
       ggplot2::geom_point(data = points, colour = "grey35", size = if (is_crowded) 0.5 else 1.3),
       ggplot2::geom_line(colour = house_colours[[1]], linewidth = if (is_crowded) 0.5 else 0.9),
       report_facets(lines, scales = "free_y"),
-      ggplot2::scale_y_continuous(NULL, labels = per_cent_labels, n.breaks = if (is_crowded) 4),
+      ggplot2::scale_y_continuous(
+        NULL,
+        labels = axis_labels(100, "\r%"),
+        n.breaks = if (is_crowded) 4
+      ),
       ggplot2::scale_x_continuous(
         say("plot.year_of_diagnosis"),
         breaks = Filter(is_whole, pretty(lines$year, if (is_crowded) 3 else 5)),
@@ -83,5 +87,3 @@ joinpoint_plot <- function(trend, years) {
       strip.text = ggplot2::element_text(size = if (is_crowded) 7 else 9)
     )
 }
-
-per_cent_labels <- function(x) paste0(100 * x, "%")

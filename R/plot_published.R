@@ -14,6 +14,7 @@ with_published <- function(plot, report, published) {
   if (!identical(answer$kind, "published")) {
     stop_netsurv("argument", "`published` must come from `published_estimates()`.")
   }
+  answer$cells <- labelled_cells(answer$cells)
   drawn <- drawn_cells(plot$data, report)
   theirs <- published_beside(answer, drawn, report)
   periods <- take(report$cells, match(levels(plot$data$period), report$cells$period))

@@ -34,6 +34,7 @@
 #'   region, or else the one whose three or more levels differ least, and a message names it.
 #' @param ... Passed from `plot()` to `autoplot()`.
 #' @param published A result of [published_estimates()], to draw in a trend or forest plot.
+#' @param style A [release_style()], for the plot's words, labels, marks, colour and source.
 #' @return A ggplot; from `plot()`, invisibly.
 #' @references Quaresma M, Coleman MP, Rachet B (2014). Funnel plots for population-based cancer
 #'   survival: principles, methods and applications. *Statistics in Medicine* 33, 1070-1080.
@@ -53,13 +54,23 @@ autoplot.netsurv_report <- function(
   period = NULL,
   along = NULL,
   ...,
-  published = NULL
+  published = NULL,
+  style = NULL
 ) {
   check_no_dots(...)
   type <- check_choice(type, c("trend", "forest", "funnel", "difference"), "type")
   report <- open_report(object)
-  plot <- from_values(report_plot, report, type, time, period, along)
-  from_values(with_published, plot, report, published)
+  with_style(check_style(style), {
+    # The user names columns and periods as the report has them.
+    groups <- names(report$cells$keys)
+    along <- if (!is.null(along)) {
+      group_names(groups)[[match(check_choice(along, groups, "along"), groups)]]
+    }
+    period <- if (is.character(period)) say_label(period, "period") else period
+    report <- labelled_report(report)
+    plot <- from_values(report_plot, report, type, time, period, along)
+    from_values(with_published, plot, report, published)
+  })
 }
 
 #' @rdname report_plots
@@ -98,7 +109,11 @@ report_plot <- function(report, type, time, period, along) {
   }
   is_share <- vapply(methods[parts], is_per_cent, TRUE)
   axis <- list(
-    labels = if (all(is_share)) function(x) paste0(100 * x, "%") else ggplot2::waiver(),
+    labels = if (all(is_share)) {
+      axis_labels(100, say("figure.per_cent", n = "\r"))
+    } else {
+      axis_labels()
+    },
     is_free = length(unique(lapply(methods[parts], `[[`, "measure"))) > 1
   )
   plot <- switch(
@@ -112,7 +127,8 @@ report_plot <- function(report, type, time, period, along) {
   caption <- c(
     plot$labels$caption,
     attr(cells, "caption"),
-    flag_legend(flag_kinds(plot$data$flag_set))
+    flag_legend(flag_kinds(plot$data$flag_set)),
+    say("plot.source", source = current_style()$source)
   )
   plot +
     ggplot2::scale_shape_manual(

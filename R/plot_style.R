@@ -21,11 +21,30 @@ house_colours <- c(
   "#999999"
 )
 
+main_colour <- function() current_style()$colour
+
+# A plot is drawn after its style has gone, so its axes keep their own marks. In `form`, a carriage
+# return stands for the number.
+axis_labels <- function(scale = 1, form = "\r", has_sign = FALSE) {
+  style <- current_style()[c("decimal", "thousands")]
+  force(c(scale, form, has_sign))
+  function(x) {
+    digits <- max(nchar(sub("^[^.]*[.]?", "", label_text(round(scale * x, 8)))), 0, na.rm = TRUE)
+    texts <- say_number(scale * x, digits, has_sign, style)
+    vapply(texts, sub, "", pattern = "\r", x = form, USE.NAMES = FALSE)
+  }
+}
+
 house_style <- function(groups) {
   both <- c("colour", "fill")
   guide <- if (length(groups) %in% 2:20) "legend" else "none"
   colours <- if (length(groups) <= length(house_colours)) {
-    ggplot2::scale_colour_manual(NULL, values = house_colours, aesthetics = both, guide = guide)
+    ggplot2::scale_colour_manual(
+      NULL,
+      values = replace(house_colours, 1, main_colour()),
+      aesthetics = both,
+      guide = guide
+    )
   } else {
     ggplot2::scale_colour_viridis_d(NULL, aesthetics = both, guide = guide)
   }

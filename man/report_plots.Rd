@@ -14,7 +14,8 @@
   period = NULL,
   along = NULL,
   ...,
-  published = NULL
+  published = NULL,
+  style = NULL
 )
 
 \method{autoplot}{netsurv_league}(
@@ -43,6 +44,8 @@ region, or else the one whose three or more levels differ least, and a message n
 \item{...}{Passed from \code{plot()} to \code{autoplot()}.}
 
 \item{published}{A result of \code{\link[=published_estimates]{published_estimates()}}, to draw in a trend or forest plot.}
+
+\item{style}{A \code{\link[=release_style]{release_style()}}, for the plot's words, labels, marks, colour and source.}
 
 \item{x, object}{A result of \code{\link[=survival_report]{survival_report()}}, \code{\link[=survival_index]{survival_index()}} or \code{\link[=league_table]{league_table()}}.}
 }

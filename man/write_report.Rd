@@ -10,7 +10,8 @@ write_report(
   overwrite = FALSE,
   public = NULL,
   title = NULL,
-  notes = NULL
+  notes = NULL,
+  style = NULL
 )
 }
 \arguments{
