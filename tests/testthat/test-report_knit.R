@@ -78,3 +78,24 @@ test_that("a document has a report's method and legend, and a cut report as a da
   expect_match(knitr::knit_print(report), "Pohar Perme.*Time is in years")
   expect_output(knitr::knit_print(report[1:2, c("time", "estimate")]), "time +estimate")
 })
+
+test_that("in Word, every column has room for its words, and many periods take more tables", {
+  skip_if_not_installed("rmarkdown")
+  skip_if_not_installed("xml2")
+  skip_if_not(rmarkdown::pandoc_available(), "pandoc is missing")
+  report <- toy_report(toy_registry(1), periods = as.list(1995:2000), times = 1)
+  withr::local_dir(withr::local_tempdir())
+  writeLines(knitr::knit_print(report), "report.md")
+  rmarkdown::pandoc_convert("report.md", "docx", output = "report.docx", wd = ".")
+  tables <- word_nodes(word_xml("report.docx"), "//w:tbl")
+  headings <- lapply(tables, function(table) word_cells(table)[1, ])
+  expect_gt(length(tables), 1)
+  expect_identical(unlist(lapply(headings, `[`, -(1:3))), as.character(1995:2000))
+  for (table in tables) {
+    cells <- word_cells(table)
+    expect_identical(cells[1, 1:3], c("site", "sex", "time"))
+    letters <- apply(cells, 2, function(x) max(nchar(unlist(strsplit(x, " ")))))
+    # In twentieths of a point: a letter of 12-point type, and a cell's margins.
+    expect_gte(min(column_twips(table) - 110 * letters - 216), 0)
+  }
+})
