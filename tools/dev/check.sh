@@ -14,11 +14,16 @@ core_knows_no_files() {
     grep -q '^faer ' "$scratch/tree" && ! grep -Ei 'zip|xml|xlsx|calamine|extendr' "$scratch/tree"
 }
 
-studies_and_browser() { system_r_tests "$1" "^($slow_tests)"; }
+studies_and_browser() {
+  NETSURV_AXE=$(tools/dev/axe.sh) || echo "axe-core could not be fetched, so its tests will skip."
+  export NETSURV_AXE
+  system_r_tests "$1" "^($slow_tests)"
+}
 
 # What leans most on R's version and on other packages. `make current` runs the rest.
 current_r_tests() {
   local files='base_(format|lazy|tidy)|messages|model_(frame|mice|pool)|plot_|printouts|published'
+  files+='|write_document'
   tools/dev/conda_r.sh Rscript tools/dev/run_tests.R "$1" "$files|extract_records|report_(edits|format|knit|stack)"
 }
 
