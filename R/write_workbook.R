@@ -2,60 +2,111 @@
 
 most_table_sheets <- 100
 
-# In characters: the widest printed page of a table, and the widest text that a screen shows.
-most_page_width <- 200
-most_text_width <- 150
+# So many characters of a table's notes stay in view above it. The rest are with the method.
+most_note_characters <- 900
 
 write_workbook <- function(release, file) {
-  blocks <- release$blocks
   check_limit(
-    length(blocks),
+    length(release$blocks),
     most_table_sheets,
     "sheets of tables, one for each measure and analysis",
     "Write a CSV file, or part of the report."
   )
-  names <- paste0(say("sheet.table"), c("", sprintf(" %d", seq_along(blocks)[-1])))
+  release$blocks <- lapply(release$blocks, without_repeated_sex)
+  blocks <- release$blocks
+  # The first tables of exclusions and of quality share a sheet.
+  kinds <- vapply(release$tables, `[[`, "", "kind")
+  shared <- if ("exclusions" %in% kinds) stats::na.omit(match(c("exclusions", "quality"), kinds))
+  others <- release$tables[setdiff(seq_along(kinds), shared)]
+  named <- workbook_names(length(blocks), vapply(others, `[[`, "", "name"))
+  others <- Map(with_short_notes, others, named$method)
+  method <- method_rows(blocks, others, c(named$tables, named$others))
   sheets <- c(
-    list(summary_sheet(release, names)),
-    Map(table_sheet, blocks, names, release$title),
-    list(data_sheet(release), method_sheet(release, names)),
-    if (!is.null(release$exclusions)) list(quality_sheet(release))
+    Map(block_sheet, blocks, named$tables),
+    Map(function(table, name) release_sheet(name, table$title, list(table)), others, named$others),
+    if (length(blocks) > 0) list(data_sheet(release, named$data)),
+    if (NROW(method) > 0) list(method_sheet(method, named$method)),
+    if (length(shared) > 0) {
+      list(release_sheet(named$account, say("sheet.account"), release$tables[shared]))
+    }
   )
-  write_sheets(sheets, release$title, file)
+  first <- summary_sheet(release, named$summary, named$tables, named$contents)
+  write_sheets(
+    unname(c(list(first, contents_sheet(sheets, named$contents)), sheets)),
+    release$title,
+    file
+  )
 }
 
-table_sheet <- function(block, name, title) {
-  table <- wide_table(block, c(block$groups, "time"), "period", top = 3, is_full = TRUE)
-  labels <- length(table$label_widths)
-  fields <- table$field_widths
-  widths <- c(table$label_widths, rep(fields, table$cells))
-  most_cells <- max((most_page_width - sum(widths[seq_len(labels)])) %/% sum(fields), 1)
-  pages <- ceiling(table$cells / most_cells)
-  ends <- labels + length(fields) * ceiling(table$cells * seq_len(pages) / pages)
-  breaks <- utils::head(ends, -1)
-  legend <- c(block$remarks, table_legend(block))
-  legend <- paste(as_utf8(legend), collapse = " ")
-  # Each page across has the title and legend. Over the repeated labels they would be cut off.
-  page_heading <- function(first, last) {
-    span <- max(sum(cumsum(widths[first:last]) <= most_text_width), 1)
+# The names of all sheets, by their part in the workbook.
+workbook_names <- function(blocks, others) {
+  fixed <- c("summary", "contents", "data", "method", "account")
+  tables <- say("sheet.table_number", number = seq_len(blocks))
+  tables[seq_len(blocks) == 1] <- say("sheet.table")
+  parts <- c(fixed, "tables", "others")
+  split(
+    sheet_names(c(say(paste0("sheet.", fixed)), tables, others)),
+    factor(rep(parts, c(rep(1, length(fixed)), blocks, length(others))), parts)
+  )
+}
+
+contents_sheet <- function(sheets, name) {
+  names <- vapply(sheets, function(sheet) sheet$setup$name, "")
+  columns <- list(
+    sheet_column(say("heading.sheet"), names, is_link = TRUE, colour = "#0B4F9E"),
+    sheet_column(say("heading.holds"), vapply(sheets, `[[`, "", "about"), most_width = 70)
+  )
+  notes <- c(say("sheet.contents.note"), current_style()$source)
+  reader_sheet(name, say("sheet.contents"), notes, list(list(name = name, columns = columns)))
+}
+
+block_sheet <- function(block, name) {
+  columns <- block_columns(block, c("period", block$groups, "time"))
+  table <- list(name = name, columns = columns, sections = which(!duplicated(columns[[1]]$values)))
+  notes <- paste(c(block$remarks, current_style()$source), collapse = " ")
+  sheet <- reader_sheet(name, block$title, c(notes, table_legend(block, TRUE)), list(table))
+  sheet$about <- paste(c(block$title, block$remarks), collapse = "\n")
+  sheet
+}
+
+with_short_notes <- function(table, method_name) {
+  is_far <- cumsum(nchar(table$notes, "width")) > most_note_characters
+  table$far_notes <- table$notes[is_far]
+  table$notes <- c(
+    table$notes[!is_far],
+    if (any(is_far)) say("sheet.more_notes", sheet = method_name)
+  )
+  table
+}
+
+# A sheet of one or more of a release's `tables`.
+release_sheet <- function(name, title, tables) {
+  laid_out <- function(table) {
+    column <- function(heading, values, digits) {
+      if (is.na(digits)) {
+        return(sheet_column(heading, as.character(values)))
+      }
+      # A year takes no mark between its thousands.
+      whole <- if (any(abs(values) >= 1e4, na.rm = TRUE)) "#,##0" else "0"
+      format <- paste0(whole, if (digits > 0) ".", strrep("0", digits))
+      sheet_column(heading, as.double(values), number_format = format)
+    }
+    # The tables of counts explain their own blanks.
+    has_blanks <- table$kind %in%
+      c("trend", "league", "published") &&
+      (anyNA(table$rows) || any(table$rows == ""))
     list(
-      cell_run(1, first, block$title, wrapping(sheet_styles$heading), span),
-      cell_run(2, first, legend, wrapping(sheet_styles$aside), span)
+      name = table$name,
+      title = if (length(tables) > 1) table$title,
+      notes = paste(c(table$notes, if (has_blanks) say("sheet.blank_other")), collapse = " "),
+      columns = unname(Map(column, names(table$rows), table$rows, table$digits))
     )
   }
-  firsts <- if (pages > 1) c(labels, breaks) + 1 else 1
-  new_sheet(
-    name,
-    c(unlist(Map(page_heading, firsts, ends), FALSE), table$runs),
-    widths,
-    header = title,
-    frozen = c(table$header, labels),
-    is_filtered = TRUE,
-    breaks = breaks
-  )
+  reader_sheet(name, title, current_style()$source, lapply(tables, laid_out))
 }
 
-data_sheet <- function(release) {
+# Programs read this sheet, so its headings are in the first row, and it has no title.
+data_sheet <- function(release, sheet_name) {
   rows <- release$rows
   for (name in names(Filter(function(x) !is.null(dim(x)) && NCOL(x) != 1, rows))) {
     stop_netsurv(
@@ -71,98 +122,69 @@ data_sheet <- function(release) {
     digits <- if (release$is_public && name != "std.error") "0.000" else "0.0000"
     if (is.numeric(x)) list(align = "left", number_format = if (is_estimate) digits)
   }
+  headings <- as_utf8(column_headings(names(rows)))
   column <- function(k) {
-    header <- sheet_style("header", wraps = FALSE)
-    list(cell_run(1, k, names(rows)[[k]], header), cell_run(2, k, rows[[k]]))
+    list(cell_run(1, k, headings[[k]], header_style()), cell_run(2, k, rows[[k]]))
   }
   widths <- vapply(rows, function(x) if (is.numeric(x)) 8 else text_width(x), 1)
-  new_sheet(
-    say("sheet.data"),
+  table <- marked_table(sheet_name, headings, 1, length(rows[[1]]))
+  sheet <- new_sheet(
+    sheet_name,
     unlist(lapply(seq_along(rows), column), FALSE),
-    pmin(pmax(widths + 1, vapply(names(rows), text_width, 1) + 4), 45),
-    header = release$title,
+    pmin(pmax(widths + 1, vapply(headings, text_width, 1) + 4), 45),
+    # Names that a table cannot have, such as `Time` beside `time`, matter more than the markup.
+    tables = if (identical(unlist(table$headings), unname(headings))) list(table) else list(),
     column_styles = unname(Map(style, names(rows), rows)),
-    frozen = c(1, 0),
-    is_filtered = TRUE,
+    frozen = 1,
     has_grid = TRUE
   )
+  c(sheet, about = say("sheet.data.about"))
 }
 
-method_sheet <- function(release, table_names) {
-  widths <- c(18, 85)
-  header <- sheet_styles$header
-  runs <- list(
-    cell_run(1, 1, say("heading.item"), header),
-    cell_run(1, 2, say("heading.value"), header)
+# The `item` and `value` of all that explains each `sheet`.
+method_rows <- function(blocks, others, names) {
+  items <- c(lapply(blocks, function(block) block$method$Item), vector("list", length(others)))
+  values <- c(
+    lapply(blocks, function(block) c(block$method$Value, note_meanings(block))),
+    lapply(others, `[[`, "far_notes")
   )
-  add <- function(items, values, style) {
-    row <- last_row(runs) + 1
-    runs <<- c(
-      runs,
-      list(
-        cell_run(row, 1, items, utils::modifyList(style, list(is_bold = TRUE))),
-        cell_run(row, 2, values, style)
-      )
-    )
-  }
-  for (k in seq_along(table_names)) {
-    if (length(table_names) > 1) {
-      add(say("heading.sheet"), table_names[[k]], header)
-    }
-    block <- release$blocks[[k]]
-    notes <- note_meanings(block)
-    items <- c(block$method$Item, ifelse(seq_along(notes) == 1, say("heading.notes"), NA))
+  rows_of <- function(sheet, items, values) {
+    items <- c(items, rep(say("heading.note"), length(values) - length(items)))
+    # An item is named in each of its rows.
+    is_named <- !is.na(items) & nzchar(items)
+    items <- items[is_named][cumsum(is_named)]
     # A row can show only so many lines.
-    values <- lapply(as_utf8(c(block$method$Value, notes)), text_pieces, 20 * widths[[2]])
-    items <- ifelse(sequence(lengths(values)) == 1, rep(items, lengths(values)), NA)
-    add(items, unlist(values), wrapping(list()))
+    values <- lapply(as_utf8(as.character(values)), text_pieces, 1200)
+    item <- rep(items, lengths(values))
+    data.frame(sheet = rep(sheet, length(item)), item, value = as.character(unlist(values)))
   }
-  new_sheet(say("sheet.method"), runs, widths, header = release$title, frozen = c(1, 0))
+  do.call(rbind, unname(Map(rows_of, names, items, values)))
+}
+
+method_sheet <- function(rows, name) {
+  columns <- list(
+    if (length(unique(rows$sheet)) > 1) {
+      sheet_column(say("heading.sheet"), rows$sheet, most_width = 16)
+    },
+    sheet_column(say("heading.item"), rows$item, is_bold = TRUE, most_width = 20),
+    sheet_column(say("heading.value"), rows$value, most_width = 75)
+  )
+  table <- list(
+    name = name,
+    columns = Filter(length, columns),
+    sections = which(!duplicated(rows$sheet))
+  )
+  reader_sheet(name, say("sheet.method.title"), NULL, list(table))
 }
 
 note_meanings <- function(block) {
   used <- marks_in_use(block)
   c(
-    sprintf("%s: %s", used$letters, say(sprintf("mark.%s.meaning", used$letters))),
+    say(
+      "sheet.mark",
+      mark = mark_letters(used$letters),
+      meaning = say(sprintf("mark.%s.meaning", used$letters))
+    ),
     paste(flag_legend(block$flags), say(sprintf("flag.%s.meaning", block$flags)))[used$flags]
   )
-}
-
-quality_sheet <- function(release) {
-  labels <- text_width(c(as.character(release$exclusions$reason), release$quality$site))
-  widths <- c(min(labels + 2, 45), rep(15, ncol(release$quality) - 1))
-  runs <- list()
-  add <- function(heading, text, table, gap) {
-    runs <<- c(
-      runs,
-      paragraph_runs(last_row(runs) + 1 + gap, heading, widths, sheet_styles$heading)
-    )
-    runs <<- c(runs, paragraph_runs(last_row(runs) + 1, text, widths, sheet_styles$aside))
-    runs <<- c(runs, account_runs(table, last_row(runs) + 1))
-  }
-  exclusions <- release$exclusions
-  exclusions$reason <- sentence_case(as_utf8(exclusions$reason))
-  note <- say(if (release$is_public) "sheet.exclusions.public" else "sheet.exclusions.internal")
-  add(
-    say("sheet.exclusions"),
-    paste(c(note, release$account_note), collapse = " "),
-    exclusions,
-    gap = 0
-  )
-  add(say("sheet.quality"), say("sheet.quality.note"), release$quality, gap = 1)
-  new_sheet(say("sheet.account"), runs, widths, header = release$title)
-}
-
-account_runs <- function(table, top) {
-  column <- function(k) {
-    name <- names(table)[[k]]
-    digits <- if (name %in% c("records", "included")) "#,##0" else "0.0"
-    style <- if (k == 1) sheet_styles$label else sheet_style("number", number_format = digits)
-    header <- sheet_style("header", align = if (k == 1) "left" else "right")
-    list(
-      cell_run(top, k, say(paste0("heading.", name)), header),
-      cell_run(top + 1, k, table[[k]], style)
-    )
-  }
-  unlist(lapply(seq_along(table), column), FALSE)
 }

@@ -7,39 +7,30 @@ summary_rows <- list(easy = 46, most = 76, headings = 8)
 # Estimates side by side. A screen shows the `easy` number without scrolling.
 summary_cells <- list(easy = 4, most = 6)
 
-summary_sheet <- function(release, table_names) {
-  parts <- summary_parts(release$blocks)
-  labels <- max(lengths(lapply(parts, `[[`, "down")))
-  table_at <- function(part, top) {
-    wide_table(part$block, part$down, part$across, top, spare = labels - length(part$down))
+summary_sheet <- function(release, name, table_names, contents_name) {
+  parts <- if (length(release$blocks) > 0) summary_parts(release$blocks)
+  table_of <- function(part, table_name) {
+    block <- part$block
+    scope <- paste(c(block$remarks, summary_scope(part, table_name)), collapse = " ")
+    list(
+      name = paste(name, table_name),
+      title = block$title,
+      notes = c(block$meaning, scope, table_legend(block)),
+      columns = block_columns(block, part$down, part$across)
+    )
   }
-  widths <- summary_widths(lapply(parts, table_at, 1))
-  runs <- list()
-  add <- function(texts, style = list(), gap = 0) {
-    runs <<- c(runs, paragraph_runs(last_row(runs) + 1 + gap, texts, widths, style))
-  }
-  add(if (nzchar(release$title)) release$title else " ", sheet_styles$title)
-  add(release$notes)
-  for (k in seq_along(parts)) {
-    block <- parts[[k]]$block
-    add(block$title, sheet_styles$heading, gap = 1)
-    add(paste(c(block$remarks, summary_scope(parts[[k]], table_names[[k]])), collapse = " "))
-    table <- table_at(parts[[k]], last_row(runs) + 1)
-    runs <- c(runs, table$runs)
-    add(c(table_legend(block), block$meaning), sheet_styles$aside)
-  }
-  if (length(parts) < length(table_names)) {
+  rest <- if (length(parts) < length(table_names)) {
     rest <- unique(table_names[c(length(parts) + 1, length(table_names))])
-    add(say("sheet.elsewhere", sheets = say_span(say("sheet.quoted", sheet = rest))), gap = 1)
+    say("sheet.elsewhere", sheets = say_span(say("sheet.quoted", sheet = rest)))
   }
-  new_sheet(say("sheet.summary"), runs, widths, is_one_page = TRUE)
-}
-
-summary_widths <- function(tables) {
-  own <- lapply(tables, function(table) c(table$label_widths, rep(table$field_widths, table$cells)))
-  widths <- do.call(pmax, lapply(own, function(x) c(x, numeric(max(lengths(own)) - length(x)))))
-  # A narrow table leaves an empty column, so that the text around it has room.
-  c(pmax(widths, 4), if (sum(widths) < 80) 85 - sum(widths))
+  guide <- paste(c(rest, say("sheet.guide", sheet = contents_name)), collapse = " ")
+  reader_sheet(
+    name,
+    release$title,
+    c(release$notes, current_style()$source, guide),
+    Map(table_of, parts, table_names[seq_along(parts)]),
+    is_cover = TRUE
+  )
 }
 
 # What is shown of each of the first `blocks`. A block is cut short only if it is the first.
@@ -106,7 +97,8 @@ summary_part <- function(views, easy_room, most_room) {
 }
 
 # The `times` and `periods` that fit, and which of the two run `across` the page. Times give way
-# first, and five years last of them, as registries publish it. Then the earliest periods do.
+# first, and five years last of them, as registries publish it. Then pooled periods do, and then
+# the earliest.
 summary_shape <- function(block, lines, room) {
   times <- unique(block$rows$time)
   times <- times[order(match(times, c(5, 1, 10)), abs(times - 5))]
@@ -115,6 +107,7 @@ summary_shape <- function(block, lines, room) {
     periods[periods %in% block$rows$period[block$rows$time %in% times]]
   }
   periods <- has_rows(block$periods, times)
+  pooled <- block$period_years$period[block$period_years$is_pooled]
   shapes <- list(c("time", "period"), "period", "time")
   repeat {
     sizes <- c(time = length(times), period = length(periods))
@@ -127,6 +120,8 @@ summary_shape <- function(block, lines, room) {
     if (length(times) > 1) {
       times <- utils::head(times, -1)
       periods <- has_rows(periods, times)
+    } else if (any(periods %in% pooled) && !all(periods %in% pooled)) {
+      periods <- setdiff(periods, pooled)
     } else {
       periods <- utils::tail(periods, min(length(periods) - 1, summary_rows$most))
     }
@@ -137,7 +132,7 @@ summary_shape <- function(block, lines, room) {
 summary_scope <- function(part, table_name) {
   fixed <- vapply(part$block$rows[part$fixed], function(x) label_text(label_values(x[1])), "")
   c(
-    say("sheet.fixed", column = label_names(part$fixed), label = as_utf8(fixed)),
+    say("sheet.fixed", column = label_names(part$block, part$fixed), label = as_utf8(fixed)),
     say(
       if (length(part$left_out) > 0) "sheet.full_with" else "sheet.full",
       sheet = table_name,

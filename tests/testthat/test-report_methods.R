@@ -75,11 +75,11 @@ test_that("files hold the rows, with labels as text and small counts hidden", {
     list(site = as.character(odd$site), estimate = odd$estimate, at_risk = hidden)
   )
   expect_match(
-    toString(readxl::read_excel(files[[1]], "Method")$Value),
+    toString(readxl::read_excel(files[[1]], "Method", skip = 1)$Value),
     "Pohar Perme.*period \\(follow-up.*fewer than 30 patients.*Life expectancy.*netsurv"
   )
   expect_equal(
-    readxl::read_excel(files[[1]], "Table", range = "A4:A12")$Site,
+    readxl::read_excel(files[[1]], "Table", range = "B3:B11")$Site,
     rep(labels, each = 2)
   )
   text <- read.csv(files[[2]], colClasses = c(site = "character"), fileEncoding = "UTF-8-BOM")
@@ -112,7 +112,10 @@ test_that("every file says what was dropped, and a control character leaves a wo
   files <- withr::local_tempfile(fileext = c(".xlsx", ".csv"))
   lapply(files, write_report, report = odd)
   expect_match(read.csv(files[[2]])$dropped, "3 with missing values")
-  expect_match(toString(readxl::read_excel(files[[1]], "Method")$Value), "3 with missing values")
+  expect_match(
+    toString(readxl::read_excel(files[[1]], "Method", skip = 1)$Value),
+    "3 with missing values"
+  )
   expect_equal(readxl::read_excel(files[[1]], "Data")$site, as.character(odd$site))
   strings <- unz(files[[1]], "xl/sharedStrings.xml", "rb")
   withr::defer(close(strings))

@@ -42,7 +42,7 @@ test_that("stacked reports keep their own headings, numbers, rules and facets", 
   file <- write_report(both, withr::local_tempfile(fileext = ".xlsx"))
   expect_equal(readxl::read_excel(file, "Data")$deaths, text$deaths)
   expect_match(
-    toString(unlist(readxl::read_excel(file, "Method", col_names = c("item", "value")))),
+    toString(unlist(readxl::read_excel(file, "Method", skip = 1)["Value"])),
     "Net survival.*ICSS 1.*Counts under 5 .*Crude.*None.*Counts under 1000"
   )
 })

@@ -36,31 +36,59 @@ cells_of <- function(file, sheet) {
 
 texts_of <- function(file, sheet) unlist(Filter(is.character, t(cells_of(file, sheet))))
 
-# The `k`th wide table of a sheet as a reader takes it: a row for each estimate, with its headings.
+# Each match of the `pattern`'s first group.
+found_in <- function(xml, pattern) {
+  sub(pattern, "\\1", regmatches(xml, gregexpr(pattern, xml))[[1]])
+}
+
+tables_xml <- function(file, sheet) {
+  k <- match(sheet, readxl::excel_sheets(file))
+  links <- part_of(file, sprintf("xl/worksheets/_rels/sheet%d.xml.rels", k))
+  parts <- paste0("xl/", found_in(links, "(tables/table[0-9]+.xml)"))
+  vapply(parts, part_of, "", file = file, USE.NAMES = FALSE)
+}
+
+# The `k`th table of a sheet, found by its markup as a screen reader finds it.
+read_marked <- function(file, sheet, k = 1) {
+  range <- found_in(tables_xml(file, sheet)[[k]], '<table [^>]* ref="([^"]*)"')
+  as.data.frame(readxl::read_excel(file, sheet, range, trim_ws = FALSE, .name_repair = "minimal"))
+}
+
+# That table with a row for each estimate, where headings such as "Lower, 1 year" name the cells.
 read_wide <- function(file, sheet, k = 1) {
-  cells <- cells_of(file, sheet)
-  text <- array(vapply(cells, as.character, ""), dim(cells))
-  header <- which(apply(text, 1, function(row) "Estimate" %in% row))[[k]]
-  # Rows of prose, or empty ones. A wide table's first two repeat on each page across.
-  ends <- c(2, which(rowSums(!is.na(text[, -1, drop = FALSE])) == 0))
-  lines <- seq(header + 1, min(ends[ends > header], nrow(text) + 1) - 1)
-  starts <- which(text[header, ] == "Estimate")
-  labels <- which(!is.na(text[header, seq_len(starts[[1]] - 1)]))
-  one <- function(start) {
-    fields <- start:(start - 1 + match("Note", text[header, -seq_len(start - 1)]))
-    own <- lapply(c(labels, fields), function(column) unlist(cells[lines, column]))
-    own <- list2DF(setNames(own, text[header, c(labels, fields)]))
-    for (row in seq(max(ends[ends < header]) + 1, header - 1)) {
-      heading <- tail(na.omit(text[row, seq_len(start)]), 1)
-      if (grepl("after diagnosis", heading)) {
-        own$Years <- as.double(sub(" .*", "", heading))
-      } else {
-        own$Period <- heading
-      }
+  table <- read_marked(file, sheet, k)
+  cells <- sub("^[^,]*(, )?", "", names(table))
+  names(table) <- sub(",.*", "", names(table))
+  one <- function(cell) {
+    own <- table[cells %in% c("", cell)]
+    for (part in strsplit(cell, ", ")[[1]]) {
+      if (grepl("year", part)) own$Years <- as.double(sub(" .*", "", part)) else own$Period <- part
     }
     own
   }
-  do.call(rbind, lapply(starts, one))
+  if (any(nzchar(cells))) do.call(rbind, lapply(setdiff(cells, ""), one)) else table
+}
+
+expect_accessible <- function(file) {
+  names <- NULL
+  for (sheet in readxl::excel_sheets(file)) {
+    xml <- sheet_xml(file, sheet)
+    merged <- as.integer(found_in(xml, '<mergeCell ref="[A-Z]+([0-9]+)'))
+    tables <- tables_xml(file, sheet)
+    expect_gte(length(tables), 1)
+    for (k in seq_along(tables)) {
+      first <- as.integer(found_in(tables[[k]], '<table [^>]* ref="A([0-9]+)'))
+      table <- read_marked(file, sheet, k)
+      expect_false(any(merged %in% (first + 0:nrow(table))))
+      headings <- found_in(tables[[k]], '<tableColumn [^>]*name="([^"]*)"')
+      expect_equal(gsub("&gt;", ">", gsub("&lt;", "<", headings)), names(table))
+      expect_equal(anyDuplicated(tolower(headings)), 0)
+      names <- c(names, found_in(tables[[k]], 'displayName="([^"]*)"'))
+    }
+    expect_false(anyNA(unlist(cells_of(file, sheet)[, 1])))
+  }
+  expect_match(names, "^[\\p{L}_][\\p{L}\\d_]*$", perl = TRUE)
+  expect_equal(anyDuplicated(tolower(names)), 0)
 }
 
 expect_shows <- function(wide, rows, groups, scale = 100) {
@@ -79,7 +107,8 @@ expect_shows <- function(wide, rows, groups, scale = 100) {
 
 test_that("the tables hold the report's numbers, with a mark for all that is special", {
   file <- written(report)
-  expect_equal(readxl::excel_sheets(file), c("Summary", "Table", "Data", "Method"))
+  expect_equal(readxl::excel_sheets(file), c("Summary", "Contents", "Table", "Data", "Method"))
+  expect_accessible(file)
   wide <- expect_shows(read_wide(file, "Table"), report, c("site", "sex", "region"))
   expect_equal(wide$Patients, replace(report$patients, report$patients < 5, NA))
   is_shown <- report$status != "suppressed"
@@ -117,13 +146,13 @@ test_that("the sheet of data is the CSV file, and a public workbook has no other
 test_that("headers are frozen, filtered and repeated in print, and numbers have formats", {
   file <- written(report, title = "Survival", notes = c("First note.", "Second note."))
   table <- sheet_xml(file, "Table")
-  expect_match(table, '<pane xSplit="4" ySplit="4" topLeftCell="E5"[^>]*state="frozen"')
-  expect_match(table, sprintf('<autoFilter ref="A4:N%d"', 4 + nrow(report) / 2))
+  expect_match(table, '<pane ySplit="3" topLeftCell="A4"[^>]*state="frozen"')
+  expect_match(tables_xml(file, "Table"), sprintf('<autoFilter ref="A3:K%d"', 3 + nrow(report)))
   expect_match(sheet_xml(file, "Data"), '<pane ySplit="1"[^>]*state="frozen"')
-  expect_match(sheet_xml(file, "Data"), sprintf('<autoFilter ref="A1:R%d"', 1 + nrow(report)))
+  expect_match(tables_xml(file, "Data"), sprintf('<autoFilter ref="A1:R%d"', 1 + nrow(report)))
   book <- part_of(file, "xl/workbook.xml")
-  expect_match(book, 'Print_Titles" localSheetId="1">Table!$A:$D,Table!$1:$4<', fixed = TRUE)
-  expect_match(book, 'Print_Titles" localSheetId="2">Data!$1:$1<', fixed = TRUE)
+  expect_match(book, 'Print_Titles" localSheetId="2">Table!$1:$3<', fixed = TRUE)
+  expect_match(book, 'Print_Titles" localSheetId="3">Data!$1:$1<', fixed = TRUE)
   summary <- sheet_xml(file, "Summary")
   expect_match(summary, 'fitToPage="1".*tabSelected="1"')
   expect_no_match(summary, "fitTo(Height|Width)")
@@ -135,7 +164,7 @@ test_that("headers are frozen, filtered and repeated in print, and numbers have 
     id <- sub('".*', "", ids[[style + 1]])
     sub(sprintf('.*numFmtId="%s" formatCode="([^"]*)".*', id), "\\1", styles)
   }
-  expect_equal(c(format_of(table, "E5"), format_of(table, "F5")), c("0.0", "0.0"))
+  expect_equal(c(format_of(table, "F5"), format_of(table, "G5")), c("0.0", "0.0"))
   expect_equal(format_of(sheet_xml(file, "Data"), "J2"), "0.0000")
   expect_match(part_of(file, "docProps/core.xml"), "<dc:creator></dc:creator><cp:lastModifiedBy><")
   everything <- vapply(unzip(file, list = TRUE)$Name, part_of, "", file = file)
@@ -153,9 +182,11 @@ test_that("the summary gives up regions, then sexes, times and periods, and says
   file <- written(many)
   kept <- many[many$sex == "All" & many$time == 5 & many$period %in% tail(unique(many$period), 6), ]
   expect_shows(read_wide(file, "Summary"), kept, "site")
-  expect_match(toString(texts_of(file, "Summary")), "Sex: All.*other times and earlier periods")
+  expect_match(toString(texts_of(file, "Summary")), "Sex: All.*other times and other periods")
   expect_shows(read_wide(file, "Table"), many, c("site", "sex"))
-  expect_match(sheet_xml(file, "Table"), "<colBreaks")
+  # Each period has more lines than a page, so each starts one.
+  breaks <- as.integer(found_in(sheet_xml(file, "Table"), '<brk id="([0-9]+)"'))
+  expect_equal(breaks, 2 + which(!duplicated(read_marked(file, "Table")$Period))[-1])
 
   file <- written(toy_report(data, by_region, rules = loose))
   expect_lte(nrow(cells_of(file, "Summary")), 80)
@@ -168,6 +199,7 @@ test_that("the summary suits reports with no groups, only places, or totals take
   expect_shows(read_wide(written(one[1, ]), "Table"), one[1, ], NULL)
   yearly <- toy_report(data, Surv(time, dead) ~ 1, periods = as.list(1995:2004))
   expect_shows(read_wide(written(yearly), "Summary"), yearly, NULL)
+  expect_no_match(sheet_xml(written(yearly), "Table"), "<brk")
   places <- toy_report(data, Surv(time, dead) ~ region, totals = "region")
   expect_shows(read_wide(written(places), "Summary"), places, "region")
   partial <- report[report$sex == "All" & !(report$site == "lethal" & report$region == "All"), ]
@@ -180,7 +212,11 @@ test_that("each measure of a stack has its own table, unit and method", {
   net <- by_sex(standard = icss(1))
   mean_time <- by_sex(type = "rmst", times = 1:4)
   file <- written(rbind(net, mean_time))
-  expect_equal(readxl::excel_sheets(file), c("Summary", "Table", "Table 2", "Data", "Method"))
+  expect_equal(
+    readxl::excel_sheets(file),
+    c("Summary", "Contents", "Table", "Table 2", "Data", "Method")
+  )
+  expect_accessible(file)
   expect_shows(read_wide(file, "Table"), net, "sex")
   expect_shows(read_wide(file, "Table 2"), mean_time, "sex", scale = 1)
   expect_shows(read_wide(file, "Summary", 1), net, "sex")
@@ -189,8 +225,8 @@ test_that("each measure of a stack has its own table, unit and method", {
   expect_match(toString(texts_of(file, "Method")), "Table, .*Net survival.*Table 2, .*Restricted")
 
   file <- written(by_sex(type = stpp_types, given = c(0, 0.5)))
-  expect_length(readxl::excel_sheets(file), 21)
-  expect_match(tail(texts_of(file, "Summary"), 1), 'Not on this page: "Table 8" to "Table 18"')
+  expect_length(readxl::excel_sheets(file), 22)
+  expect_match(texts_of(file, "Summary")[[2]], 'Not on this page: "Table 8" to "Table 18"')
 })
 
 test_that("an index shows how much was filled", {
@@ -230,16 +266,11 @@ test_that("labels, titles and notes stay text, whatever they hold", {
   expect_equal(paste(grep("^word", texts, value = TRUE), collapse = ""), long_note)
   everything <- vapply(unzip(file, list = TRUE)$Name, part_of, "", file = file)
   expect_no_match(everything, "<f>|[\001\002]")
-  expect_match(
-    sheet_xml(file, "Data"),
-    "<oddHeader>&amp;L&amp;9 =A1 &amp;&amp;Z &amp;&amp; [Path]  _x005F_x0001_&amp;&amp;",
-    fixed = TRUE
-  )
 
   odd$site <- replace(labels, 1:3, c(NA, strrep("\U0001F600", 2e4), "a\xffb"))
   file <- written(odd)
   sites <- read_wide(file, "Table")$Site
-  expect_equal(sites[1:2], c("(missing)", paste0(strrep("\U0001F600", 16382), "...")))
+  expect_equal(sites[1:2], c("(missing)", paste0(strrep("\U0001F600", 16383), "\u2026")))
   expect_equal(readxl::read_excel(file, "Data", trim_ws = FALSE)$site, replace(sites, 1, NA))
 })
 
@@ -260,23 +291,26 @@ test_that("exclusions and quality have a sheet, with headings in words", {
     patients,
     survival::survexp.us,
     age,
-    diagnosed
+    diagnosed,
+    totals = "sex"
   ))
   for (public in c(FALSE, TRUE)) {
     release <- release_of(own, public)
     file <- written(own, public = public)
-    cells <- cells_of(file, "Exclusions and quality")
-    read_from <- function(heading, like) {
-      rows <- match(heading, unlist(cells[, 1])) + seq_len(nrow(like))
-      lapply(seq_along(like)[-1], function(k) as.double(unlist(cells[rows, k])))
+    for (k in 1:2) {
+      table <- Find(function(x) x$kind == c("exclusions", "quality")[[k]], release$tables)
+      shown <- read_marked(file, "Exclusions and quality", k)
+      is_number <- !is.na(table$digits)
+      shown[is_number] <- lapply(shown[is_number], as.double)
+      expect_equal(shown, table$rows, ignore_attr = "row.names")
     }
-    expect_equal(read_from("Reason", release$exclusions), unname(as.list(release$exclusions[-1])))
-    expect_equal(read_from("Site", release$quality), unname(as.list(release$quality[-1])))
     expect_no_match(texts_of(file, "Exclusions and quality"), "_")
   }
-  # No row says that women's prostate cancer is suppressed.
+  # No row says that women's prostate cancer is suppressed, and no total repeats the men's.
   wide <- read_wide(file, "Table")
   expect_equal(unique(wide$Sex[wide$Site == "Prostate"]), "male")
+  expect_setequal(wide$Sex[wide$Site == "Lung"], c("All", "female", "male"))
+  expect_accessible(file)
 })
 
 test_that("what a sheet cannot hold is refused, and leaves an existing file whole", {
@@ -285,13 +319,75 @@ test_that("what a sheet cannot hold is refused, and leaves an existing file whol
   wide <- report
   wide$pair <- cbind(report$estimate, report$std.error)
   expect_refused(write_report(wide, file, overwrite = TRUE), "column", "several columns")
-  long <- take_cells(open_report(report), rep(1, 3300))
-  long$cells$period <- paste("period", seq_len(3300))
-  long <- remade(long)
-  expect_refused(write_report(long, file, overwrite = TRUE), "limit", "columns in a sheet")
   expect_equal(tools::md5sum(file), before)
   expect_refused(new_sheet("A", list(cell_run(2, 1, numeric(2^20))), 8), "limit", "rows in a sheet")
   release <- release_of(report, FALSE)
   release$blocks <- rep(release$blocks, 101)
   expect_refused(write_workbook(release, file), "limit", "sheets of tables")
+})
+
+test_that("verdicts stand beside their places, and each further table has a sheet", {
+  release <- release_of(toy_report(data, Surv(time, dead) ~ region, totals = "region"), FALSE)
+  rows <- release$blocks[[1]]$rows
+  verdicts <- c(north = "higher", south = "lower", west = "no clear difference")
+  codes <- c(north = "higher", south = "lower", west = "unclear")
+  release$blocks[[1]]$rows$.league$verdict <- unname(codes[as.character(rows$region)])
+  table <- list(
+    kind = "trend",
+    title = "A title",
+    notes = c("Near.", strrep("far ", 300)),
+    rows = data.frame(a = c("=1", "01"), A = c(2004, NA), "<r>b</r>" = 1.25, check.names = FALSE),
+    labels = 1,
+    digits = c(NA, 0, 2)
+  )
+  names <- c("data", "'a/b[c]!'", "History", "A1", strrep("\u00c9", 40), strrep("\u00e9", 40), "")
+  release$tables <- lapply(names, function(name) c(table, name = name))
+  file <- withr::local_tempfile(fileext = ".xlsx")
+  write_workbook(release, file)
+  for (sheet in c("Summary", "Table")) {
+    wide <- read_wide(file, sheet)
+    expect_equal(wide$`Against the whole`, unname(verdicts[wide$Region]))
+  }
+  sheets <- readxl::excel_sheets(file)
+  expect_equal(sheets[c(4, 6, 7, 10, 11)], c("data 2", "History 2", "A1", "_", "Data"))
+  expect_equal(sheets[[9]], paste0(strrep("\u00e9", 28), "\u2026 2"))
+  expect_equal(read_marked(file, "Contents")$Sheet, sheets[-(1:2)])
+  links <- found_in(sheet_xml(file, "Contents"), 'location="([^"]*)"')
+  expect_equal(links, sprintf("'%s'!A1", sheets[-(1:2)]))
+  expect_equal(unname(read_marked(file, "A1")), unname(table$rows))
+  expect_match(tables_xml(file, "A1"), 'displayName="_A1"')
+  expect_match(
+    texts_of(file, "A1")[[2]],
+    '^Near. The sheet "Method" has more notes. A cell is blank'
+  )
+  expect_match(toString(texts_of(file, "Method")), "A1, Note, far far")
+  expect_accessible(file)
+
+  release$blocks <- list()
+  write_workbook(release, file)
+  expect_equal(readxl::excel_sheets(file)[1:3], c("Summary", "Contents", "data 2"))
+})
+
+test_that("a workbook takes the style's language, direction, colour, source and logo", {
+  logo <- withr::local_tempfile(fileext = ".png")
+  withr::with_png(logo, grid::grid.rect(), width = 60, height = 30)
+  words <- release_words()
+  words$text[words$code == "direction"] <- "rtl"
+  words$text[words$code == "language"] <- "ar"
+  words$text[words$code == "sheet.footer"] <- "&Z {page}/{pages}"
+  for (ink in list(c("#FFEE00", "000000"), c("#102040", "FFFFFF"))) {
+    style <- release_style("ar", words, logo = logo, colour = ink[[1]], source = "Our registry")
+    file <- written(report, style = style)
+    styles <- part_of(file, "xl/styles.xml")
+    expect_match(styles, sub("#", 'fgColor rgb="FF', ink[[1]]))
+    expect_match(styles, paste0('<b/><sz val="10"/><color rgb="FF', ink[[2]]))
+  }
+  expect_match(styles, '<cellStyle name="Heading 1" xfId="1" builtinId="16"/>')
+  expect_no_match(styles, "quotePrefix")
+  expect_match(part_of(file, "docProps/core.xml"), "<dc:language>ar</dc:language>")
+  for (sheet in readxl::excel_sheets(file)) {
+    expect_match(sheet_xml(file, sheet), 'rightToLeft="1".*&amp;&amp;Z &amp;P/&amp;N')
+  }
+  expect_match(toString(texts_of(file, "Table")), "Our registry")
+  expect_match(part_of(file, "xl/drawings/drawing1.xml"), 'name="1" descr="Logo of the publisher"')
 })

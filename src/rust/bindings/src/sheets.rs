@@ -4,7 +4,7 @@ use crate::input::Input;
 use crate::threads::{compute, respond};
 use extendr_api::prelude::{Raw, Robj, extendr, extendr_module};
 use netsurv_core::error::Result;
-use netsurv_files::sheet_writer::{Run, Sheet, Values, write_xlsx};
+use netsurv_files::sheet_writer::{Book, Run, Sheet, Values, write_xlsx};
 
 fn run(input: &Input) -> Result<Run> {
     let values = match input.optional_reals("numbers")? {
@@ -31,9 +31,10 @@ fn sheet(input: &Input) -> Result<Sheet> {
 #[extendr]
 fn rust_write_sheets(input: Robj) -> Robj {
     respond(input, |input| {
-        let title: String = input.option("title")?;
+        let book: Book = input.option("book")?;
+        let logo = input.bytes("logo")?;
         let sheets = input.lists("sheets")?.iter().map(sheet).collect::<Result<Vec<_>>>()?;
-        Ok(Raw::from_bytes(&compute(input, |monitor| write_xlsx(&title, &sheets, monitor))?))
+        Ok(Raw::from_bytes(&compute(input, |monitor| write_xlsx(&book, logo, &sheets, monitor))?))
     })
 }
 
