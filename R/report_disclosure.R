@@ -1,7 +1,5 @@
-# Decides which counts a public file withholds. Rounded counts can still fix a hidden one, where two
-# sums leave it ranges that only just meet. So this narrows every count's range as a reader could.
-
-is_small_count <- function(patients) patients > 0 & patients < count_unit
+# Decides which counts a public file withholds. Sums of rounded counts can still show that a hidden
+# one is from 1 to 4. So this sets out what a reader knows, for `counts_to_withhold()`.
 
 # `report` with `is_withheld` in its cells, and `withheld` in the account of its extract: for each
 # site, and then for their total. This is decided when a report is made, and again for joined ones,
@@ -13,17 +11,17 @@ with_withheld <- function(report, is_joined = FALSE) {
   withheld <- logical(NROW(account$quality$groups) + 1)
   if (has_small_cells || is_joined) {
     counts <- table_counts(report, is_joined)
-    was_stated <- counts$is_stated
-    repeat {
-      near <- nearest_stated(is_pinned(counts), counts$is_stated, counts$sums)
-      if (length(near) == 0) {
-        break
-      }
-      counts$is_stated[near] <- FALSE
-    }
-    cells$is_withheld <- cells$is_withheld | (was_stated & !counts$is_stated)[counts$of_row]
     if (!is.null(account)) {
-      withheld <- withheld_in_account(cells, counts, account_sums(cells, account))
+      in_account <- account_sums(cells, account)
+      own <- length(counts$patients) + seq_along(in_account$patients)
+      counts <- with_account_counts(counts, in_account)
+    }
+    is_withheld <- revealing_counts(counts)
+    cells$is_withheld <- cells$is_withheld | is_withheld[counts$of_row]
+    if (!is.null(account)) {
+      is_hidden <- is_withheld[own] | repeats_withheld(cells, in_account)
+      is_total <- seq_along(own) > length(in_account$sites)
+      withheld <- c(is_hidden[!is_total], any(is_hidden[is_total]))
     }
   }
   report$cells <- cells
@@ -94,6 +92,7 @@ table_counts <- function(report, is_joined) {
     told = effective_ranges(report, of_row, length(counts)),
     is_stated = counts %in% of_row[is_shown],
     is_exact = counts %in% of_row[is_shown & shows_its_count(report)],
+    price = rep(1, length(counts)),
     sums = list(
       total = of_row[sums$total],
       sum = c(sums$sum, rests),
@@ -102,48 +101,57 @@ table_counts <- function(report, is_joined) {
   )
 }
 
-# Which counts are small, and have only one value left to them.
-is_pinned <- function(counts) {
-  is_exact <- counts$is_exact & counts$is_stated
-  range <- stated_ranges(counts$patients, counts$is_stated, counts$fewest)
-  range <- list(low = pmax(range$low, counts$told$low), high = pmin(range$high, counts$told$high))
-  range <- lapply(range, replace, is_exact, counts$patients[is_exact])
-  if (length(counts$sums$total) > 0) {
-    range <- narrowed_ranges(range, counts$sums)
-  }
-  is_small_count(counts$patients) & range$low == range$high
+# `counts`, then those `in_account`, which is from `account_sums()`. The account gives way to the
+# table, so its counts are cheap to withhold.
+with_account_counts <- function(counts, in_account) {
+  rests <- which(in_account$sums$rest > 0)
+  patients <- c(in_account$patients, in_account$sums$rest[rests])
+  own <- length(counts$patients) + seq_along(patients)
+  is_rest <- seq_along(own) > length(in_account$patients)
+  sums <- renumbered_sums(in_account$sums, c(counts$of_row, own))
+  sums[c("sum", "part")] <- list(c(sums$sum, rests), c(sums$part, own[is_rest]))
+  counts$sums <- join_sums(list(counts$sums, sums))
+  counts$patients[own] <- patients
+  counts$fewest[own] <- 2 * count_unit * !is_rest
+  counts$is_stated[own] <- patients >= 2 * count_unit & !is_rest
+  counts$is_exact[own] <- FALSE
+  counts$price[own] <- 0.1
+  counts$told <- Map(replace, counts$told, list(own), c(0, Inf))
+  counts
 }
 
-# The account gives way to the table. It must neither print a total that the table withholds, nor
-# pin a count. `stated` is from `account_sums()`.
-withheld_in_account <- function(cells, counts, stated) {
-  own <- length(counts$patients) + seq_along(stated$patients)
-  sums <- stated$sums
+revealing_counts <- function(counts) {
+  patients <- counts$patients
+  if (!any(is_small_count(patients), na.rm = TRUE)) {
+    return(logical(length(patients)))
+  }
+  known <- function(is_stated) {
+    range <- stated_ranges(patients, is_stated, counts$fewest)
+    range <- list(low = pmax(range$low, counts$told$low), high = pmin(range$high, counts$told$high))
+    is_exact <- counts$is_exact & is_stated
+    lapply(range, replace, is_exact, patients[is_exact])
+  }
+  # A count that its estimate shows takes that estimate with it.
+  price <- ifelse(counts$is_stated, counts$price * (1 + 2 * counts$is_exact), Inf)
+  counts_to_withhold(
+    patients,
+    distinct_sums(counts$sums),
+    known(counts$is_stated),
+    known(FALSE),
+    price
+  )
+}
+
+# Which counts `in_account` would print a total that the table withholds.
+repeats_withheld <- function(cells, in_account) {
+  sums <- take_sums(in_account$sums, which(in_account$sums$rest == 0))
   repeats_total <- function(rows) {
     all(rows <= nrow(cells)) &&
       any(cells$is_withheld[rows]) &&
       max(line_codes(take(cells$keys, rows))) == 1
   }
-  is_hidden <- seq_along(own) %in%
+  seq_along(in_account$patients) %in%
     (sums$total[vapply(split(sums$part, sums$sum), repeats_total, TRUE)] - nrow(cells))
-  sums[c("total", "part")] <- lapply(sums[c("total", "part")], function(row) {
-    c(counts$of_row, own)[row]
-  })
-  counts$sums <- join_sums(list(counts$sums, sums))
-  counts$patients[own] <- stated$patients
-  counts$fewest[own] <- 2 * count_unit
-  counts$is_exact[own] <- FALSE
-  counts$told <- Map(replace, counts$told, list(own), c(0, Inf))
-  pinned <- function() {
-    counts$is_stated[own] <- !is_hidden & stated$patients >= 2 * count_unit
-    is_pinned(counts)
-  }
-  is_total <- seq_along(own) > length(stated$sites)
-  of_pinned <- c(stated$sites %in% cells$site[pinned()[counts$of_row]], FALSE, FALSE)
-  for (more in list(of_pinned, is_total, TRUE)) {
-    is_hidden <- is_hidden | (more & any(pinned()))
-  }
-  c(is_hidden[!is_total], any(is_hidden[is_total]))
 }
 
 stated_ranges <- function(patients, is_stated, fewest) {
@@ -153,42 +161,4 @@ stated_ranges <- function(patients, is_stated, fewest) {
     low = pmax(ifelse(is_few, 0, fewest), rounded - count_unit %/% 2, na.rm = TRUE),
     high = pmin(ifelse(is_few, fewest - 1, 1e10), rounded + count_unit %/% 2, na.rm = TRUE)
   )
-}
-
-narrowed_ranges <- function(range, sums) {
-  cells <- c(sums$total, sums$part)
-  whole <- sums$total[sums$sum]
-  # Of several values for one cell, the last that is assigned stays.
-  tightest <- function(bounds, implied, sign) {
-    tighter <- which(sign * implied > sign * bounds[cells])
-    tighter <- tighter[order(sign * implied[tighter])]
-    replace(bounds, cells[tighter], implied[tighter])
-  }
-  repeat {
-    parts <- lapply(range, `[`, sums$part)
-    added <- lapply(parts, function(bound) c(rowsum(bound, sums$sum)))
-    others <- Map(function(added, own) added[sums$sum] - own, added, parts)
-    narrower <- list(
-      low = tightest(range$low, c(added$low, range$low[whole] - others$high), 1),
-      high = tightest(range$high, c(added$high, range$high[whole] - others$low), -1)
-    )
-    if (identical(narrower, range) || any(narrower$low > narrower$high)) {
-      return(range)
-    }
-    range <- narrower
-  }
-}
-
-# The stated totals over the cells that are `is_near`, or else the nearest stated counts.
-nearest_stated <- function(is_near, is_stated, sums) {
-  repeat {
-    is_touched <- is_near[sums$total] | seq_along(sums$total) %in% sums$sum[is_near[sums$part]]
-    totals <- sums$total[is_touched]
-    cells <- c(totals, sums$part[is_touched[sums$sum]])
-    found <- if (any(is_stated[totals])) totals[is_stated[totals]] else cells[is_stated[cells]]
-    if (length(found) > 0 || all(is_near[cells])) {
-      return(found)
-    }
-    is_near[cells] <- TRUE
-  }
 }

@@ -15,6 +15,26 @@ join_sums <- function(sets) {
   })
 }
 
+renumbered_sums <- function(sums, numbers) {
+  replace(sums, c("total", "part"), list(numbers[sums$total], numbers[sums$part]))
+}
+
+take_sums <- function(sums, kept) {
+  own <- sums$sum %in% kept
+  list(
+    total = sums$total[kept],
+    rest = sums$rest[kept],
+    sum = match(sums$sum[own], kept),
+    part = sums$part[own]
+  )
+}
+
+# Each time and measure repeats the sums of its counts.
+distinct_sums <- function(sums) {
+  parts <- unname(split(sums$part, sums$sum))
+  take_sums(sums, which(!duplicated(line_codes(sums$total, parts))))
+}
+
 # The sums within each `line` of rows that leave a rest of at most `slack`.
 sums_in_lines <- function(patients, line, is_total, is_part, slack = 0) {
   part <- which(is_part)
@@ -52,7 +72,7 @@ table_sums <- function(cells, rows, variant, is_joined) {
     }
   }
   sums <- join_sums(c(lapply(names(own$keys), over_group), do.call(Map, c(over_period, periods))))
-  replace(sums, c("total", "part"), list(rows[sums$total], rows[sums$part]))
+  renumbered_sums(sums, rows)
 }
 
 # The shortest of the `periods` that fill the years from `first` to `last` exactly, or `NULL`.
@@ -90,17 +110,20 @@ account_sums <- function(cells, account) {
       cells$period %in% tiles &
       !duplicated(line_codes(cells$keys, cells$period))
   )
-  sum_of <- function(count, part, size = sum(cells$patients[part])) {
-    if (length(part) > 0 && size == patients[[count]]) {
-      list(total = nrow(cells) + count, rest = 0, sum = rep(1, length(part)), part = part)
+  # The report may have only some of the included patients.
+  sum_of <- function(count, part, size = sum(cells$patients[part]), slack = Inf) {
+    rest <- patients[[count]] - size
+    if (length(part) > 0 && isTRUE(rest >= 0 && rest <= slack)) {
+      list(total = nrow(cells) + count, rest = rest, sum = rep(1, length(part)), part = part)
     }
   }
   sums <- c(
     lapply(seq_along(sites), function(count) {
       sum_of(count, rows[which(cells$site[rows] == sites[[count]])])
     }),
-    lapply(seq_along(patients), sum_of, rows),
-    lapply(length(sites) + 1:2, sum_of, nrow(cells) + seq_along(sites), sum(included))
+    lapply(seq_along(sites), sum_of, rows, slack = 0),
+    lapply(length(sites) + 1:2, sum_of, rows),
+    lapply(length(sites) + 1:2, sum_of, nrow(cells) + seq_along(sites), sum(included), 0)
   )
   list(patients = patients, sites = sites, sums = join_sums(sums))
 }
