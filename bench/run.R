@@ -7,6 +7,7 @@ parts <- c(
   "influence",
   "trend",
   "league",
+  "audit",
   "extract",
   "parquet",
   "reading",
