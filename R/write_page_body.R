@@ -1,23 +1,22 @@
-# The parts of a page that need no script: its heading, the summary, the method and the account.
+# The parts of a page that need no script: the summary, the further tables and the method.
 
 page_main <- function(release) {
   blocks <- release$blocks
-  headings <- lapply(html_elements("h3", block_names(blocks), ' dir="auto"'), html_lines)
-  each <- function(part) {
-    Map(list, if (length(blocks) > 1) headings else list(NULL), lapply(blocks, part))
-  }
-  account <- function(id) {
-    caption <- c(say(sprintf("html.%s.note", id)), release$account_note)
-    if (!is.null(release[[id]])) html_details(id, account_html(release[[id]], caption))
+  names <- vapply(blocks, `[[`, "", "short_name")
+  headings <- lapply(html_elements("h3", names, ' dir="auto"'), html_lines)
+  each <- function(id, part, ...) {
+    if (length(blocks) > 0) {
+      parts <- Map(list, if (length(blocks) > 1) headings else list(NULL), lapply(blocks, part))
+      html_details(id, say(paste0("html.", id)), parts, ...)
+    }
   }
   htmltools::tagList(
     if (!release$is_public) html_tag("p", class = "notice", say("html.internal")),
-    html_tag("noscript", html_paragraphs(say("html.no_script"))),
+    if (length(blocks) > 0) html_tag("noscript", html_paragraphs(say("html.no_script"))),
     html_tag("div", id = "explorer"),
-    html_details("summary", open = NA, each(summary_html)),
-    html_details("method", each(method_html)),
-    account("exclusions"),
-    account("quality")
+    each("summary", summary_html, open = NA),
+    unname(Map(further_html, release$tables, seq_along(release$tables), length(blocks) == 0)),
+    each("method", method_html)
   )
 }
 
@@ -26,42 +25,51 @@ summary_html <- function(block) {
   parts <- is_part(block)
   parts <- Reduce(`+`, parts[!names(parts) %in% block$sites], numeric(nrow(block$rows)))
   block$rows <- rows <- take(block$rows, which(parts == min(parts)))
-  texts <- row_texts(block)
-  interval <- ifelse(nzchar(texts$interval), paste0("(", texts$interval, ")"), "")
+  key <- mark_key(block)
+  texts <- figure_texts(rows, block$is_per_cent)
+  figures <- ifelse(
+    is.na(rows$conf.low + rows$conf.high),
+    texts$estimate,
+    say("answer.interval", estimate = texts$estimate, interval = texts$interval)
+  )
   line <- line_codes(rows[c(block$groups, "time")])
   labels <- take(rows[c(block$groups, "time")], which(!duplicated(line)))
-  labels$time <- say_years(labels$time)
+  labels$time <- time_labels(labels$time)
   cells <- matrix("", max(line), length(block$periods))
   cells[cbind(line, match(rows$period, block$periods))] <- trimws(
-    paste(texts$estimate, interval, texts$marks)
+    paste(replace(figures, is.na(rows$estimate), ""), page_marks(block, key$mark))
   )
-  key <- mark_key(block)
-  key <- key[key$mark %in% unlist(strsplit(unique(texts$marks), " ")), ]
+  key <- key[vapply(has_marks(block), any, TRUE), ]
   list(
     html_paragraphs(c(block$meaning, block$remarks)),
+    html_paragraphs(block$title, ' class="hint"'),
     html_table(
       block$title,
-      c(block$groups, say("html.time"), page_labels(block$periods)),
+      c(block$headings, say("html.time"), page_labels(block$periods)),
       lapply(labels, page_labels),
       asplit(cells, 2)
     ),
-    html_terms(key$mark, key$meaning, "key"),
+    if (nrow(key) > 0) html_terms(key$mark, key$meaning, "key"),
     html_paragraphs(cap_legend(rows, block$is_per_cent), ' class="hint"')
   )
 }
 
 method_html <- function(block) html_terms(block$method$Item, block$method$Value, "method")
 
-# A `table` of labels, then counts and percentages.
-account_html <- function(table, caption) {
-  shown <- function(x, name) {
-    texts <- if (name %in% c("records", "included")) count(x) else sprintf("%.1f", x)
-    replace(texts, is.na(x), "")
+further_html <- function(table, number, is_open) {
+  rows <- if (is_long_table(table)) {
+    html_tag("div", id = paste0("rows-", number), html_paragraphs(say("html.long_table")))
+  } else {
+    texts <- table_texts(table)
+    is_label <- seq_along(texts) <= table$labels
+    html_table(table$title, names(table$rows), texts[is_label], texts[!is_label])
   }
-  html_table(
-    paste(c(caption, if (anyNA(table[-1])) say("html.blanks")), collapse = " "),
-    say(paste0("heading.", names(table))),
-    lapply(table[1], page_labels),
-    Map(shown, table[-1], names(table)[-1])
+  html_details(
+    paste0("table-", number),
+    table$title,
+    class = paste("further", paste0("of-", table$kind)),
+    open = if (is_open) NA,
+    html_paragraphs(table$notes, ' class="hint"'),
+    rows
   )
 }

@@ -2,12 +2,31 @@
 # Whatever a user can name is a value here, never a key.
 
 page_json <- function(release) {
-  as_json(unname(Map(block_data, release$blocks, block_names(release$blocks), release$is_public)))
+  blocks <- release$blocks
+  as_json(unname(Map(block_data, blocks, long_names(blocks), release$is_public)))
 }
 
-# The script's own sentences, in pieces as `as_templates()` has them.
+# The script's own sentences, in pieces as `as_templates()` has them, and the marks in numbers.
 page_words <- function() {
-  as_json(lapply(mget(ls(templates(), pattern = "^page[.]"), templates()), I))
+  codes <- c(ls(templates(), pattern = "^page[.]"), "span", "figure.per_cent")
+  words <- stats::setNames(lapply(mget(codes, templates()), I), sub("^page[.]", "", codes))
+  marks <- current_style()[c("decimal", "thousands", "separator")]
+  as_json(c(list(templates = words, source = source_line()), marks))
+}
+
+long_tables_json <- function(tables) {
+  as_json(lapply(which(vapply(tables, is_long_table, TRUE)), function(k) {
+    table <- tables[[k]]
+    list(
+      id = paste0("rows-", k),
+      title = page_text(table$title),
+      headings = I(page_text(names(table$rows))),
+      labels = table$labels,
+      size = nrow(table$rows),
+      columns = lapply(table_texts(table), packed_texts),
+      site = if (!is.null(table$site)) packed_texts(table$site)
+    )
+  }))
 }
 
 as_json <- function(x) {
@@ -16,28 +35,98 @@ as_json <- function(x) {
   gsub("<", "\\u003c", json, fixed = TRUE)
 }
 
-block_data <- function(block, name, is_public) {
-  rows <- without_columns(block$rows, ".codes")
+block_data <- function(block, long_name, is_public) {
+  rows <- block$rows
   first <- first_row(block)
   times <- sort(unique(rows$time))
-  about <- c(measure = name, remarks = paste(page_text(block$remarks), collapse = " "))
-  file <- c(as.list(rows), lapply(about[nzchar(about)], rep, nrow(rows)))
+  years <- block$period_years
+  middles <- (years$first + years$last) / 2
+  role <- function(groups) if (length(groups) > 0) page_text(groups[[1]])
   list(
-    name = name,
+    name = page_text(block$short_name),
+    longName = long_name,
     label = block$label,
-    title = page_text(block$title),
     meaning = block$meaning,
+    unstandardisedMeaning = trimws(sub(say("meaning.standard"), "", block$meaning, fixed = TRUE)),
     remarks = I(page_text(block$remarks)),
     isPerCent = block$is_per_cent,
+    isHigherBetter = block$is_higher_better,
     coverage = percent(block$conf_level),
     groups = lapply(block$groups, group_choice, block, first),
-    time = choice_data("time", times, rows$time[[first]], labels = say_years(times)),
-    period = choice_data("period", block$periods, rows$period[[first]]),
-    place = if (!is.null(block$place)) page_text(block$place),
-    columns = unname(Map(column_data, file, make.unique(names(file)))),
+    time = choice_data("time", say("html.time"), times, rows$time[[first]], time_labels(times)),
+    period = choice_data("period", say("page.period"), block$periods, rows$period[[first]]),
+    years = I(
+      if (anyNA(middles) || anyDuplicated(middles[!years$is_pooled])) {
+        seq_along(middles)
+      } else {
+        middles
+      }
+    ),
+    isPooled = I(years$is_pooled),
+    roles = lapply(
+      list(site = block$sites, sex = block$sexes, place = block$place, age = block$age),
+      role
+    ),
+    columns = download_columns(block),
     texts = lapply(row_texts(block, is_public), packed_texts),
+    series = I(rows$.series - 1L),
+    answers = lapply(series_answers(block$series), packed_texts),
+    lines = lapply(block$series$line, line_data, block$is_per_cent),
+    published = lapply(block$series$published, published_data, block$is_per_cent),
     key = mark_key(block)
   )
+}
+
+download_columns <- function(block) {
+  rows <- without_columns(
+    block$rows,
+    c(".codes", ".league", ".series", if (!block$has_counts) "patients")
+  )
+  league <- block$rows$.league
+  # A name with a dot is the script's key, and no group's.
+  more <- c(
+    if (!all(is.na(league$verdict))) {
+      c(
+        list(verdict = verdict_texts(league$verdict)),
+        lapply(league[with_limits("difference")], round, 5)
+      )
+    },
+    list(measure = rep(block$short_name, nrow(rows))),
+    if (length(block$remarks) > 0) {
+      list(remarks = rep(paste(block$remarks, collapse = " "), nrow(rows)))
+    }
+  )
+  headings <- c(column_headings(names(rows)), say(paste0("html.column.", names(more))))
+  names <- c(names(rows), paste0(".", names(more)))
+  unname(Map(column_data, c(rows, more), names, make.unique(headings)))
+}
+
+series_answers <- function(series) {
+  change <- replace(sprintf("trend.verdict.%s", series$change), is.na(series$change), NA)
+  list(change = say(change), sentence = series$sentence, prevalence = series$prevalence)
+}
+
+# No finer than a chart can draw them.
+drawn_figures <- function(rows, is_per_cent) {
+  figures <- lapply(rows[c("estimate", "conf.low", "conf.high")], capped_figures, is_per_cent)
+  stats::setNames(lapply(figures, round, if (is_per_cent) 1 else 3), c("estimate", "low", "high"))
+}
+
+line_data <- function(line, is_per_cent) {
+  if (!is.null(line)) lapply(unname(c(list(line$year), drawn_figures(line, is_per_cent))), I)
+}
+
+published_data <- function(rows, is_per_cent) {
+  if (!is.null(rows)) {
+    texts <- figure_texts(rows, is_per_cent)
+    data.frame(
+      lapply(rows[c("whose", "source", "period")], page_labels),
+      year = (rows$first + rows$last) / 2,
+      drawn_figures(rows, is_per_cent),
+      figure = texts$estimate,
+      interval = replace(texts$interval, is.na(rows$conf.low + rows$conf.high), "")
+    )
+  }
 }
 
 # The row of the first view: totals, with an estimate, at five years, in the latest period.
@@ -57,12 +146,27 @@ group_choice <- function(name, block, first) {
   x <- block$rows[[name]]
   levels <- if (is.character(x)) unique(x) else sort(unique(x), na.last = TRUE)
   is_total <- label_text(levels) %in% block$totals[names(block$totals) == name]
-  choice_data(name, levels[order(!is_total)], x[first], has_total = any(is_total))
+  levels <- levels[order(!is_total)]
+  choice_data(
+    name,
+    block$headings[[match(name, block$groups)]],
+    levels,
+    x[first],
+    has_total = any(is_total)
+  )
 }
 
-choice_data <- function(name, levels, first, labels = page_labels(levels), has_total = FALSE) {
+choice_data <- function(
+  name,
+  heading,
+  levels,
+  first,
+  labels = page_labels(levels),
+  has_total = FALSE
+) {
   list(
     name = page_text(name),
+    heading = page_text(heading),
     values = I(page_text(levels)),
     labels = I(unname(labels)),
     first = page_text(first),
@@ -70,8 +174,9 @@ choice_data <- function(name, levels, first, labels = page_labels(levels), has_t
   )
 }
 
-column_data <- function(x, name) {
-  c(list(name = page_text(name), isNumber = is.numeric(x)), packed_texts(x))
+column_data <- function(x, name, heading) {
+  about <- list(name = page_text(name), heading = page_text(heading), isNumber = is.numeric(x))
+  c(about, packed_texts(x))
 }
 
 # Values that repeat are written once, with `codes` that count from 0.

@@ -16,8 +16,8 @@ html_paragraphs <- function(texts, attributes = ' dir="auto"') {
   html_lines(html_elements("p", texts, attributes))
 }
 
-html_details <- function(id, ...) {
-  html_tag("details", id = id, html_tag("summary", html_tag("h2", say(paste0("html.", id)))), ...)
+html_details <- function(id, title, ...) {
+  html_tag("details", id = id, html_tag("summary", html_lines(html_elements("h2", title))), ...)
 }
 
 # A term that is `NA` continues the one before.
@@ -27,7 +27,7 @@ html_terms <- function(terms, texts, class) {
 }
 
 # `labels` and `figures` are lists of columns. A wide table scrolls in its own box, by keyboard too.
-html_table <- function(caption, headings, labels, figures) {
+html_table <- function(name, headings, labels, figures) {
   kinds <- ifelse(
     seq_along(headings) <= length(labels),
     ' scope="col"',
@@ -45,15 +45,12 @@ html_table <- function(caption, headings, labels, figures) {
     html_tag("thead", rows(html_elements("th", headings, kinds))),
     html_tag("tbody", rows(cells))
   )
-  list(
-    html_paragraphs(caption, ' class="hint"'),
-    html_tag(
-      "div",
-      class = "scroll",
-      role = "region",
-      tabindex = 0,
-      `aria-label` = page_text(caption),
-      table
-    )
+  html_tag(
+    "div",
+    class = "scroll",
+    role = "group",
+    tabindex = 0,
+    `aria-label` = page_text(name),
+    table
   )
 }

@@ -9,8 +9,8 @@ page_labels <- function(x) {
   replace(text, !nzchar(text), say("label.blank"))
 }
 
-# A name for each block that no other has.
-block_names <- function(blocks) {
+# What an address of an earlier release calls each block.
+long_names <- function(blocks) {
   labels <- vapply(blocks, `[[`, "", "label")
   analyses <- vapply(
     blocks,
@@ -26,51 +26,103 @@ block_names <- function(blocks) {
   ))
 }
 
+# A reader would say "1 month", and not "0.08333 years".
+time_labels <- function(years) {
+  months <- round(12 * years)
+  is_months <- abs(12 * years - months) < 0.01 & months %% 12 != 0 & months < 24
+  ifelse(is_months, say_count("months", months), say_years(years))
+}
+
+source_line <- function() {
+  source <- current_style()$source
+  if (!is.null(source)) say("plot.source", source = source)
+}
+
 # What a reader sees of each row of a block.
-row_texts <- function(block, is_public = TRUE) {
+row_texts <- function(block, is_public) {
   rows <- block$rows
-  figures <- figure_texts(rows, block$is_per_cent)
+  league <- rows$.league
+  digits <- 2 - block$is_per_cent
+  figure <- function(x) say_number(capped_figures(x, block$is_per_cent), digits)
+  difference <- function(x) say_number(in_reader_units(x, block$is_per_cent), digits, sign = TRUE)
   given <- function(texts, x) replace(texts, is.na(x), "")
   texts <- list(
-    estimate = given(figures$estimate, rows$estimate),
-    interval = given(figures$interval, rows$estimate + rows$conf.low + rows$conf.high),
+    estimate = given(figure_texts(rows, block$is_per_cent)$estimate, rows$estimate),
+    low = given(figure(rows$conf.low), rows$estimate),
+    high = given(figure(rows$conf.high), rows$estimate),
     capped = cap_notes(rows, block$is_per_cent),
-    patients = given(count(rows$patients), rows$patients),
     marks = page_marks(block),
     # The mark m says all that such a reason would, unless it has details.
-    reason = replace(rows$reason, is.na(rows$reason) | (is_public & rows$status == "merged"), ""),
+    reason = replace(
+      rows$reason,
+      is.na(rows$reason) | (is_public & rows$.codes$status == "merged"),
+      ""
+    ),
     standard = say(
       ifelse(is.na(rows$.codes$standard), "html.unstandardised", "html.standard"),
       standard = rows$.codes$standard
-    )
+    ),
+    side = league$verdict,
+    verdict = sentence_case(verdict_texts(league$verdict)),
+    difference = difference(league$difference),
+    difference_low = difference(league$difference_low),
+    difference_high = difference(league$difference_high),
+    shrunken = figure(league$shrunken),
+    ranks = given(say("span", first = league$rank_low, last = league$rank_high), league$rank_low),
+    filled = if (has_filled(block)) filled_texts(rows$filled)
   )
-  if (has_filled(block)) {
-    texts$filled <- given(sprintf("%.3g%%", 100 * rows$filled), rows$filled)
-  }
-  texts
+  c(
+    Filter(function(x) any(nzchar(x) & !is.na(x)), texts),
+    if (block$has_counts) list(patients = say_number(rows$patients, 0))
+  )
 }
 
-# The marks of each row, with spaces between them.
-page_marks <- function(block) {
-  codes <- block$rows$.codes
-  has <- c(row_letters(codes), if (has_filled(block)) list(f = (block$rows$filled > 0) %in% TRUE))
-  letters <- lapply(names(has)[-1], function(letter) ifelse(has[[letter]], paste0(letter, " "), ""))
-  replace(
-    trimws(do.call(paste0, c(letters, list(flag_marks(codes$flags, block$flags, "] ["))))),
-    has$s,
-    "s"
+filled_texts <- function(filled) {
+  share <- ifelse(
+    filled < 0.05,
+    say("html.filled_little", share = percent(0.05)),
+    percent(signif(filled, 3))
   )
+  ifelse((filled > 0) %in% TRUE, say("html.filled", share = share), "")
+}
+
+page_letters <- c("m", "p", "h", "f", "s")
+
+# Whether each row has each mark of `mark_key()`. A suppressed row has no other.
+has_marks <- function(block) {
+  codes <- block$rows$.codes
+  has <- row_letters(codes)
+  has$f <- if (has_filled(block)) block$rows$filled > 0 else FALSE
+  has <- c(has[page_letters], lapply(block$flags, has_flag, flags = codes$flags))
+  is_other <- seq_along(has) != match("s", page_letters)
+  has[is_other] <- lapply(has[is_other], function(own) own %in% TRUE & !has$s)
+  unname(has)
+}
+
+# The marks of each row, with spaces between them. The script takes their places in the key.
+page_marks <- function(block, marks = seq_len(nrow(mark_key(block))) - 1) {
+  each <- Map(function(has, mark) ifelse(has, paste0(mark, " "), ""), has_marks(block), marks)
+  trimws(do.call(paste0, each))
 }
 
 # Each `mark` that a block's rows can have, and its `meaning`.
 mark_key <- function(block) {
-  letters <- c("m", "p", "h", "f", "s")
   flags <- sprintf("flag.%s", block$flags)
   data.frame(
-    mark = c(letters, sprintf("[%d]", seq_along(flags))),
+    mark = c(mark_letters(page_letters), flag_marks(vapply(block$flags, flag_bits, 1))),
     meaning = c(
-      say(sprintf("mark.%s.meaning", letters)),
+      say(sprintf("mark.%s.meaning", page_letters)),
       sprintf("%s. %s", sentence_case(say(flags)), say(sprintf("%s.meaning", flags)))
-    )
+    ),
+    row.names = NULL
   )
 }
+
+# The columns of one of the release's further tables.
+table_texts <- function(table) {
+  shown <- function(x, digits) if (is.na(digits)) page_text(x) %|% "" else say_number(x, digits)
+  unname(Map(shown, table$rows, table$digits))
+}
+
+# As markup, such a table would take far more bytes, so the script draws it.
+is_long_table <- function(table) nrow(table$rows) > 200

@@ -1,23 +1,41 @@
-// What the two charts share: the scale of estimates, and a point's symbol. Positions are in per
-// cent of a chart, so it fits any screen or paper while its text keeps its size.
-/* exported makeAxis, pointSymbol, seriesClass */
+// What the charts share: a scale, and a point's symbol. Positions are in per cent of a chart, so
+// it fits any screen or paper while its text keeps its size.
+/* exported makeAxis, estimateAxis, pointSymbol, across, strip */
 
 /**
  * @typedef {object} Axis
- * @property {{share: number, label: string}[]} ticks
- * @property {(name: string, row: number) => number} share How far along a figure is, from 0 to 100.
+ * @property {number[]} ticks
+ * @property {(value: number) => number} share How far along a value is, from 0 to 100.
  */
 
 /**
- * An axis of round numbers that holds the intervals of all the `rows`.
- * @param {Block} block
- * @param {number[]} rows
+ * An axis of round numbers.
+ * @param {number} low
+ * @param {number} high
  * @param {number} steps About how many it has.
  * @returns {Axis}
  */
-function makeAxis(block, rows, steps) {
-  const values = ["estimate", "conf.low", "conf.high"]
-    .flatMap((name) => rows.map((row) => numberAt(block, name, row)))
+function makeAxis(low, high, steps) {
+  const least = (high - low) / steps;
+  const power = 10 ** Math.floor(Math.log10(least));
+  const step = power * ([1, 2, 5].find((size) => size * power >= least) || 10);
+  const first = Math.floor(low / step + 1e-9);
+  const count = Math.ceil(high / step - 1e-9) - first;
+  return {
+    ticks: Array.from({ length: count + 1 }, (_, k) => (first + k) * step),
+    share: (value) => Math.min(Math.max((100 * (value / step - first)) / count, 0), 100),
+  };
+}
+
+/**
+ * An axis that holds the intervals of all the `points`.
+ * @param {Block} block
+ * @param {{estimate: number, low: number, high: number}[]} points
+ * @param {number} steps
+ */
+function estimateAxis(block, points, steps) {
+  const values = points
+    .flatMap(({ estimate, low, high }) => [estimate, low, high])
     .filter(Number.isFinite)
     .sort((a, b) => a - b);
   const [least, most] = [values[0] || 0, values[values.length - 1] || 0];
@@ -25,36 +43,41 @@ function makeAxis(block, rows, steps) {
   const span = Math.max(most - least, block.isPerCent ? 10 : 0.1);
   const centred = Math.max((least + most - span) / 2, Math.min(least, 0));
   const low = block.isPerCent ? Math.min(centred, 100 - span) : centred;
-  const power = 10 ** Math.floor(Math.log10(span / steps));
-  const step = power * ([1, 2, 2.5, 5].find((size) => size * power >= span / steps) || 10);
-  const first = Math.floor(low / step + 1e-9);
-  const count = Math.ceil((low + span) / step - 1e-9) - first;
-  return {
-    ticks: Array.from({ length: count + 1 }, (_, k) => ({
-      share: (100 * k) / count,
-      label: String(Number(((first + k) * step).toPrecision(12))),
-    })),
-    share(name, row) {
-      const share = (100 * (numberAt(block, name, row) / step - first)) / count;
-      return Math.min(Math.max(share, 0), 100);
-    },
-  };
-}
-
-/** @param {boolean} isWhole */
-function seriesClass(isWhole) {
-  return isWhole ? "whole" : "part";
+  return makeAxis(low, low + span, steps);
 }
 
 /**
- * A diamond for a whole and a disc for a part. It is hollow if its estimate has a mark.
- * @param {number} x
- * @param {number} y
- * @param {boolean} isWhole
+ * A position in a table's cell, counted from where its lines start.
+ * @param {number} share
+ */
+function across(share) {
+  return `${document.dir === "rtl" ? 100 - share : share}%`;
+}
+
+/**
+ * A drawing in a table's cell. The figures beside it say the same.
+ * @param {Child[]} shapes
+ */
+function strip(shapes) {
+  return html("div", { class: "strip" }, [svg("svg", { "aria-hidden": "true" }, shapes)]);
+}
+
+/** @type {Record<string, string>} */
+const outlines = {
+  whole: "M0-6 6 0 0 6-6 0z",
+  higher: "M0-6 6 6-6 6z",
+  lower: "M0 6 6-6-6-6z",
+  published: "M-4-4h8v8h-8z",
+};
+
+/**
+ * Each `kind` has its own shape, so that none depends on colour. It is hollow if it has a mark.
+ * @param {string} x
+ * @param {string} y
+ * @param {string} kind
  * @param {boolean} isMarked
  */
-function pointSymbol(x, y, isWhole, isMarked) {
-  const shape = isWhole ? svg("path", { d: "M0-6 6 0 0 6-6 0z" }) : svg("circle", { r: 4.5 });
-  const kind = isMarked ? "point marked" : "point";
-  return svg("svg", { x: `${x}%`, y: `${y}%`, class: kind }, [shape]);
+function pointSymbol(x, y, kind, isMarked = false) {
+  const shape = kind in outlines ? svg("path", { d: outlines[kind] }) : svg("circle", { r: 4.5 });
+  return svg("svg", { x, y, class: isMarked ? "point marked" : "point" }, [shape]);
 }

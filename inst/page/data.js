@@ -1,38 +1,52 @@
-// Reads the blocks that R/write_page_data.R writes. A row is known by its number.
-/* exported readJson, textAt, numberAt, columnOf, labelOf */
+// Reads what R/write_page_data.R writes. A row is known by its number.
+/* exported readJson, textAt, shownText, fieldAt, numberAt, estimateAt, seriesOf, labelOf */
 
 /** @typedef {string | null} Value */
 /** @typedef {{values: Value[], codes: number[] | null}} Texts */
-/** @typedef {Texts & {name: string, isNumber: boolean}} Column */
-/** @typedef {"estimate" | "interval" | "patients" | "filled"} FigureName */
-/** @typedef {FigureName | "marks" | "reason" | "standard" | "capped"} TextName */
+/** @typedef {Texts & {name: string, heading: string, isNumber: boolean}} Column */
+/** @typedef {{year: number, estimate: number, low: number, high: number}} Point */
 
 /**
  * What a reader can choose.
  * @typedef {object} Choice
  * @property {string} name Its column, and its key in the address.
+ * @property {string} heading
  * @property {Value[]} values A total comes first.
  * @property {string[]} labels
- * @property {Value} first The value in the first view.
+ * @property {Value} first The value if the address gives none.
  * @property {boolean} hasTotal
+ */
+
+/**
+ * Another registry's figure.
+ * @typedef {"whose" | "source" | "period" | "figure" | "interval"} PublishedText
+ * @typedef {Point & Record<PublishedText, string>} Published
  */
 
 /**
  * One measure by one analysis.
  * @typedef {object} Block
  * @property {string} name
+ * @property {string} longName As older addresses have it.
  * @property {string} label
- * @property {string} title
  * @property {string} meaning
+ * @property {string} unstandardisedMeaning
  * @property {string[]} remarks
  * @property {boolean} isPerCent
+ * @property {boolean} isHigherBetter
  * @property {string} coverage
  * @property {Choice[]} groups
  * @property {Choice} time
  * @property {Choice} period
- * @property {string | null} place The group to set against its whole.
+ * @property {number[]} years The middle of each period.
+ * @property {boolean[]} isPooled Whether each period holds others.
+ * @property {Record<"site" | "sex" | "place" | "age", string | null>} roles Names of groups.
  * @property {Column[]} columns As in the download.
- * @property {Partial<Record<TextName, Texts>>} texts As a reader sees them.
+ * @property {Record<string, Texts>} texts As a reader sees them, from `row_texts()`.
+ * @property {number[]} series Each row's place in the next three.
+ * @property {Record<"change" | "sentence" | "prevalence", Texts>} answers
+ * @property {(number[][] | null)[]} lines The years, estimates and limits of a fitted trend.
+ * @property {(Published[] | null)[]} published
  * @property {{mark: string, meaning: string}[]} key
  */
 
@@ -53,11 +67,10 @@ function textAt(texts, row) {
 /**
  * @param {Block} block
  * @param {string} name
+ * @param {number | undefined} row
  */
-function columnOf(block, name) {
-  const column = block.columns.find((column) => column.name === name);
-  if (!column) throw new Error(`The page has no column ${name}.`);
-  return column;
+function shownText(block, name, row) {
+  return (row !== undefined && name in block.texts && textAt(block.texts[name], row)) || "";
 }
 
 /**
@@ -66,26 +79,56 @@ function columnOf(block, name) {
  * @param {number} row
  */
 function fieldAt(block, name, row) {
-  return textAt(columnOf(block, name), row);
+  const column = block.columns.find((column) => column.name === name);
+  return column ? textAt(column, row) : null;
 }
 
 /**
- * An estimate or limit in the unit of the charts, or NaN. Per cents stop at 0 and 100.
+ * A figure in the unit of the charts, or NaN.
  * @param {Block} block
  * @param {string} name
- * @param {number} row
+ * @param {number | undefined} row
  */
 function numberAt(block, name, row) {
-  const text = fieldAt(block, name, row);
-  if (text === null) return NaN;
-  const value = Number(text.replace("Inf", "Infinity"));
-  return block.isPerCent ? Math.min(Math.max(100 * value, 0), 100) : value;
+  const text = row === undefined ? null : fieldAt(block, name, row);
+  return text === null
+    ? NaN
+    : Number(text.replace("Inf", "Infinity")) * (block.isPerCent ? 100 : 1);
+}
+
+/**
+ * An estimate and its limits. Per cents stop at 0 and 100.
+ * @param {Block} block
+ * @param {number | undefined} row
+ */
+function estimateAt(block, row) {
+  const [estimate, low, high] = ["estimate", "conf.low", "conf.high"]
+    .map((name) => numberAt(block, name, row))
+    .map((value) => (block.isPerCent ? Math.min(Math.max(value, 0), 100) : value));
+  return { estimate, low, high };
+}
+
+/**
+ * What is known of a row's groups and time, over all the periods.
+ * @param {Block} block
+ * @param {number} row
+ */
+function seriesOf(block, row) {
+  const k = block.series[row];
+  const [years, estimates, lows, highs] = block.lines[k] || [[], [], [], []];
+  return {
+    change: textAt(block.answers.change, k),
+    sentence: textAt(block.answers.sentence, k),
+    prevalence: textAt(block.answers.prevalence, k),
+    line: years.map((year, j) => ({ year, estimate: estimates[j], low: lows[j], high: highs[j] })),
+    published: block.published[k] || [],
+  };
 }
 
 /**
  * @param {Choice} choice
- * @param {Value} value
+ * @param {Value | undefined} value
  */
 function labelOf(choice, value) {
-  return choice.labels[choice.values.indexOf(value)];
+  return choice.labels[choice.values.indexOf(value === undefined ? choice.first : value)];
 }

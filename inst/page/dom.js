@@ -1,5 +1,5 @@
 // Makes elements. A string always becomes text, never markup.
-/* exported html, svg, isolated, joined */
+/* exported html, svg, isolated, fill, button, hints, scrolling, tableOf */
 
 /** @typedef {Node | string | null} Child */
 /** @typedef {Record<string, string | number>} Attributes */
@@ -45,9 +45,47 @@ function isolated(text) {
 }
 
 /**
- * @param {Child[][]} parts
- * @param {string} separator
+ * @param {Element} element
+ * @param {Child[]} children
  */
-function joined(parts, separator) {
-  return parts.flatMap((part, k) => (k > 0 ? [separator, ...part] : part));
+function fill(element, children) {
+  element.textContent = "";
+  furnish(element, {}, children);
+}
+
+/**
+ * @param {string} text
+ * @param {Attributes} attributes
+ * @param {() => void} action
+ */
+function button(text, attributes, action) {
+  const element = html("button", { type: "button", ...attributes }, [text]);
+  element.addEventListener("click", action);
+  return element;
+}
+
+/**
+ * A small paragraph for each distinct text that is not empty.
+ * @param {string[]} texts
+ */
+function hints(texts) {
+  return [...new Set(texts)].filter(Boolean).map((text) => html("p", { class: "hint" }, [text]));
+}
+
+/**
+ * @param {Attributes} attributes
+ * @param {Child[]} headings
+ * @param {Child[]} bodies
+ */
+function tableOf(attributes, headings, bodies) {
+  return html("table", attributes, [html("thead", {}, [html("tr", {}, headings)]), ...bodies]);
+}
+
+/**
+ * A wide table scrolls in its own box, by keyboard too.
+ * @param {string} name
+ * @param {Child} table
+ */
+function scrolling(name, table) {
+  return html("div", { class: "scroll", role: "group", tabindex: 0, "aria-label": name }, [table]);
 }

@@ -2,138 +2,137 @@
 
 /** @type {Block[]} */
 const blocks = readJson("blocks");
+const pageTitle = document.title;
 const parts = {
   measure: html("div", { class: "measure" }),
   groups: html("div", { class: "groups" }),
-  period: html("div"),
   fallback: html("div", { id: "fallback", role: "alert" }),
-  headline: html("div", { id: "headline", role: "status" }),
-  meaning: html("div", { id: "meaning" }),
+  back: html("p", { id: "back" }),
+  headline: html("div", { id: "headline", role: "status", tabindex: -1 }),
+  explanations: html("div", { class: "explanations" }),
+  sites: html("section", { id: "sites" }),
   trend: html("section", { id: "trend" }),
-  placesHeading: html("h3", { id: "places-heading" }),
-  places: html("div"),
-  placesSection: html("section", { id: "places" }),
-  download: html("button", { type: "button", id: "download" }, [say("download")]),
+  places: html("section", { id: "places" }),
+  notes: html("section", { id: "notes" }),
+  download: button(say("download"), { id: "download" }, () => downloadView(currentView())),
   unit: html("span", { class: "hint" }),
 };
-/** @type {Map<string, {choice: Choice, select: HTMLSelectElement}>} */
+/** @type {Map<Choice, {label: HTMLElement, select: HTMLSelectElement}>} */
 const controls = new Map();
-let view = findView(blocks, readAddress(location.hash));
-
+/** @type {Block | null} */
+let shownBlock = null;
 /**
- * @param {Element} part
- * @param {Child[]} children
+ * The control that made the present address. Its further changes replace that step in the history.
+ * @type {{select: HTMLSelectElement, address: string} | null}
  */
-function fill(part, children) {
-  part.textContent = "";
-  furnish(part, {}, children);
+let lastStep = null;
+
+function currentView() {
+  return findView(blocks, readAddress(location.hash));
 }
 
 /**
+ * What a control offers. No value stands for all the sites, or the latest period.
+ * @param {View} view
  * @param {Choice} choice
- * @param {string} label
+ * @returns {{value: Value | undefined, label: string}[]}
  */
-function control(choice, label) {
-  const options = choice.labels.map((text) => html("option", {}, [text]));
-  // A browser that restored the last selection would contradict the address.
-  const select = html("select", { name: choice.name, autocomplete: "off" }, options);
-  select.addEventListener("change", () => {
-    const { settings } = findView(blocks, readAddress(location.hash));
-    location.hash = writeAddress(settings.set(choice.name, choice.values[select.selectedIndex]));
-  });
-  controls.set(choice.name, { choice, select });
-  return html("label", {}, [html("span", { dir: "auto" }, [label]), select]);
-}
-
-function showControls() {
-  const { groups, time, period } = view.block;
-  fill(parts.groups, [
-    ...groups.map((group) => control(group, group.name)),
-    control(time, say("time")),
-  ]);
-  fill(parts.period, [control(period, say("period"))]);
-}
-
-function fallbackNotices() {
-  return view.unknown.map(({ name, asked: value, shown }) => {
-    const key = isolated(name);
-    const asked = value === null ? key : phrase("asked", { name: key, value: isolated(value) });
-    const notice =
-      shown === null
-        ? phrase("ignored", { asked })
-        : phrase("replaced", { asked, shown: isolated(shown) });
-    return html("p", { class: "notice" }, notice);
-  });
+function optionsOf({ block, roles, bands }, choice) {
+  const values = choice === roles.age ? bands : choice.values;
+  const options = values.map((value) => ({ value, label: labelOf(choice, value) }));
+  const open = choice === roles.site ? "every_site" : choice === block.period && "latest_period";
+  return open && values.length > 1 ? [{ value: undefined, label: say(open) }, ...options] : options;
 }
 
 /** @param {Choice} choice */
-function chosenLabel(choice) {
-  return labelOf(choice, chosen(view.settings, choice));
+function control(choice) {
+  // A browser that restored the last selection would contradict the address.
+  const select = html("select", { name: choice.name, autocomplete: "off" });
+  select.addEventListener("change", () => {
+    const view = currentView();
+    const asked = addressWith(view, choice, optionsOf(view, choice)[select.selectedIndex].value);
+    // Another site may lack the chosen age band, and another measure the time.
+    const address = writeAddress(findView(blocks, readAddress(asked)).settings);
+    const isSameStep = lastStep && lastStep.select === select && lastStep.address === location.hash;
+    if (isSameStep) location.replace(address);
+    else location.hash = address;
+    lastStep = { select, address: location.hash };
+  });
+  for (const event of ["blur", "pointerdown"])
+    select.addEventListener(event, () => (lastStep = null));
+  const label = html("label", {}, [html("span", { dir: "auto" }, [choice.heading]), select]);
+  controls.set(choice, { label, select });
+  return label;
 }
 
-function headline() {
-  const { block, trend } = view;
-  const groups = block.groups.map((group) => [
-    html("span", {}, [isolated(group.name), ": "]),
-    html("b", {}, [isolated(chosenLabel(group))]),
-  ]);
-  const latest = trend.length > 0 ? [...trend[0].rows].pop() : undefined;
-  const figure = latest
-    ? phrase("latest", {
-        estimate: html("b", {}, [estimateInWords(block, latest[1])]),
-        period: isolated(labelOf(block.period, latest[0])),
-        doubts: doubtsInWords(block, latest[1]),
-      })
-    : [say("no_figures")];
-  const capped = latest ? shownText(block, "capped", latest[1]) : "";
-  return [
-    html("h2", {}, [say("heading", { measure: block.label, time: chosenLabel(block.time) })]),
-    html("p", { class: "subject" }, joined(groups, " \u00b7 ")),
-    html("p", { class: latest ? "latest" : "notice" }, figure),
-    capped ? html("p", { class: "hint" }, [capped]) : null,
-  ];
+/** @param {View} view */
+function showControls(view) {
+  const { block, roles, settings } = view;
+  // Controls that are rebuilt lose the keyboard's focus, so they stay while they can.
+  if (block !== shownBlock) {
+    if (shownBlock) {
+      for (const old of [...shownBlock.groups, shownBlock.time, shownBlock.period])
+        controls.delete(old);
+    }
+    fill(parts.groups, [...block.groups, block.time, block.period].map(control));
+    shownBlock = block;
+  }
+  for (const [choice, { label, select }] of controls) {
+    const options = optionsOf(view, choice);
+    if (select.length === 0 || choice === roles.age) {
+      fill(
+        select,
+        options.map(({ label }) => html("option", {}, [label]))
+      );
+    }
+    const index = options.findIndex(({ value }) => value === settings.get(choice.name));
+    select.selectedIndex = Math.max(index, 0);
+    label.hidden = view.sites !== null && (choice === roles.sex || choice === roles.age);
+  }
 }
 
 function showView() {
-  const { block, place, trend, places } = view;
-  for (const { choice, select } of controls.values()) {
-    select.selectedIndex = choice.values.indexOf(chosen(view.settings, choice));
-  }
-  fill(parts.fallback, fallbackNotices());
-  fill(parts.headline, headline());
-  fill(parts.meaning, [
-    html("p", {}, [block.meaning]),
-    ...block.remarks.map((text) => html("p", { class: "hint" }, [text])),
-  ]);
-  fill(parts.trend, trend.length > 0 ? trendSection(view) : []);
-  if (place) {
-    const period = isolated(chosenLabel(block.period));
-    fill(parts.placesHeading, phrase("places", { place: isolated(place.name), period }));
-    fill(parts.places, placesSection(view, place));
-  }
-  parts.download.disabled = trend.length + places.size === 0;
-  parts.placesSection.hidden = !place || parts.download.disabled;
-  fill(parts.unit, [block.isPerCent ? say("proportions") : null]);
-}
+  const view = currentView();
+  const {
+    block,
+    sites,
+    settings,
+    roles: { site, place },
+  } = view;
+  const focused = document.activeElement;
 
-function followAddress() {
-  const before = view.block;
-  view = findView(blocks, readAddress(location.hash));
-  // Controls that are rebuilt lose the keyboard's focus, so they stay while they can.
-  if (view.block !== before) showControls();
-  showView();
+  showControls(view);
+  const hasBack = site && !sites && site.values.length > 1;
+  fill(
+    parts.back,
+    hasBack ? [html("a", { href: addressWith(view, site, undefined) }, [say("back")])] : []
+  );
+  fill(parts.fallback, fallbackNotices(view));
+  fill(parts.headline, headline(view));
+  fill(parts.explanations, explanations(view));
+  fill(parts.sites, sites && site ? sitesSection(view, sites, site) : []);
+  fill(parts.trend, trendSection(view));
+  fill(parts.places, place ? placesSection(view, place) : []);
+  fill(parts.notes, notesSection(view));
+  parts.download.disabled = viewRows(view).length === 0;
+  fill(parts.unit, [block.isPerCent ? say("proportions", { half: spelled(0.5) }) : null]);
+  showLongTables(site && !sites ? labelOf(site, settings.get(site.name)) : null);
+  document.title = [...subjectOf(view), pageTitle].reduce((first, second) =>
+    say("pair", { first, second })
+  );
+  // A link that was followed is gone, so the reader goes on from the new view's answer.
+  if (focused && !focused.isConnected) {
+    parts.headline.focus({ preventScroll: true });
+    parts.groups.scrollIntoView({ block: "nearest" });
+  }
 }
 
 function start() {
   const explorer = document.getElementById("explorer");
   const summary = document.getElementById("summary");
-  if (!explorer || !summary) throw new Error("The page is incomplete.");
-  fill(parts.measure, [view.measure && control(view.measure, say("measure"))]);
-  fill(parts.placesSection, [
-    html("div", { class: "spread" }, [parts.placesHeading, parts.period]),
-    parts.places,
-  ]);
-  showControls();
+  if (!explorer || !summary) return showLongTables(null);
+  const { measure } = currentView();
+  fill(parts.measure, [measure && control(measure)]);
   showView();
   fill(explorer, [
     html("div", { class: "controls", role: "group", "aria-label": say("controls") }, [
@@ -141,18 +140,18 @@ function start() {
       parts.groups,
     ]),
     parts.fallback,
-    html("div", { class: "spread" }, [
-      parts.headline,
-      html("div", { class: "save" }, [parts.download, parts.unit]),
-    ]),
-    parts.meaning,
+    parts.back,
+    parts.headline,
+    parts.explanations,
+    html("div", { class: "save" }, [parts.download, parts.unit]),
+    parts.sites,
     parts.trend,
-    parts.placesSection,
+    parts.places,
+    parts.notes,
   ]);
   // Last, so that the summary stays open in a browser that could not do the above.
   summary.removeAttribute("open");
-  parts.download.addEventListener("click", () => downloadView(view));
-  addEventListener("hashchange", followAddress);
+  addEventListener("hashchange", showView);
 }
 
 start();

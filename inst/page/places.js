@@ -1,51 +1,118 @@
 // The places against their whole. The chart is a column of the table, so that any number of
 // places stays legible, long names wrap, and a screen reader meets each figure once.
-/* exported placesSection */
+/* exported placeVerdict, placesSection */
 
 /**
- * @param {number} share
- * @param {string} kind
+ * @param {Block} block
+ * @param {number} row
  */
-function uprightLine(share, kind) {
-  return svg("line", { x1: `${share}%`, x2: `${share}%`, y1: 0, y2: "100%", class: kind });
+function differenceAt(block, row) {
+  const names = [".difference", ".difference_low", ".difference_high"];
+  const [estimate, low, high] = names.map((name) => numberAt(block, name, row));
+  return { estimate, low, high };
 }
 
 /**
- * What stands behind every row: the grid, and the estimate and interval of the whole.
- * @param {Axis} axis
- * @param {number | undefined} whole
+ * The sentence on the chosen place, if one is chosen.
+ * @param {View} view
  */
-function backdrop(axis, whole) {
-  const parts = axis.ticks.map(({ share }) => uprightLine(share, "grid"));
-  if (whole !== undefined) {
-    const [low, high] = [axis.share("conf.low", whole), axis.share("conf.high", whole)];
-    parts.push(
-      svg("rect", { x: `${low}%`, width: `${high - low}%`, height: "100%", class: "band" }),
-      uprightLine(axis.share("estimate", whole), "reference")
-    );
-  }
-  return svg("g", {}, parts);
+function placeVerdict({ block, roles: { place }, settings, row, period }) {
+  if (!place || isTotal(place, settings.get(place.name))) return null;
+  const value = shownText(block, "difference", row).replace(/^[-+\u2212]/, "");
+  const places = {
+    place: labelOf(place, settings.get(place.name)),
+    period: labelOf(block.period, period),
+    difference: block.isPerCent ? phrase("points", { value }) : value,
+    level: block.coverage,
+    interval: differenceInterval(block, row),
+  };
+  const [side, verdict] = [shownText(block, "side", row), shownText(block, "verdict", row)];
+  // A difference is withheld along with the whole.
+  if (side && !value)
+    return paragraph("labelled", { name: places.place, value: verdict }, "answer");
+  return paragraph(`verdict.${side || "none"}`, places, "answer");
+}
+
+/**
+ * Each limit is set apart, so that its sign stays with it in either direction of writing.
+ * @param {Block} block
+ * @param {number | undefined} row
+ */
+function differenceInterval(block, row) {
+  const [first, last] = ["difference_low", "difference_high"].map((name) =>
+    shownText(block, name, row)
+  );
+  return first && last ? phrase("span", { first, last }) : [];
+}
+
+/**
+ * @param {View} view
+ * @param {Choice} place
+ */
+function placesAnswer({ block, places, period: value }, place) {
+  const period = labelOf(block.period, value);
+  const on = (/** @type {string} */ side) =>
+    [...places]
+      .filter(([, row]) => shownText(block, "side", row) === side)
+      .map(([value]) => labelOf(place, value));
+  const sentences = ["higher", "lower"]
+    .filter((side) => on(side).length > 0)
+    .map((side) => paragraph(`places_${side}`, { period, places: listed(on(side)) }, "answer"));
+  const otherwise = on("unclear").length > 0 ? "places_alike" : "places_unjudged";
+  return sentences.length > 0 ? sentences : [paragraph(otherwise, { period }, "answer")];
+}
+
+/**
+ * @param {{estimate: number, low: number, high: number}} point
+ * @param {string} kind
+ * @param {Axis} axis
+ * @param {boolean} isJudged Whether the axis is of differences.
+ */
+function placeStrip({ estimate, low, high }, kind, axis, isJudged) {
+  const at = (/** @type {number} */ value) => across(axis.share(value));
+  const grid = axis.ticks.map((value) => {
+    const line = isJudged && value === 0 ? "grid reference" : "grid";
+    return svg("line", { x1: at(value), x2: at(value), y1: 0, y2: "100%", class: line });
+  });
+  const bar = { x1: at(low), x2: at(high), y1: "50%", y2: "50%", class: "bar" };
+  const datum = svg("g", { class: kind }, [
+    Number.isNaN(low + high) ? null : svg("line", bar),
+    Number.isNaN(estimate) ? null : pointSymbol(at(estimate), "50%", kind),
+  ]);
+  return strip([...grid, datum]);
 }
 
 /**
  * @param {Block} block
- * @param {Axis} axis
  * @param {number} row
- * @param {boolean} isWhole
  */
-function placeDrawing(block, axis, row, isWhole) {
-  if (!shownText(block, "estimate", row)) return null;
-  const [x1, x2] = [`${axis.share("conf.low", row)}%`, `${axis.share("conf.high", row)}%`];
-  const bar = { x1, x2, y1: "50%", y2: "50%", class: "bar" };
-  return svg("g", { class: seriesClass(isWhole) }, [
-    shownText(block, "interval", row) ? svg("line", bar) : null,
-    pointSymbol(axis.share("estimate", row), 50, isWhole, shownText(block, "marks", row) !== ""),
-  ]);
+function judgementCells(block, row) {
+  const [ranks, shrunken] = [shownText(block, "ranks", row), shownText(block, "shrunken", row)];
+  return [
+    html("td", { class: "difference" }, [
+      html("b", {}, [isolated(shownText(block, "difference", row))]),
+      small(differenceInterval(block, row)),
+    ]),
+    html("td", { class: "verdict" }, [
+      html("b", { class: shownText(block, "side", row) }, [shownText(block, "verdict", row)]),
+      small(phrase("shrunken", { estimate: withUnit(block, shrunken) }), shrunken !== ""),
+      small(phrase("ranks", { ranks }), ranks !== ""),
+    ]),
+  ];
 }
 
-/** @param {Child[]} parts */
-function strip(parts) {
-  return html("div", { class: "strip", "aria-hidden": "true" }, [svg("svg", {}, parts)]);
+/**
+ * Why a verdict and its line may seem to disagree, if any do.
+ * @param {Block} block
+ * @param {number[]} rows
+ */
+function verdictNotes(block, rows) {
+  const codes = rows.flatMap((row) => {
+    const [side, { low, high }] = [shownText(block, "side", row), differenceAt(block, row)];
+    if (side === "unclear") return low * high > 0 ? ["places_many"] : [];
+    return side && low * high < 0 ? ["places_apart"] : [];
+  });
+  return [...new Set(codes)].map((code) => say(code));
 }
 
 /**
@@ -53,46 +120,73 @@ function strip(parts) {
  * @param {Choice} place
  * @returns {Child[]}
  */
-function placesSection({ block, places, settings }, place) {
-  if (places.size === 0) return [html("p", {}, [say("places_none")])];
+function placesSection(view, place) {
+  const { block, places, settings } = view;
   const rows = [...places.values()];
-  const axis = makeAxis(block, rows, 5);
-  const whole = place.hasTotal ? places.get(place.values[0]) : undefined;
-  const hasBand = whole !== undefined && shownText(block, "interval", whole) !== "";
-  const behind = backdrop(axis, hasBand ? whole : undefined);
-  const own = chosen(settings, place);
-  const kind = (/** @type {number} */ row) =>
-    shownText(block, "estimate", row) ? "datum" : "datum withheld";
-  const lines = [...places].map(([value, row]) =>
-    html("tr", { class: kind(row), "aria-current": String(value === own && row !== whole) }, [
-      html("th", { scope: "row" }, [labelOf(place, value)]),
-      html("td", { class: "chart" }, [
-        strip([behind.cloneNode(true), placeDrawing(block, axis, row, row === whole)]),
-      ]),
-      ...figureCells(block, row),
-    ])
+  if (![...places.keys()].some((value) => !isTotal(place, value))) return [];
+  const heading = html("h2", {}, [say("places")]);
+  if (!rows.some((row) => shownText(block, "estimate", row))) {
+    return [heading, paragraph("places_none")];
+  }
+  // A verdict is about a difference, so that is what is drawn. Two estimates' intervals can
+  // overlap although they differ.
+  const isJudged = rows.some(
+    (row) => shownText(block, "side", row) && shownText(block, "difference", row)
   );
-  const hasEstimates = rows.some((row) => shownText(block, "estimate", row));
-  const unit = block.isPerCent ? "%" : "";
-  const ticks = axis.ticks.map(({ share, label }) =>
-    svg("text", { x: `${share}%`, y: "100%", dy: -7 }, [label + unit])
-  );
+  const pointAt = (/** @type {number} */ row) => (isJudged ? differenceAt : estimateAt)(block, row);
+  const sizes = rows.flatMap((row) => Object.values(pointAt(row))).filter(Number.isFinite);
+  const reach = Math.max(block.isPerCent ? 2 : 0.02, ...sizes.map(Math.abs));
+  const axis = isJudged ? makeAxis(-reach, reach, 6) : estimateAxis(block, rows.map(pointAt), 4);
+  const height = (/** @type {[Value, number]} */ [value, row]) => {
+    const estimate = isTotal(place, value) ? Infinity : numberAt(block, "estimate", row);
+    return Number.isNaN(estimate) ? -Number.MAX_VALUE : estimate;
+  };
+  const lines = [...places]
+    .sort((a, b) => height(b) - height(a))
+    .map(([value, row]) => {
+      const isWhole = isTotal(place, value);
+      const kind = isWhole ? "whole" : shownText(block, "side", row) || "part";
+      const point = isWhole && isJudged ? { estimate: 0, low: NaN, high: NaN } : pointAt(row);
+      const n = shownText(block, "patients", row);
+      const href = addressWith(view, place, value);
+      const isChosen = value === settings.get(place.name);
+      return html("tr", { class: "datum", "aria-current": String(isChosen) }, [
+        html("th", { scope: "row" }, [
+          html("a", { href }, [isolated(labelOf(place, value))]),
+          small(phrase("patient_count", { n }), n !== ""),
+        ]),
+        html("td", { class: "estimate" }, [
+          ...estimateWithMarks(block, row),
+          small([intervalText(block, row) || shownText(block, "reason", row)]),
+        ]),
+        html("td", { class: "chart" }, [placeStrip(point, kind, axis, isJudged)]),
+        ...(isJudged ? judgementCells(block, row) : []),
+      ]);
+    });
+  const labels = axis.ticks.map((value) => {
+    const text = isJudged
+      ? (value > 0 ? "+" : "") + spelled(value)
+      : withUnit(block, spelled(value));
+    return svg("text", { x: across(axis.share(value)), y: "100%", dy: -6 }, [text]);
+  });
   const headings = [
-    html("th", { scope: "col" }, [place.name]),
-    html("th", { scope: "col", class: "chart", "aria-label": say("places_chart") }, [
-      strip(hasEstimates ? ticks : []),
+    columnHeading(place.heading),
+    columnHeading(say("estimate"), "estimate"),
+    html("th", { scope: "col", class: "chart" }, [
+      html("span", { class: "unseen" }, [say("places_chart")]),
+      strip(labels),
     ]),
-    ...figureHeadings(block),
+    isJudged
+      ? columnHeading(say(block.isPerCent ? "difference_points" : "difference"), "difference")
+      : null,
+    isJudged ? columnHeading(say("verdict"), "verdict") : null,
   ];
-  return [
-    html("p", { class: "hint" }, [
-      hasBand ? `${say("places_band")} ` : null,
-      say("places_chance"),
-    ]),
-    html("table", { class: "places", "aria-labelledby": "places-heading" }, [
-      html("thead", {}, [html("tr", {}, headings)]),
-      html("tbody", {}, lines),
-    ]),
-    tableNotes(block, rows),
-  ];
+  const table = tableOf({ class: "places", "aria-label": say("places") }, headings, [
+    html("tbody", {}, lines),
+  ]);
+  const notes = [say(isJudged ? "places_differences" : "places_bars", { level: block.coverage })];
+  if (isJudged && !place.hasTotal) notes.push(say("places_mean"));
+  notes.push(...(isJudged ? verdictNotes(block, rows) : [say("places_chance")]));
+  const subtitle = listed([...subjectOf(view, place), labelOf(block.period, view.period)]);
+  return [heading, ...placesAnswer(view, place), chartFigure(view, subtitle, [table], rows, notes)];
 }

@@ -31,7 +31,7 @@ cells_of <- function(browser, rows) {
   do.call(rbind, lapply(cells, unlist))
 }
 
-selections <- function(browser) texts_of(browser, "option:checked")
+selections <- function(browser) texts_of(browser, "label:not([hidden]) option:checked")
 
 focus_on <- function(browser, selector) for_each(browser, selector, "e.focus()")
 
@@ -76,18 +76,19 @@ expect_quiet_page <- function(browser) {
 
 on_page <- function(x, unit) if (unit == 100) pmin(pmax(100 * x, 0), 100) else x
 
-# That a table's `selector` has these `rows` of a report, under these `labels`.
-expect_figures <- function(browser, selector, rows, labels, format = "%.1f", unit = 100) {
+# That the table of the trend has these `rows` of a report.
+expect_figures <- function(browser, rows, format = "%.1f", unit = 100) {
   shown <- function(x) sprintf(format, on_page(x, unit))
-  estimate <- replace(shown(rows$estimate), which(unit == 100 & rows$estimate > 1), ">100")
-  patients <- prettyNum(rows$patients, big.mark = ",")
+  given <- function(texts) replace(texts, is.na(rows$estimate), "")
+  cells <- cells_of(browser, "#trend tr.datum")
+  cells[, 2] <- texts_of(browser, "#trend .value")
   expected <- cbind(
-    as.character(labels),
-    ifelse(is.na(rows$estimate), "", estimate),
-    ifelse(is.na(rows$estimate), "", paste(shown(rows$conf.low), "to", shown(rows$conf.high))),
-    ifelse(is.na(rows$patients), "", patients)
+    rows$period,
+    given(paste0(shown(rows$estimate), if (unit == 100) "%")),
+    given(paste(shown(rows$conf.low), "to", shown(rows$conf.high))),
+    ifelse(is.na(rows$patients), "", prettyNum(rows$patients, big.mark = ","))
   )
-  expect_identical(cells_of(browser, paste(selector, "tr.datum"))[, 1:4, drop = FALSE], expected)
+  expect_identical(cells, expected)
 }
 
 # Where on the screen each match of `selector` starts and ends, upwards or rightwards.
@@ -97,20 +98,33 @@ extents <- function(browser, selector, is_upright) {
   matrix(as.double(unlist(ends)), ncol = 2, byrow = TRUE)
 }
 
-# That a ruler laid against the axis reads the estimates and limits of `rows` off a chart.
-expect_drawn <- function(browser, chart, series, rows, unit = 100) {
+# That a ruler laid against the axis reads the `expected` estimates, then limits, off a chart.
+expect_read <- function(browser, chart, series, expected) {
   is_upright <- chart == "#trend .plot"
   at <- function(selector) extents(browser, paste(chart, selector), is_upright)
-  ticks <- as.double(sub(
-    "%",
-    "",
-    texts_of(browser, paste(chart, if (is_upright) ".tick text" else "thead text"))
-  ))
+  labels <- texts_of(browser, paste(chart, if (is_upright) ".tick text" else "thead text"))
+  ticks <- as.double(sub("%", "", labels))
   grid <- rowMeans(at(if (is_upright) ".tick line" else "tbody tr:first-child .grid"))
   read <- function(pixels) stats::approx(grid + 0.01 * sign(grid - mean(grid)), ticks, pixels)$y
   drawn <- read(c(rowMeans(at(paste(series, ".point > *"))), at(paste(series, ".bar"))))
-  rows <- rows[!is.na(rows$estimate), ]
-  expected <- on_page(c(rows$estimate, rows$conf.low, rows$conf.high), unit)
   expect_length(drawn, length(expected))
   expect_lt(max(abs(drawn - expected)), diff(range(ticks)) / 500)
+}
+
+expect_drawn <- function(browser, chart, series, rows, unit = 100) {
+  rows <- rows[!is.na(rows$estimate), ]
+  expected <- on_page(c(rows$estimate, rows$conf.low, rows$conf.high), unit)
+  expect_read(browser, chart, series, expected)
+}
+
+# A page of a `release` that a test has changed.
+local_release_page <- function(release, envir = parent.frame()) {
+  file <- withr::local_tempfile(fileext = ".html", .local_envir = envir)
+  write_page(release, file)
+  file
+}
+
+# The name that the browser was given for the last download.
+download_name <- function(browser) {
+  rev(events(browser, "Browser.downloadWillBegin"))[[1]]$suggestedFilename
 }
