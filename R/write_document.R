@@ -81,8 +81,9 @@ as_flextable_part <- function(part) {
   headings <- as.list(stats::setNames(word_cell_text(names(part$cells)), keys))
   ink <- document_ink()
   after_figures <- which(diff(part$is_figure) < 0) + 1
-  table <- flextable::flextable(cells, theme_fun = identity) |>
+  table <- flextable::flextable(cells) |>
     flextable::set_header_labels(values = headings) |>
+    flextable::border_remove() |>
     flextable::font(fontname = "Arial", part = "all") |>
     flextable::fontsize(size = 8.5, part = "all") |>
     flextable::padding(padding = 2, part = "all") |>

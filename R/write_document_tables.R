@@ -30,11 +30,11 @@ table_parts <- function(caption, cells, labels, is_figure, notes = NULL, starts 
 
 # In inches: the `least` that breaks no figure or word, and the `most` that breaks no line.
 column_needs <- function(cells, is_figure) {
-  inches <- function(texts) 0.16 + 0.064 * max(nchar(word_text(texts), "width"), 2)
+  inches <- function(texts) 0.14 + 0.06 * max(nchar(word_text(texts), "width"), 2)
   words <- function(texts) unlist(strsplit(word_text(texts), " ", fixed = TRUE))
   heading <- 1.12 * vapply(lapply(names(cells), words), inches, 1)
   whole <- vapply(cells, inches, 1)
-  body <- ifelse(is_figure, whole, pmax(vapply(lapply(cells, words), inches, 1), pmin(whole, 1)))
+  body <- ifelse(is_figure, whole, pmax(vapply(lapply(cells, words), inches, 1), pmin(whole, 1.4)))
   least <- pmin(pmax(heading, body), 2)
   list(least = least, most = pmax(least, whole, pmin(1.12 * vapply(names(cells), inches, 1), 1.5)))
 }

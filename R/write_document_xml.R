@@ -127,12 +127,11 @@ add_word_flag <- function(parents, name, follow) {
   }
 }
 
-# A short table stays on one page, and a long one starts with more than its header. Either keeps
-# its last row with its notes.
+# A short table stays on one page with its notes.
 keep_tables_together <- function(xml) {
   ns <- c(w = word_namespace)
   xml2::xml_remove(xml2::xml_find_all(xml, "//w:tbl//w:keepNext", ns))
-  rows <- "//w:tbl/w:tr[last() <= 22 or position() <= 3 or position() = last()]"
+  rows <- "//w:tbl/w:tr[last() <= 22]"
   for (format in xml2::xml_find_all(xml, paste0(rows, "/w:tc[1]/w:p/w:pPr"), ns)) {
     has_style <- xml2::xml_find_num(format, "count(w:pStyle)", ns)
     xml2::xml_add_child(format, "w:keepNext", .where = has_style)
