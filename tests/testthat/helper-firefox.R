@@ -81,7 +81,8 @@ marionette_message <- function(firefox) {
 
 marionette <- function(.firefox, .command, ...) {
   .firefox$id <- .firefox$id + 1
-  json <- jsonlite::toJSON(list(0, .firefox$id, .command, list(...)), auto_unbox = TRUE)
+  arguments <- stats::setNames(list(...), as.character(...names()))
+  json <- jsonlite::toJSON(list(0, .firefox$id, .command, arguments), auto_unbox = TRUE)
   writeBin(charToRaw(paste0(nchar(json, "bytes"), ":", json)), .firefox$socket)
   answer <- marionette_message(.firefox)
   if (!is.null(answer[[3]])) {

@@ -165,3 +165,18 @@ test_that("a document from right to left has its own marks and logo, and no Engl
   expect_identical(word_texts(styles, "//w:lang/@w:bidi"), "he")
   expect_true(file.size(logo) %in% utils::unzip(file, list = TRUE)$Length)
 })
+
+test_that("reports of other shapes, and results without a report, have their parts", {
+  kinds_of <- function(x) {
+    parts <- document_parts(release_of(x, TRUE))
+    c(table(factor(vapply(parts, `[[`, "", "kind"), c("table", "image"))))
+  }
+  plain <- toy_report(registry, Surv(time, dead) ~ 1, type = "rmst")
+  expect_equal(kinds_of(plain), c(table = 3, image = 1))
+  no_total <- toy_report(registry, Surv(time, dead) ~ region)
+  expect_equal(kinds_of(no_total), c(table = 4, image = 2))
+  too_few <- toy_report(registry[1:20, ], Surv(time, dead) ~ site)
+  expect_equal(kinds_of(too_few), c(table = 4, image = 0))
+  trend <- quietly(survival_trend(Surv(time, dead) ~ 1, registry, toy_table, age, dx))
+  expect_equal(kinds_of(trend), c(table = 1, image = 0))
+})

@@ -86,7 +86,9 @@ test_that("Firefox gives a region's verdict", {
 test_that("in Firefox the keyboard reaches a site, changes a control and goes back", {
   firefox <- the_firefox()
   tab_to <- function(selector) {
-    is_there <- function() firefox_js(firefox, "document.activeElement.matches(", js_string(selector), ")")
+    is_there <- function() {
+      firefox_js(firefox, "document.activeElement.matches(", js_string(selector), ")")
+    }
     for (step in 1:40) {
       firefox_press(firefox, "Tab")
       if (is_there()) break
@@ -124,7 +126,11 @@ test_that("in Firefox no view is wider than a phone, in either direction", {
 
 test_that("in Firefox hostile labels stay text", {
   firefox <- the_firefox()
-  labels <- c("</script><img src=x onerror=\"document.title='run'\">", "<!-- &amp; #a=b%", "__proto__")
+  labels <- c(
+    "</script><img src=x onerror=\"document.title='run'\">",
+    "<!-- &amp; #a=b%",
+    "__proto__"
+  )
   data <- registry[registry$region != "Isle", ]
   data$site <- labels[as.integer(data$site)]
   data$region <- labels[as.integer(factor(data$region))]
