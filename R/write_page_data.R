@@ -179,12 +179,15 @@ column_data <- function(x, name, heading) {
   c(about, packed_texts(x))
 }
 
-# Values that repeat are written once, with `codes` that count from 0.
+# Values that repeat are written once, and each row has a code: `width` digits in base 36.
 packed_texts <- function(x) {
   distinct <- unique(x)
   if (2 * length(distinct) > length(x)) {
-    list(values = I(page_text(x)), codes = NULL)
+    list(values = I(page_text(x)), codes = NULL, width = 0)
   } else {
-    list(values = I(page_text(distinct)), codes = I(match(x, distinct) - 1L))
+    width <- 1 + sum(length(distinct) > 36^(1:3))
+    digits <- t(outer(match(x, distinct) - 1, 36^((width - 1):0), `%/%`) %% 36)
+    codes <- intToUtf8(utf8ToInt(paste(c(0:9, letters), collapse = ""))[digits + 1])
+    list(values = I(page_text(distinct)), codes = codes, width = width)
   }
 }

@@ -2,7 +2,7 @@
 /* exported readJson, textAt, shownText, fieldAt, numberAt, estimateAt, seriesOf, labelOf */
 
 /** @typedef {string | null} Value */
-/** @typedef {{values: Value[], codes: number[] | null}} Texts */
+/** @typedef {{values: Value[], codes: string | null, width: number}} Texts */
 /** @typedef {Texts & {name: string, heading: string, isNumber: boolean}} Column */
 /** @typedef {{year: number, estimate: number, low: number, high: number}} Point */
 
@@ -60,8 +60,8 @@ function readJson(id) {
  * @param {Texts} texts
  * @param {number} row
  */
-function textAt(texts, row) {
-  return texts.values[texts.codes ? texts.codes[row] : row];
+function textAt({ values, codes, width }, row) {
+  return values[codes ? parseInt(codes.slice(row * width, (row + 1) * width), 36) : row];
 }
 
 /**

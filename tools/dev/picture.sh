@@ -9,6 +9,6 @@ trap 'rm -rf "$profile"' EXIT
 mkdir -p "${picture%/*}"
 chromium --headless --no-sandbox --disable-background-networking --user-data-dir="$profile" \
   --host-resolver-rules='MAP * ~NOTFOUND' --hide-scrollbars --disable-lcd-text --log-level=3 \
-  --window-size=1160,1385 --force-device-scale-factor=0.75 --screenshot="$picture" \
+  --window-size=1160,1240 --force-device-scale-factor=0.75 --screenshot="$picture" \
   "file://$PWD/out/survival.html${1:-}"
 [ "$(wc -c <"$picture")" -lt 150000 ] || { echo "$picture is over 150 kB." >&2 && exit 1; }
