@@ -76,6 +76,9 @@ remade <- function(report) {
   new_report(cells, report$methods, report$roles)
 }
 
+# The rows of a release's first further table of this `kind`.
+table_of <- function(release, kind) Find(function(table) table$kind == kind, release$tables)$rows
+
 release_of <- function(report, is_public) quietly(prepare_release(open_results(report), is_public))
 
 index_method_of <- function(index, is_public = FALSE) {

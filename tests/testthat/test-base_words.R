@@ -24,7 +24,7 @@ facts_of_reports <- function() {
       report$status,
       sort(summary(report)$cells),
       lapply(release, function(own) {
-        c(numbers(own$rows), own$rows["status"], numbers(own$exclusions), numbers(own$quality))
+        c(numbers(own$rows), own$rows["status"], lapply(own$tables, function(x) numbers(x$rows)))
       }),
       lapply(release, function(own) lapply(own$blocks, function(block) numbers(block$rows))),
       numbers(diff(report)),

@@ -115,7 +115,8 @@ test_that("the exclusions do not print a total that the table withholds", {
       ...
     ))
     release <- release_of(report, TRUE)
-    c(utils::tail(release$exclusions$records, 1), release$quality$included, release$quality$records)
+    quality <- table_of(release, "quality")
+    c(utils::tail(table_of(release, "exclusions")$Records, 1), quality$Included, quality$Records)
   }
   expect_equal(included(c(42, 42, 4), totals = "region"), rep(NA_real_, 5))
   expect_equal(included(c(42, 42, 4)), rep(NA_real_, 5))
