@@ -45,14 +45,13 @@ read_own_words <- function(words) {
 
 read_words_file <- function(path) {
   check_file(path)
-  if (!tolower(tools::file_ext(path)) %in% c("xlsx", "xlsm", "ods", "xls")) {
+  if (!tolower(tools::file_ext(path)) %in% c("xlsx", "xlsm", "xls")) {
     table <- read_delimited(path, remedy = "Put any text that holds the separator in quotes.")
     columns <- lapply(table$columns, function(column) column$texts[column$codes])
     return(new_data_frame(stats::setNames(columns, table$names)))
   }
-  cells <- reading(path, read_cells(path, NULL, NULL))[[1]]
-  top <- match(TRUE, rowSums(cells == "code", na.rm = TRUE) > 0, 1)
-  stats::setNames(as.data.frame(cells[-seq_len(top), , drop = FALSE]), cells[top, ])
+  require_package("readxl", "read words from a workbook")
+  reading(path, readxl::read_excel(path, col_types = "text", trim_ws = FALSE))
 }
 
 template_places <- function(texts) {

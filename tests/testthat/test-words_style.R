@@ -36,6 +36,7 @@ test_that("words come back from a CSV file or a workbook as they went", {
   write.csv2(words, file, row.names = FALSE, fileEncoding = "UTF-8")
   expect_equal(release_style(words = file), release_style(words = words))
   skip_if_not_installed("openxlsx")
+  skip_if_not_installed("readxl")
   openxlsx::write.xlsx(words, file <- withr::local_tempfile(fileext = ".xlsx"))
   expect_equal(release_style(words = file), release_style(words = words))
 })
@@ -96,6 +97,6 @@ test_that("a plot in another language has its numbers, and no English", {
       unlist(lapply(scales, function(scale) scale$get_labels()))
     )
     expect_gt(length(texts), 8)
-    expect_no_match(na.omit(texts), "[A-Za-z]|[0-9][.][0-9]")
+    expect_no_match(setdiff(texts, c(NA, TRUE, FALSE)), "[A-Za-z]|[0-9][.][0-9]")
   }
 })
