@@ -78,8 +78,9 @@ public_counts <- function(counts, fewest) {
   replace(rounded_count(counts), counts < max(2 * count_unit, fewest), NA)
 }
 
-# The fewest patients in a public row, by these `rules`.
-fewest_public <- function(rules) max(count_unit, rules$hide_counts_under, rules$min_patients)
+# The fewest patients in a public row, by these `rules`. Under ten, two hidden parts of a shown
+# total would each be known to have 1 to 4.
+fewest_public <- function(rules) max(2 * count_unit, rules$hide_counts_under, rules$min_patients)
 
 # A row with fewer effective patients is flagged as imprecise.
 fewest_precise <- 30

@@ -39,7 +39,7 @@
 #' * A row with fewer effective patients than the rules' `min_effective` is suppressed.
 #' * `patients` is rounded to the nearest five. It is blank in suppressed rows, and in any total
 #'   from which a reader could still work out a small count.
-#' * A row with fewer than five patients, or than `hide_counts_under`, is suppressed. A row with no
+#' * A row with fewer than ten patients, or than `hide_counts_under`, is suppressed. A row with no
 #'   patients looks the same.
 #' * The exact number of patients can be worked out from an unstandardised estimate and its limits.
 #'   Where that would give a small count away, the estimate is suppressed too.

@@ -39,7 +39,7 @@ test_that("the audit agrees with a search of every table of two rows and two col
   tables <- as.matrix(expand.grid(rep(list(0:14), 4))) %*% t(adds)
   found <- 0
   for (case in 1:40) {
-    fewest <- sample(c(5, 8), 1)
+    fewest <- sample(c(10, 12), 1)
     cells$patients <- c(adds %*% sample(c(0:4, 0:12), 4, TRUE))
     looks <- function(n) ifelse(n < fewest, -1, round(n / 5))
     fitting <- tables
@@ -83,13 +83,6 @@ test_that("an internal file gives its small counts away, and a public one none",
     by_rounding_alone <- by_rounding_alone + nrow(audit_release(rounded, rules = rules))
   }
   expect_gt(by_rounding_alone, 0)
-})
-
-test_that("a threshold of five can give counts away with no figure at all", {
-  # Two parts under five, whose total is not.
-  rows <- data.frame(sex = c("m", "f", "All"), patients = c(3, 4, 7))
-  audit <- audit_release(file_of_counts(rows, 5), rules = report_rules(5))
-  expect_equal(c(audit$lowest, audit$highest), c(1, 1, 4, 4))
 })
 
 test_that("a file has the audit of its results, in any style", {
@@ -179,7 +172,7 @@ test_that("rows that were left out make no false leak", {
 test_that("bad input gets a clear error", {
   file <- file_of_counts(data.frame(sex = c("m", "f"), patients = c(10, 50)), 5)
   expect_error(audit_release(file), "`rules`", class = "netsurv_error_audit")
-  expect_equal(nrow(audit_release(file, rules = report_rules(5))), 0)
+  expect_equal(nrow(audit_release(file, rules = report_rules(10))), 0)
   expect_error(audit_release("page.html"), class = "netsurv_error_argument")
   expect_error(audit_release(tempfile(fileext = ".csv")), class = "netsurv_error_file")
   expect_error(audit_release(), class = "netsurv_error_argument")

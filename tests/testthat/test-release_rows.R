@@ -27,7 +27,7 @@ written <- function(report, ...) {
 
 # The number of counts from 1 to 4 that the `rows` of a file fix.
 pinned_counts <- function(rows, report, is_public) {
-  fewest <- max(open_report(report)$methods[[1]]$rules$min_patients, if (is_public) 5)
+  fewest <- max(open_report(report)$methods[[1]]$rules$min_patients, if (is_public) 10)
   range <- narrow_by_sums(ranges_of_file(rows, is_public, fewest), sums_of_file(rows, tilings))
   expect_true(all(range$low <= report$patients & report$patients <= range$high))
   sum(range$low == range$high & report$patients %in% 1:4)
