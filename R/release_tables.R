@@ -40,7 +40,8 @@ with_limits_of <- function(name, cells, fields = c("estimate", "conf.low", "conf
 }
 
 trend_table <- function(trend) {
-  changes <- trend$changes
+  # Groups that cannot occur look like those with too few patients, so neither is listed.
+  changes <- trend$changes[!trend$changes$reason %in% c("no_patients", "few_patients"), ]
   rise <- (changes$conf.low > 0) - (changes$conf.high < 0)
   verdict <- say(replace(
     paste0("trend.verdict.", names(trend_verdicts))[rise + 2],
@@ -63,7 +64,7 @@ trend_table <- function(trend) {
 
 # `block` is one of a league table, as the release may state it.
 league_block_table <- function(block) {
-  cells <- take(block$cells, which(!block$cells$is_total[[block$roles$place]]))
+  cells <- take(block$cells, which(!is.na(block$cells$verdict)))
   cells <- take(cells, order(line_codes(cells$league)))
   is_share <- is_per_cent(block$method)
   figure <- function(x) capped_figures(x, is_share)
@@ -86,9 +87,12 @@ league_block_table <- function(block) {
 prevalence_tables <- function(answer, is_public) {
   method <- answer$method
   lapply(prevalence_days(answer$cells), function(cells) {
+    group <- line_codes(cells$keys)
+    title <- prevalence_title(cells, FALSE)
+    cells <- take(cells, which(group %in% group[!is.na(cells$estimate)]))
     reader_table(
       "prevalence",
-      prevalence_title(cells, FALSE),
+      title,
       c(
         say(if (method$is_survival_cohort) "prevalence.survival_cohort" else "prevalence.once"),
         say(c("prevalence.lost", if (is_public) "hidden.rounded", "table.note.blanks")),

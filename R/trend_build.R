@@ -121,6 +121,13 @@ survival_trend <- function(
 }
 
 new_trend <- function(counts, fits, options) {
+  standards <- counts$method$standards
+  column <- attr(standards, "column")
+  if (any(column %in% names(counts$groups$table))) {
+    levels <- label_text(counts$groups$table[[column]])
+    used <- intersect(names(standards), c(levels, if (!all(levels %in% names(standards))) ".default"))
+    counts$method$standards <- structure(standards[used], column = column)
+  }
   chosen <- options[c("common", "selection", "max_joinpoints")]
   structure(
     list(

@@ -66,11 +66,13 @@ test_that("a pooled period is marked, and is no end of a change", {
 })
 
 test_that("the tables beside a public report state nothing that it withholds", {
-  release <- release_of(results, TRUE)
+  strict <- results
+  strict$report$estimate[which(!is.na(strict$report$estimate))[[1]]] <- NA
+  release <- release_of(strict, TRUE)
   rows <- subset(release$blocks[[1]]$rows, region != "All")
   league <- table_of(release, "league")
-  expect_equal(sum(is.na(league$Shrunken)), sum(is.na(rows$estimate)))
-  expect_gt(sum(is.na(rows$estimate)), sum(is.na(results$report$estimate)))
+  expect_equal(nrow(league), sum(!is.na(rows$.league$verdict)))
+  expect_equal(nrow(league), sum(!is.na(results$league$verdict)) - 1)
   expect_true(all(is.na(rows$.league[is.na(rows$estimate), ])))
   living <- table_of(release, "prevalence")
   expect_equal(living$People, 5 * round(results$prevalence$estimate / 5))
