@@ -8,7 +8,7 @@ reference:
   - title: A registry's report
     contents:
       [survival_report, report_rules, report_methods, survival_index, compare_reports, report_plots,
-       write_report]
+       write_report, release_style, audit_release]
   - title: Trends, regions and prevalence
     contents: [survival_trend, trend_methods, trend_plots, league_table, cancer_prevalence,
       prevalence_plot, published_estimates]

@@ -1,24 +1,39 @@
 #' Write a report to a file
 #'
-#' Writes a workbook, a web page, or a CSV file with the long data in UTF-8. If some patients could
-#' not be used, as with a missing age, the file says so. A CSV file does so in a column `dropped`.
+#' Writes a workbook, a web page, a Word document, or a CSV file with the long data in UTF-8. If
+#' some patients could not be used, as with a missing age, the file says so. A CSV file does so in a
+#' column `dropped`. [release_style()] sets the language and the look, and [audit_release()] checks
+#' what a file gives away.
 #'
 #' Labels stay text. In a CSV file they are quoted, and one that a spreadsheet would run as a
 #' formula, such as `=1+1`, gets an apostrophe in front. A write that fails leaves any existing file
 #' as it was.
 #'
+#' @section Several results in one file:
+#' Give a list of reports, indices, and results of [survival_trend()], [league_table()],
+#' [cancer_prevalence()], [published_estimates()] and [data_quality()]. The strictest of the
+#' reports' rules hold for all. A trend, a prevalence or a published figure also stands beside the
+#' report's rows that have the same groups, so name their columns and levels alike. Where there is
+#' no trend, the file compares the earliest period with the latest that shares no follow-up with it.
+#'
 #' @section The workbook:
-#' "Summary" has the `title`, the `notes` and as much of the totals as fits one page. "Table" has
-#' the estimates and limits as numbers, by period, with marks that a legend explains. Further
-#' measures or analyses get "Table 2" and so on. "Data" has the rows of the CSV file, where survival
-#' is a proportion, and "Method" says how they were made. A report of [prepare_cohort()]'s patients
-#' also gets "Exclusions and quality".
+#' "Summary" has the `title`, the `notes` and as much of the totals as fits one page. "Contents"
+#' leads to the other sheets. "Table" has a row for each estimate, with its limits, its marks and
+#' each place's verdict. Its printed pages break between periods and repeat the legend. Further
+#' measures or analyses get "Table 2" and so on, and each other result in a list gets a sheet.
+#' "Data" has the rows of the CSV file, where survival is a proportion, and "Method" says how they
+#' were made. A report of [prepare_cohort()]'s patients also gets "Exclusions and quality".
+#'
+#' The sheets follow the UK Government Analysis Function's checklist for accessible spreadsheets.
+#' Tables are marked up and named, with one row of headings and no merged cells. A title and notes
+#' stand above them, except in "Data", which is for programs. Estimates are numbers, so a
+#' spreadsheet shows them with its reader's own decimal mark.
 #'
 #' The tables for readers show an estimate above 100% as `>100`, and one below 0 as `<0`. Their
 #' limits, and the page's charts, stop at 0 and 100. "Data" and CSV files keep the values.
 #'
-#' The tables for readers leave out rows such as women's prostate cancer, where a site has no
-#' patients of one sex. A public file also leaves out such rows if all their estimates are
+#' "Summary" and "Table" show a site of one sex once, and leave out rows such as women's prostate
+#' cancer. A public file also leaves out a site's rows for one sex if all their estimates are
 #' suppressed. Otherwise a reader could tell a few patients from none.
 #'
 #' @section The page:
@@ -38,7 +53,7 @@
 #' * It has no `deaths`, no `at_risk`, no `effective`, and no column that you added.
 #' * A row with fewer effective patients than the rules' `min_effective` is suppressed.
 #' * `patients` is rounded to the nearest five. It is blank in suppressed rows, and in any total
-#'   from which a reader could still work out a small count.
+#'   from which a reader could still show a count to be from 1 to 4.
 #' * A row with fewer than ten patients, or than `hide_counts_under`, is suppressed. A row with no
 #'   patients looks the same.
 #' * The exact number of patients can be worked out from an unstandardised estimate and its limits.
@@ -46,7 +61,9 @@
 #' * Estimates have the digits that a printout shows. Reasons and flags are fixed phrases, which do
 #'   not say which age bands were merged. Dates are given to the month.
 #' * The tables of exclusions and quality have rounded counts, and are blank under ten. They do not
-#'   print a total that the main table withholds.
+#'   print a total that the main table withholds. So is prevalence, and its rates follow the rounded
+#'   counts. Your own tables from [data_quality()] have only their shares.
+#' * A trend has its line and its annual change, but not each year's own estimate.
 #'
 #' A withheld count stays withheld if you later [filter or relabel the report][report_methods].
 #' Joined reports are checked again together. If one has a grouping column that another lacks, and
@@ -54,18 +71,20 @@
 #' no count.
 #'
 #' A public file does not protect against a comparison with other files, such as another year's
-#' release or another grouping of the same patients. An estimate itself says something about its
-#' patients: survival of 0 says that all died, and all-cause survival in a small cell can show how
-#' many did. Labels, `title` and `notes` go out as you wrote them. **Your registry's own disclosure
-#' rules still apply.**
+#' release or another grouping of the same patients: [audit_release()] looks for that. An estimate
+#' itself says something about its patients: survival of 0 says that all died, and all-cause
+#' survival in a small cell can show how many did. Labels, `title` and `notes` go out as you wrote
+#' them. **Your registry's own disclosure rules still apply.**
 #'
-#' @param report A result of [survival_report()] or [survival_index()], or some of its rows.
-#' @param file A path that ends in `.xlsx`, `.html` or `.csv`.
+#' @param report A result of [survival_report()] or [survival_index()], or some of its rows. Or
+#'   a list of results: see below.
+#' @param file A path that ends in `.xlsx`, `.html`, `.docx` or `.csv`.
 #' @param overwrite Whether to replace an existing file.
-#' @param public Whether the file is for the public. The default is `TRUE` for `.html`, and
-#'   `FALSE` for `.xlsx` and `.csv`.
+#' @param public Whether the file is for the public. The default is `TRUE` for `.html` and `.docx`,
+#'   and `FALSE` for `.xlsx` and `.csv`.
 #' @param title,notes A heading, and paragraphs to stand under it, as plain text. A CSV file has no
 #'   place for them.
+#' @param style A [release_style()]. By default, English.
 #' @return `file`, invisibly.
 #' @examples
 #' report <- survival_report(Surv(years, dead) ~ sex, registry, survival::survexp.us,
@@ -117,7 +136,7 @@ write_report <- function(
           csv = write_csv,
           html = write_page,
           xlsx = write_workbook,
-          docx = get("write_document")
+          docx = write_document
         )
         with_style(style, {
           write(prepare_release(results, public, title, notes, format != "csv"), partial)

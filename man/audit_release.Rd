@@ -40,8 +40,7 @@ needs the package lpSolve.
 }
 \details{
 One public file is made to pass. Two that each pass may fail together, so give last year's as
-\code{earlier}. A file that is not public usually fails. So may a public one whose rules show rows of
-under ten patients: two parts under five, whose total is not, must each have 1 to 4.
+\code{earlier}. A file that is not public usually fails.
 }
 \section{What the reader is taken to know}{
 

@@ -15,43 +15,63 @@ write_report(
 )
 }
 \arguments{
-\item{report}{A result of \code{\link[=survival_report]{survival_report()}} or \code{\link[=survival_index]{survival_index()}}, or some of its rows.}
+\item{report}{A result of \code{\link[=survival_report]{survival_report()}} or \code{\link[=survival_index]{survival_index()}}, or some of its rows. Or
+a list of results: see below.}
 
-\item{file}{A path that ends in \code{.xlsx}, \code{.html} or \code{.csv}.}
+\item{file}{A path that ends in \code{.xlsx}, \code{.html}, \code{.docx} or \code{.csv}.}
 
 \item{overwrite}{Whether to replace an existing file.}
 
-\item{public}{Whether the file is for the public. The default is \code{TRUE} for \code{.html}, and
-\code{FALSE} for \code{.xlsx} and \code{.csv}.}
+\item{public}{Whether the file is for the public. The default is \code{TRUE} for \code{.html} and \code{.docx},
+and \code{FALSE} for \code{.xlsx} and \code{.csv}.}
 
 \item{title, notes}{A heading, and paragraphs to stand under it, as plain text. A CSV file has no
 place for them.}
+
+\item{style}{A \code{\link[=release_style]{release_style()}}. By default, English.}
 }
 \value{
 \code{file}, invisibly.
 }
 \description{
-Writes a workbook, a web page, or a CSV file with the long data in UTF-8. If some patients could
-not be used, as with a missing age, the file says so. A CSV file does so in a column \code{dropped}.
+Writes a workbook, a web page, a Word document, or a CSV file with the long data in UTF-8. If
+some patients could not be used, as with a missing age, the file says so. A CSV file does so in a
+column \code{dropped}. \code{\link[=release_style]{release_style()}} sets the language and the look, and \code{\link[=audit_release]{audit_release()}} checks
+what a file gives away.
 }
 \details{
 Labels stay text. In a CSV file they are quoted, and one that a spreadsheet would run as a
 formula, such as \verb{=1+1}, gets an apostrophe in front. A write that fails leaves any existing file
 as it was.
 }
+\section{Several results in one file}{
+
+Give a list of reports, indices, and results of \code{\link[=survival_trend]{survival_trend()}}, \code{\link[=league_table]{league_table()}},
+\code{\link[=cancer_prevalence]{cancer_prevalence()}}, \code{\link[=published_estimates]{published_estimates()}} and \code{\link[=data_quality]{data_quality()}}. The strictest of the
+reports' rules hold for all. A trend, a prevalence or a published figure also stands beside the
+report's rows that have the same groups, so name their columns and levels alike. Where there is
+no trend, the file compares the earliest period with the latest that shares no follow-up with it.
+}
+
 \section{The workbook}{
 
-"Summary" has the \code{title}, the \code{notes} and as much of the totals as fits one page. "Table" has
-the estimates and limits as numbers, by period, with marks that a legend explains. Further
-measures or analyses get "Table 2" and so on. "Data" has the rows of the CSV file, where survival
-is a proportion, and "Method" says how they were made. A report of \code{\link[=prepare_cohort]{prepare_cohort()}}'s patients
-also gets "Exclusions and quality".
+"Summary" has the \code{title}, the \code{notes} and as much of the totals as fits one page. "Contents"
+leads to the other sheets. "Table" has a row for each estimate, with its limits, its marks and
+each place's verdict. Its printed pages break between periods and repeat the legend. Further
+measures or analyses get "Table 2" and so on, and each other result in a list gets a sheet.
+"Data" has the rows of the CSV file, where survival is a proportion, and "Method" says how they
+were made. A report of \code{\link[=prepare_cohort]{prepare_cohort()}}'s patients also gets "Exclusions and quality".
+
+The sheets follow the UK Government Analysis Function's checklist for accessible spreadsheets.
+Tables are marked up and named, with one row of headings and no merged cells. A title and notes
+stand above them, except in "Data", which is for programs. Estimates are numbers, so a
+spreadsheet shows them with its reader's own decimal mark.
 
 The tables for readers show an estimate above 100\% as \verb{>100}, and one below 0 as \verb{<0}. Their
 limits, and the page's charts, stop at 0 and 100. "Data" and CSV files keep the values.
 
-The tables for readers leave out rows such as women's prostate cancer, where a site has no
-patients of one sex. A public file also leaves out such rows if all their estimates are
+"Summary" and "Table" show a site of one sex once, and leave out rows such as women's prostate
+cancer. A public file also leaves out a site's rows for one sex if all their estimates are
 suppressed. Otherwise a reader could tell a few patients from none.
 }
 
@@ -75,15 +95,17 @@ file protects the counts from 1 to 4:
 \item It has no \code{deaths}, no \code{at_risk}, no \code{effective}, and no column that you added.
 \item A row with fewer effective patients than the rules' \code{min_effective} is suppressed.
 \item \code{patients} is rounded to the nearest five. It is blank in suppressed rows, and in any total
-from which a reader could still work out a small count.
-\item A row with fewer than five patients, or than \code{hide_counts_under}, is suppressed. A row with no
+from which a reader could still show a count to be from 1 to 4.
+\item A row with fewer than ten patients, or than \code{hide_counts_under}, is suppressed. A row with no
 patients looks the same.
 \item The exact number of patients can be worked out from an unstandardised estimate and its limits.
 Where that would give a small count away, the estimate is suppressed too.
 \item Estimates have the digits that a printout shows. Reasons and flags are fixed phrases, which do
 not say which age bands were merged. Dates are given to the month.
 \item The tables of exclusions and quality have rounded counts, and are blank under ten. They do not
-print a total that the main table withholds.
+print a total that the main table withholds. So is prevalence, and its rates follow the rounded
+counts. Your own tables from \code{\link[=data_quality]{data_quality()}} have only their shares.
+\item A trend has its line and its annual change, but not each year's own estimate.
 }
 
 A withheld count stays withheld if you later \link[=report_methods]{filter or relabel the report}.
@@ -92,10 +114,10 @@ any count is small, a public file is refused. An index may be joined to its repo
 no count.
 
 A public file does not protect against a comparison with other files, such as another year's
-release or another grouping of the same patients. An estimate itself says something about its
-patients: survival of 0 says that all died, and all-cause survival in a small cell can show how
-many did. Labels, \code{title} and \code{notes} go out as you wrote them. \strong{Your registry's own disclosure
-rules still apply.}
+release or another grouping of the same patients: \code{\link[=audit_release]{audit_release()}} looks for that. An estimate
+itself says something about its patients: survival of 0 says that all died, and all-cause
+survival in a small cell can show how many did. Labels, \code{title} and \code{notes} go out as you wrote
+them. \strong{Your registry's own disclosure rules still apply.}
 }
 
 \examples{

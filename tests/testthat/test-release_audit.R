@@ -38,7 +38,7 @@ test_that("the audit agrees with a search of every table of two rows and two col
   adds <- rbind(diag(2), 1) %x% rbind(diag(2), 1)
   tables <- as.matrix(expand.grid(rep(list(0:14), 4))) %*% t(adds)
   found <- 0
-  for (case in 1:40) {
+  for (case in 1:70) {
     fewest <- sample(c(10, 12), 1)
     cells$patients <- c(adds %*% sample(c(0:4, 0:12), 4, TRUE))
     looks <- function(n) ifelse(n < fewest, -1, round(n / 5))
@@ -106,19 +106,12 @@ test_that("a file has the audit of its results, in any style", {
 })
 
 test_that("two files that pass can fail together", {
-  rows <- function(...) data.frame(sex = c("male", "female", "All"), patients = c(...))
+  rows <- function(...) data.frame(sex = c("male", "female", "All"), region = "a", patients = c(...))
   # The men are at most 42, and all at least 43. So there are some women.
   before <- file_of_counts(rows(42, 2, 44), 30)
-  # By a lower threshold, the women are under five.
-  data <- data.frame(sex = rep(c("male", "female"), c(42, 2)), age = 40, time = 2, dead = 0)
-  data$dx <- as.Date("2001-06-01")
-  now <- toy_report(
-    data,
-    Surv(time, dead) ~ sex,
-    periods = list(2001:2005),
-    times = 1,
-    rules = report_rules(5)
-  )
+  # The other region has at least 43 women, and both at most 47. So they are under five.
+  women <- data.frame(sex = "female", region = c("a", "b", "All"), patients = c(2, 43, 45))
+  now <- file_of_counts(women, 30)
   expect_equal(nrow(audit_release(now)) + nrow(audit_release(before)), 0)
   for (assume in c("no_fewer", "same")) {
     both <- audit_release(now, before, assume = assume)

@@ -25,12 +25,12 @@ written <- function(report, ...) {
   )
 }
 
-# The number of counts from 1 to 4 that the `rows` of a file fix.
+# The number of counts that the `rows` of a file show to be from 1 to 4.
 pinned_counts <- function(rows, report, is_public) {
   fewest <- max(open_report(report)$methods[[1]]$rules$min_patients, if (is_public) 10)
   range <- narrow_by_sums(ranges_of_file(rows, is_public, fewest), sums_of_file(rows, tilings))
   expect_true(all(range$low <= report$patients & report$patients <= range$high))
-  sum(range$low == range$high & report$patients %in% 1:4)
+  sum(range$low >= 1 & range$high <= 4)
 }
 
 test_that("no sum of a public file pins a count from 1 to 4, as those of another file do", {

@@ -119,7 +119,8 @@ test_that("the exclusions do not print a total that the table withholds", {
     c(utils::tail(table_of(release, "exclusions")$Records, 1), quality$Included, quality$Records)
   }
   expect_equal(included(c(42, 42, 4), totals = "region"), rep(NA_real_, 5))
-  expect_equal(included(c(42, 42, 4)), rep(NA_real_, 5))
+  # With no total in the table, the small region may have up to nine.
+  expect_equal(included(c(42, 42, 4)), rep(90, 5))
   expect_equal(included(c(42, 42, 6), totals = "region"), rep(90, 5))
 })
 

@@ -3,11 +3,10 @@
 # With `rust`, it installs only Rust.
 set -euo pipefail
 
-packages=(cli generics ggplot2 htmltools jsonlite rlang survival utf8 vctrs)
+packages=(cli flextable generics ggplot2 htmltools jsonlite lpSolve officer rlang survival utf8 vctrs)
 programs=(R:r-base-core gcc:r-base-dev xz:xz-utils)
 if [ "$1" = developer ]; then
-  packages+=(bit64 broom callr covr data.table dbplyr digest dplyr Epi flextable lpSolve officer
-    future future.apply haven
+  packages+=(bit64 broom callr covr data.table dbplyr digest dplyr Epi future future.apply haven
     knitr lintr lmtest mice mitml nnet numDeriv openxlsx pkgdown popEpi processx progressr purrr
     readr readxl relsurv remotes rmarkdown roxygen2 RSQLite testthat tibble waldo withr zip)
   programs+=(git:git pandoc:pandoc qpdf:qpdf checkbashisms:devscripts
