@@ -89,6 +89,13 @@ say_count <- function(.code, n, ...) {
 
 say_years <- function(years) say_count("years", signif(years, 4))
 
+# A reader would say "1 month", and not "0.08333 years".
+say_time <- function(years) {
+  months <- round(12 * years)
+  is_months <- abs(12 * years - months) < 0.01 & months %% 12 != 0 & months < 24
+  ifelse(is_months, say_count("months", months), say_years(years))
+}
+
 # "0 to 99", or one value if the `ends` are the same.
 say_span <- function(ends) {
   ends <- as.character(with_decimal_mark(unique(ends)))

@@ -44,6 +44,7 @@ account_tables <- function(reports, is_public, fewest) {
 shows_counts <- function(is_public) !is_public || current_style()$counts != "none"
 
 quality_reader_table <- function(labels, counts, has_counts, notes) {
+  title <- say("table.title.quality")
   shares <- quality_table(list(
     groups = new_data_frame(list(), length(counts$records)),
     counts = counts
@@ -51,7 +52,7 @@ quality_reader_table <- function(labels, counts, has_counts, notes) {
   shares <- without_columns(shares, c("malignant", if (!has_counts) c("records", "included")))
   reader_table(
     "quality",
-    say("table.title.quality"),
+    if (length(labels) > 0) say("label.analysis", measure = title, analysis = toString(names(labels))) else title,
     c(say("table.note.quality"), notes),
     labels,
     headed(shares),

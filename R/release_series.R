@@ -94,7 +94,7 @@ change_sentences <- function(changes, method, kind, conf_level) {
   sentence <- say(
     replace(sprintf("change.%s.%s", kind, c("fell", "unclear", "rose")[rise + 2]), is.na(rise), NA),
     measure = method_label(method),
-    time = say_years(changes$time),
+    time = say_time(changes$time),
     from = changes$from,
     to = changes$to,
     change = figure(abs(changes$estimate)),

@@ -72,7 +72,7 @@ league_block_table <- function(block) {
     "league",
     say("table.title.league", title = release_title(block)),
     c(say(c("league.legend.verdict", "league.legend.shrunken")), rank_legend(list(block$method))),
-    with_headings(cells$keys, list(period = cells$period, time = say_years(cells$time))),
+    with_headings(cells$keys, list(period = cells$period, time = say_time(cells$time))),
     headed(
       list(estimate = figure(cells$estimate)),
       lapply(with_limits_of("shrunken", cells, with_limits("shrunken")), figure),
@@ -118,7 +118,7 @@ published_table <- function(answer) {
     say("table.note.published"),
     with_headings(
       cells$keys,
-      list(period = cells$period, time = say_years(cells$time), source = cells$source)
+      list(period = cells$period, time = say_time(cells$time), source = cells$source)
     ),
     headed(list(
       estimate = 100 * cells$estimate,

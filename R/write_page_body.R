@@ -34,7 +34,7 @@ summary_html <- function(block) {
   )
   line <- line_codes(rows[c(block$groups, "time")])
   labels <- take(rows[c(block$groups, "time")], which(!duplicated(line)))
-  labels$time <- time_labels(labels$time)
+  labels$time <- say_time(labels$time)
   cells <- matrix("", max(line), length(block$periods))
   cells[cbind(line, match(rows$period, block$periods))] <- trimws(
     paste(replace(figures, is.na(rows$estimate), ""), page_marks(block, key$mark))

@@ -53,7 +53,7 @@ block_data <- function(block, long_name, is_public) {
     isHigherBetter = block$is_higher_better,
     coverage = percent(block$conf_level),
     groups = lapply(block$groups, group_choice, block, first),
-    time = choice_data("time", say("html.time"), times, rows$time[[first]], time_labels(times)),
+    time = choice_data("time", say("html.time"), times, rows$time[[first]], say_time(times)),
     period = choice_data("period", say("page.period"), block$periods, rows$period[[first]]),
     years = I(
       if (anyNA(middles) || anyDuplicated(middles[!years$is_pooled])) {

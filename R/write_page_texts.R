@@ -26,13 +26,6 @@ long_names <- function(blocks) {
   ))
 }
 
-# A reader would say "1 month", and not "0.08333 years".
-time_labels <- function(years) {
-  months <- round(12 * years)
-  is_months <- abs(12 * years - months) < 0.01 & months %% 12 != 0 & months < 24
-  ifelse(is_months, say_count("months", months), say_years(years))
-}
-
 source_line <- function() {
   source <- current_style()$source
   if (!is.null(source)) say("plot.source", source = source)

@@ -12,7 +12,7 @@ packages=(r-base r-recommended actionlint pandoc qpdf quarto
   r-{arrow,bit64,broom,callr,cli,data.table,dbplyr,digest,dplyr,duckdb,epi,future,future.apply}
   r-{generics,ggplot2,haven,htmltools,jsonlite,knitr,lmtest,mice,mitml,modelsummary,numderiv,openxlsx}
   r-{processx,progressr,purrr,readr,readxl,rlang,rmarkdown,rsqlite,testthat,tibble,utf8,vctrs,withr,zip}
-  r-{flextable,lpsolve,officer,yaml} r-{flexsurv,rstpm2})
+  r-{flextable,lpsolve,officer,xml2,yaml} r-{flexsurv,rstpm2})
 
 # Does the second argument, unless it was last done for the same `state`.
 refresh() {

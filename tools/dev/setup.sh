@@ -8,9 +8,9 @@ programs=(R:r-base-core gcc:r-base-dev xz:xz-utils)
 if [ "$1" = developer ]; then
   packages+=(bit64 broom callr covr data.table dbplyr digest dplyr Epi future future.apply haven
     knitr lintr lmtest mice mitml nnet numDeriv openxlsx pkgdown popEpi processx progressr purrr
-    readr readxl relsurv remotes rmarkdown roxygen2 RSQLite testthat tibble waldo withr zip)
+    readr readxl relsurv remotes rmarkdown roxygen2 RSQLite testthat tibble waldo withr xml2 zip)
   programs+=(git:git pandoc:pandoc qpdf:qpdf checkbashisms:devscripts
-    chromium:chromium firefox-esr:firefox-esr eslint:eslint tsc:node-typescript)
+    chromium:chromium firefox-esr:firefox-esr npm:npm eslint:eslint tsc:node-typescript)
 fi
 
 has() { command -v "$1" >/dev/null; }
