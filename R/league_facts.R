@@ -66,15 +66,17 @@ league_verdicts <- function(report, place) {
     return(without_withheld_facts(report)$cells[c("verdict", "whole")])
   }
   leagues <- form_leagues(report, place)
-  take(judge_regions(leagues$regions), match(seq_len(nrow(report$cells)), leagues$regions$row))
+  take(
+    judge_regions(report, leagues$regions, place),
+    match(seq_len(nrow(report$cells)), leagues$regions$row)
+  )
 }
 
 league_facts <- function(report, place) {
   leagues <- form_leagues(report, place)
   regions <- leagues$regions
   figures <- c(
-    judge_regions(regions),
-    region_differences(report, regions, place),
+    judge_regions(report, regions, place),
     shrink_regions(report, regions)
   )
   new_data_frame(
@@ -168,20 +170,24 @@ variances_at <- function(report, rows, whole, league) {
   list(variance = variance, skew = skew)
 }
 
-judge_regions <- function(regions) {
-  difference <- as.double(regions$estimate - regions$whole)
+judge_regions <- function(report, regions, place) {
+  differences <- region_differences(report, regions, place)
+  difference <- as.double(differences$difference)
   p_value <- call_core(
     rust_league_tests,
     length(difference),
     regions[c("league", "variance", "kept", "outside", "skew")],
     list(difference = difference, share = as.double(regions$share))
   )
-  list(
-    verdict = verdict_codes[2 - sign(difference) * (p_value < verdict_level)],
+  # The limits also allow for the bias of merged age bands, which the test does not.
+  has_zero <- (differences$difference_low <= 0 & differences$difference_high >= 0) %in% TRUE
+  verdicts <- list(
+    verdict = verdict_codes[2 - sign(difference) * (p_value < verdict_level & !has_zero)],
     p_value = p_value,
     regions = tabulate(regions$league)[regions$league],
     whole = regions$whole
   )
+  c(verdicts, differences)
 }
 
 # Against a total these are the figures of `diff()`. Against the regions' mean, their limits are

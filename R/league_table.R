@@ -9,9 +9,10 @@
 #' region would have at the whole's value, and allows for skew and for the region's own part in the
 #' whole. So a region that is most of the whole can be named for a small difference: it then differs
 #' from the rest. The p-values of a league are adjusted by the method of Benjamini and Hochberg.
-#' Under 0.05 the verdict is `"higher"` or `"lower"`, and else `"no clear difference"`. It describes
-#' the estimate, so for a measure of death `"higher"` is worse. Separate leagues are not adjusted
-#' for: of many leagues of equal regions, about one in twenty names somebody.
+#' Under 0.05, if the interval of its [difference][report_methods] excludes 0 too, the verdict is
+#' `"higher"` or `"lower"`, and else `"no clear difference"`. It describes the estimate, so for a
+#' measure of death `"higher"` is worse. Separate leagues are not adjusted for: of many leagues of
+#' equal regions, about one in twenty names somebody.
 #'
 #' The whole is the report's total over the place. If there is none, or it is suppressed or has
 #' another standard, the whole is the mean of the regions that have an estimate, weighted by their

@@ -52,7 +52,11 @@ quality_reader_table <- function(labels, counts, has_counts, notes) {
   shares <- without_columns(shares, c("malignant", if (!has_counts) c("records", "included")))
   reader_table(
     "quality",
-    if (length(labels) > 0) say("label.analysis", measure = title, analysis = toString(names(labels))) else title,
+    if (length(labels) > 0) {
+      say("label.analysis", measure = title, analysis = toString(names(labels)))
+    } else {
+      title
+    },
     c(say("table.note.quality"), notes),
     labels,
     headed(shares),

@@ -54,7 +54,11 @@ public_report <- function(report) {
   limits <- c("estimate", "conf.low", "conf.high")
   cells[limits] <- lapply(cells[limits], round, 2 + of_methods(report, is_per_cent))
   cells$std.error <- signif(cells$std.error, 2)
-  cells$filled <- ifelse(cells$filled > 0 & cells$filled < 0.05, 0.025, round(20 * cells$filled) / 20)
+  cells$filled <- ifelse(
+    cells$filled > 0 & cells$filled < 0.05,
+    0.025,
+    round(20 * cells$filled) / 20
+  )
   numbers <- c("patients", estimate_fields, "filled")
   cells[numbers] <- lapply(cells[numbers], replace, !is_shown, NA)
   cells$status[!is_shown] <- "suppressed"

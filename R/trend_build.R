@@ -125,7 +125,10 @@ new_trend <- function(counts, fits, options) {
   column <- attr(standards, "column")
   if (any(column %in% names(counts$groups$table))) {
     levels <- label_text(counts$groups$table[[column]])
-    used <- intersect(names(standards), c(levels, if (!all(levels %in% names(standards))) ".default"))
+    used <- intersect(
+      names(standards),
+      c(levels, if (!all(levels %in% names(standards))) ".default")
+    )
     counts$method$standards <- structure(standards[used], column = column)
   }
   chosen <- options[c("common", "selection", "max_joinpoints")]

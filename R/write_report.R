@@ -37,11 +37,11 @@
 #' suppressed. Otherwise a reader could tell a few patients from none.
 #'
 #' @section The page:
-#' A page is one file that asks for nothing from the network. It opens on all the sites, sorted, with
-#' the sexes side by side. A reader chooses the groups, time, period and measure. The view leads with
-#' a sentence that can be quoted, and says what the interval means, whether survival has been rising,
-#' and which places differ from the whole. Fitted trends, prevalence and others' figures appear where
-#' the list has them. Each mark links to its explanation.
+#' A page is one file that asks for nothing from the network. It opens on all the sites, sorted,
+#' with the sexes side by side. A reader chooses the groups, time, period and measure. The view
+#' leads with a sentence that can be quoted, and says what the interval means, whether survival has
+#' been rising, and which places differ from the whole. Fitted trends, prevalence and others'
+#' figures appear where the list has them. Each mark links to its explanation.
 #'
 #' A view has an address, such as `survival.html#site=Lung&time=1`, and downloads as CSV. A chart
 #' downloads as an image, with its title and source. The page works by keyboard, on a phone and on

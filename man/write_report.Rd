@@ -77,13 +77,31 @@ suppressed. Otherwise a reader could tell a few patients from none.
 
 \section{The page}{
 
-A page is one file that asks for nothing from the network. A reader chooses the groups, time and
-measure, and sees the trend and each place against the whole, with tables and explained marks.
-Each view has an address, such as \code{survival.html#site=Lung&time=1}, and downloads as CSV. It
-works by keyboard and on a phone. Without JavaScript it shows the totals and the method.
+A page is one file that asks for nothing from the network. It opens on all the sites, sorted,
+with the sexes side by side. A reader chooses the groups, time, period and measure. The view
+leads with a sentence that can be quoted, and says what the interval means, whether survival has
+been rising, and which places differ from the whole. Fitted trends, prevalence and others'
+figures appear where the list has them. Each mark links to its explanation.
+
+A view has an address, such as \code{survival.html#site=Lung&time=1}, and downloads as CSV. A chart
+downloads as an image, with its title and source. The page works by keyboard, on a phone and on
+paper. Without JavaScript it shows the totals, the method and the tables of up to 200 rows.
 
 \strong{The file holds every row, not only those on view}, so publish only a \code{public} one.
 \link{netsurv-package} gives the largest page that is written.
+}
+
+\section{The document}{
+
+A \code{.docx} file is the report to print, on A4. It needs the packages officer and flextable. It has
+a title page, the main figures, and a section for each site with its findings in sentences, its
+table, its trend, and its places against the whole in the latest period. Sentences and charts are
+for five years after diagnosis, or the nearest time. Tables of trends, prevalence and others'
+figures follow, and the method, exclusions and quality are appendices.
+
+A wide table goes on in a second one. A site's table drops its earliest periods beyond 72 rows,
+and any table stops at 1,000; a note says so. A chart has at most 6 panels or 50 places, and is
+otherwise left out. The workbook has every figure. Allow about a second for each site.
 }
 
 \section{Public files}{
@@ -105,6 +123,7 @@ not say which age bands were merged. Dates are given to the month.
 \item The tables of exclusions and quality have rounded counts, and are blank under ten. They do not
 print a total that the main table withholds. So is prevalence, and its rates follow the rounded
 counts. Your own tables from \code{\link[=data_quality]{data_quality()}} have only their shares.
+\item An index's \code{filled} is rounded to 0.05. A share under 5\% is 0.025, so that it keeps its mark.
 \item A trend has its line and its annual change, but not each year's own estimate.
 }
 

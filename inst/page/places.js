@@ -107,12 +107,11 @@ function judgementCells(block, row) {
  * @param {number[]} rows
  */
 function verdictNotes(block, rows) {
-  const codes = rows.flatMap((row) => {
-    const [side, { low, high }] = [shownText(block, "side", row), differenceAt(block, row)];
-    if (side === "unclear") return low * high > 0 ? ["places_many"] : [];
-    return side && low * high < 0 ? ["places_apart"] : [];
-  });
-  return [...new Set(codes)].map((code) => say(code));
+  const isApart = (/** @type {number} */ row) => {
+    const { low, high } = differenceAt(block, row);
+    return shownText(block, "side", row) === "unclear" && low * high > 0;
+  };
+  return rows.some(isApart) ? [say("places_many")] : [];
 }
 
 /**

@@ -19,7 +19,13 @@ make_all_results <- function() {
     times = 5,
     periods = list(2000:2004, 2005:2009)
   )
-  theirs <- data.frame(site = "Colon", country = "Zz", period = "2005-2009", time = 5, estimate = 55)
+  theirs <- data.frame(
+    site = "Colon",
+    country = "Zz",
+    period = "2005-2009",
+    time = 5,
+    estimate = 55
+  )
   everyone <- prepare_simulated(extract, rules = cohort_rules("prevalence"))
   list(
     report = report,

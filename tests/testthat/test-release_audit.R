@@ -106,7 +106,9 @@ test_that("a file has the audit of its results, in any style", {
 })
 
 test_that("two files that pass can fail together", {
-  rows <- function(...) data.frame(sex = c("male", "female", "All"), region = "a", patients = c(...))
+  rows <- function(...) {
+    data.frame(sex = c("male", "female", "All"), region = "a", patients = c(...))
+  }
   # The men are at most 42, and all at least 43. So there are some women.
   before <- file_of_counts(rows(42, 2, 44), 30)
   # The other region has at least 43 women, and both at most 47. So they are under five.

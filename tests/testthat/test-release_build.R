@@ -4,10 +4,21 @@ results <- all_results()
 texts_in <- function(file) {
   if (tools::file_ext(file) %in% c("xlsx", "docx")) {
     parts <- utils::unzip(file, exdir = withr::local_tempdir())
-    file <- grep("(sharedStrings|workbook|sheet[0-9]+|table[0-9]+|document|footer[0-9]*).xml$", parts, value = TRUE)
+    file <- grep(
+      "(sharedStrings|workbook|sheet[0-9]+|table[0-9]+|document|footer[0-9]*).xml$",
+      parts,
+      value = TRUE
+    )
   }
   text <- paste(unlist(lapply(file, readLines, encoding = "UTF-8", warn = FALSE)), collapse = "\n")
-  named <- regmatches(text, gregexpr('(<sheet name|<tableColumn [^>]*name| descr| alt|aria-label)="\\K[^"]*', text, perl = TRUE))
+  named <- regmatches(
+    text,
+    gregexpr(
+      '(<sheet name|<tableColumn [^>]*name| descr| alt|aria-label)="\\K[^"]*',
+      text,
+      perl = TRUE
+    )
+  )
   text <- gsub("(?s)<(script|style|w:instrText|definedName)[ >].*?</\\1>", "", text, perl = TRUE)
   gsub("&\\w+;|&#\\w+;", " ", c(gsub("<[^>]*>", " ", text), named[[1]]))
 }
@@ -35,7 +46,9 @@ test_that("its numbers are the English release's", {
   files <- withr::local_tempfile(fileext = c(".csv", ".csv"))
   write_report(results$report, files[[1]])
   write_report(results$report, files[[2]], style = release_style("de"))
-  read <- function(reader, file) unname(Filter(is.numeric, reader(file, fileEncoding = "UTF-8-BOM")))
+  read <- function(reader, file) {
+    unname(Filter(is.numeric, reader(file, fileEncoding = "UTF-8-BOM")))
+  }
   expect_equal(read(read.csv2, files[[2]]), read(read.csv, files[[1]]))
 })
 
@@ -49,11 +62,18 @@ test_that("a series says what the trend or `diff()` says, and has only its own p
   figures <- sprintf("%.1f", 100 * c(change$conf.low, change$conf.high))
   expect_match(series_of(results$report, eval(is_lung))$sentence, paste(figures, collapse = " to "))
   lung <- series_of(results, eval(is_lung))
-  expect_equal(lung$line[[1]]$estimate, subset(predict(results$trend), site == "Lung")$estimate, tolerance = 1e-3)
+  expect_equal(
+    lung$line[[1]]$estimate,
+    subset(predict(results$trend), site == "Lung")$estimate,
+    tolerance = 1e-3
+  )
   living <- subset(results$prevalence, site == "Lung" & within == Inf)$estimate
   expect_match(lung$prevalence, paste("about", count(round(living)), "people"))
   expect_null(lung$published[[1]])
-  expect_equal(series_of(results, site == "Colon" & sex == "All" & region == "All")$published[[1]]$estimate, 0.55)
+  expect_equal(
+    series_of(results, site == "Colon" & sex == "All" & region == "All")$published[[1]]$estimate,
+    0.55
+  )
   part <- series_of(results, site == "Colon" & sex == "male" & region == "All")
   expect_equal(c(part$line, part$published, part$prevalence), list(NULL, NULL, NA_character_))
 })

@@ -82,7 +82,10 @@ test_that("public exclusions and quality are rounded, and its method has no day"
   release <- release_of(report, TRUE)
   exact <- exclusions(patients)$records
   expect_true(any(exact %in% 1:9))
-  expect_equal(table_of(release, "exclusions")$Records, replace(5 * round(exact / 5), exact < 10, NA))
+  expect_equal(
+    table_of(release, "exclusions")$Records,
+    replace(5 * round(exact / 5), exact < 10, NA)
+  )
   expect_equal(unique(na.omit(table_of(release, "quality")$Included) %% 5), 0)
   expect_false(any(grepl("[0-9]{4}-[0-9]{2}-[0-9]{2}", release$blocks[[1]]$method$Value)))
 })

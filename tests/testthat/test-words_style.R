@@ -43,7 +43,11 @@ test_that("words come back from a CSV file or a workbook as they went", {
 
 test_that("missing words are listed, and unknown codes and places are refused", {
   words <- changed_words(label.total = "")
-  expect_warning(style <- release_style(words = words), "label.total", class = "netsurv_warning_words")
+  expect_warning(
+    style <- release_style(words = words),
+    "label.total",
+    class = "netsurv_warning_words"
+  )
   expect_equal(style, release_style())
   for (text in c("{n} {yaers}", "{n years", "{}")) {
     expect_refused(release_style(words = changed_words(years.one = text)), "words", "are: \\{n\\}")
@@ -90,7 +94,10 @@ test_that("a plot in another language has its numbers, and no English", {
     styled <- quietly(autoplot(report, type, along = "region", style = made_up_style()))
     expect_equal(styled$data$estimate, english$data$estimate)
     built <- ggplot2::ggplot_build(styled)
-    scales <- c(built$layout$panel_params[[1]][c("x", "y")], built$plot$scales$non_position_scales()$scales)
+    scales <- c(
+      built$layout$panel_params[[1]][c("x", "y")],
+      built$plot$scales$non_position_scales()$scales
+    )
     texts <- c(
       unlist(styled$labels[c("subtitle", "caption")]),
       levels(styled$data$panel),
