@@ -40,7 +40,8 @@ layers <- c(
   prevalence = 10,
   release = 11,
   write = 12,
-  plot = 12
+  plot = 12,
+  run = 13
 )
 
 # For each file in `folder`, its top-level names and the outside names that it uses.

@@ -3,7 +3,7 @@
 # With `rust`, it installs only Rust.
 set -euo pipefail
 
-packages=(cli flextable generics ggplot2 htmltools jsonlite lpSolve officer rlang survival utf8 vctrs)
+packages=(cli flextable generics ggplot2 htmltools jsonlite lpSolve officer rlang survival utf8 vctrs yaml)
 programs=(R:r-base-core gcc:r-base-dev xz:xz-utils)
 if [ "$1" = developer ]; then
   packages+=(bit64 broom callr covr data.table dbplyr digest dplyr Epi future future.apply haven
