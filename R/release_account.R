@@ -24,7 +24,7 @@ account_tables <- function(reports, is_public, fewest) {
     reader_table(
       "exclusions",
       say("table.title.exclusions"),
-      c(say("table.note.exclusions"), if (is_public) say("hidden.rounded"), notes),
+      c(say("table.note.exclusions"), if (is_public && has_counts) say("hidden.rounded"), notes),
       headed(list(reason = reasons)),
       headed(list(
         records = if (has_counts) records,

@@ -69,7 +69,8 @@ joined_results <- function(tables, reports) {
     )
     with_id_column(new_data_frame(columns), table[[id_column(table)]])
   })
-  open_report(vctrs::vec_rbind(!!!rows))
+  rows <- vctrs::vec_rbind(!!!rows)
+  open_report(take(rows, which(!duplicated(bare_ids(rows[[id_column(rows)]])))))
 }
 
 # The reports of some `results`, each with what it must withhold because of the others.

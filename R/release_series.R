@@ -12,7 +12,8 @@ block_series <- function(block, exact, series, answers) {
   if (!is.null(method$index) || length(block$filtered_by) > 0) {
     return(found)
   }
-  for (trend in answers$trends) {
+  # A trend has no weights.
+  for (trend in if (!method$is_weighted) answers$trends) {
     found <- with_trend(found, trend, first, method)
   }
   for (answer in answers$published) {
@@ -118,8 +119,14 @@ with_trend <- function(found, trend, first, method) {
   row <- match(group, changes$group)
   rows <- which(!is.na(row) & first$time == trend$time & first$standard %in% standards)
   if (length(rows) > 0 && is_same_measure(method, "survival", trend$is_observed)) {
-    changes <- cbind(take(changes, row[rows]), time = trend$time)
-    found[rows, c("change", "sentence")] <- change_sentences(changes, method, "yearly", trend$level)
+    changes$time <- trend$time
+    said <- change_sentences(changes, method, "yearly", trend$level)
+    latest <- row[rows]
+    all <- which(changes$span == "all")[match(group[rows], changes$group[changes$span == "all"])]
+    # A clear change over all the years must not hide behind an unclear latest one.
+    has_both <- (said[[1]][latest] == "unclear" & said[[1]][all] != "unclear") %in% TRUE
+    found$change[rows] <- said[[1]][latest]
+    found$sentence[rows] <- paste0(ifelse(has_both, paste0(said[[2]][all], " "), ""), said[[2]][latest])
     found$line[rows] <- trend$lines[group[rows]]
   }
   found

@@ -72,6 +72,7 @@ method_table <- function(block, is_public) {
 method_items <- function(block, is_public = FALSE) {
   method <- block$method
   standards <- standards_in_use(block)
+  has_counts <- current_style()$counts != "none"
   list(
     measure = say(
       paste0("method.", if (method$scale %in% c("score", "gamma")) method$scale else "scale"),
@@ -102,7 +103,7 @@ method_items <- function(block, is_public = FALSE) {
       effective_in_words(block, is_public)
     ),
     hidden = say(
-      paste0("hidden.", if (is_public) c("rounded", "suppressed", "revealing") else "small"),
+      paste0("hidden.", if (is_public) c(if (has_counts) c("rounded", "suppressed"), "revealing") else "small"),
       n = method$rules$hide_counts_under
     ),
     dropped = dropped_in_words(method, if (is_public) "public" else "item") %||%

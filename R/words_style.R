@@ -34,7 +34,8 @@
 #' @param logo The path of a PNG or JPEG image of at most 1 MB. It is copied into the files.
 #' @param colour The colour of headings and charts.
 #' @param source A line that says whose figures these are. It goes with each file and chart.
-#' @param counts `"none"` leaves the numbers of patients out of public files.
+#' @param counts `"none"` leaves the numbers of patients and records out of public files. A table of
+#'   prevalence keeps its rounded figures.
 #' @return A style, and a data frame of `code` and `text`.
 #' @examples
 #' report <- survival_report(Surv(years, dead) ~ sex, registry, survival::survexp.us,

@@ -27,6 +27,8 @@ styled_document <- function(body, file) {
     writeLines(word_styles(), file.path(folder, "word", "styles.xml"))
     main <- file.path(folder, "word", "document.xml")
     around <- strsplit(as.character(xml2::read_xml(main)), "<w:body>", fixed = TRUE)[[1]]
+    # flextable 0.8 leaves each row's name between its tags, where Word's format allows no text.
+    body <- gsub("</w:trPr>[^<]+", "</w:trPr>", body)
     writeLines(c(around[[1]], "<w:body>", body, around[[2]]), main, sep = "", useBytes = TRUE)
     # Its lists belong to the styles that have just gone.
     edit_xml(file.path(folder, "word", "numbering.xml"), function(xml) {

@@ -112,6 +112,10 @@ test_that("reports in a list are protected together, as if they were joined", {
   expect_length(release_of(both, FALSE)$blocks, 2)
 })
 
+test_that("a league table may have more rows than its report in the list", {
+  expect_length(release_of(list(subset(results$report, site == "Lung"), results$league), TRUE)$blocks, 2)
+})
+
 test_that("a style can leave the counts out, and a CSV file takes one table", {
   file <- withr::local_tempfile(fileext = ".csv")
   write_report(results$league, file, public = TRUE, style = release_style(counts = "none"))
