@@ -2,8 +2,8 @@
 
 # The header's `names`, and the `columns`. Each has its distinct `texts`, trimmed and in UTF-8, and
 # each row's `codes` among them. Without a `delimiter`, the first line decides. `remedy` is for a
-# row of the wrong length.
-read_delimited <- function(path, delimiter = NULL, has_header = TRUE, remedy = NULL) {
+# row of the wrong length. Messages call the file `name`.
+read_delimited <- function(path, delimiter = NULL, has_header = TRUE, remedy = NULL, name = path) {
   check_file(path)
   table <- call_core(
     rust_read_delimited,
@@ -17,17 +17,17 @@ read_delimited <- function(path, delimiter = NULL, has_header = TRUE, remedy = N
     )
   )
   if (!is.null(table$fault)) {
-    stop_delimited(table$fault, code(path), remedy)
+    stop_delimited(table$fault, code(name), remedy)
   }
   if (length(table$columns) == 0) {
-    stop_netsurv("file", paste(code(path), "is empty."))
+    stop_netsurv("file", paste(code(name), "is empty."))
   }
   if (table$is_legacy) {
-    inform_netsurv("encoding", paste(code(path), "is not in UTF-8, so it is read as Windows-1252."))
+    inform_netsurv("encoding", paste(code(name), "is not in UTF-8, so it is read as Windows-1252."))
   }
   if (table$empty_rows > 0) {
     rows <- count_of(table$empty_rows, "empty row")
-    inform_netsurv("empty_rows", sprintf("Left out %s of %s.", rows, code(path)))
+    inform_netsurv("empty_rows", sprintf("Left out %s of %s.", rows, code(name)))
   }
   table[c("names", "columns")]
 }
