@@ -90,7 +90,7 @@ numbers_of_column <- function(column, name) {
   }
   is_number <- grepl("^[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?$", texts, perl = TRUE)
   if (!all(is_number | is.na(texts))) {
-    remedy <- "Correct them or leave them empty. Write numbers with no units and no thousands marks."
+    remedy <- "Correct them or leave them empty. Write numbers with no units or thousands marks."
     refuse("has values that are not numbers", !is_number & !is.na(texts), remedy)
   }
   # Marks for thousands come before three digits, and small numbers have none.
