@@ -41,13 +41,27 @@ jobs:
   binary:
     needs: source
     runs-on: ${{ matrix.os }}
+    # A Linux binary needs a C library no older than the one that it was built with. This image has
+    # glibc 2.35, and Debian 12 has 2.36.
+    container: ${{ matrix.os == 'ubuntu-latest' && 'ubuntu:22.04' || '' }}
     strategy:
       fail-fast: false
       matrix:
-        # A Linux binary needs a C library no older than the one that it was built with.
-        os: [windows-latest, macos-latest, macos-15-intel, ubuntu-22.04]
+        os: [windows-latest, macos-latest, macos-15-intel, ubuntu-latest]
         r: [release, oldrel-1, oldrel-2]
     steps:
+      - name: Give the container what a runner has, and setup-r expects
+        if: runner.os == 'Linux'
+        env:
+          DEBIAN_FRONTEND: noninteractive
+        run: |
+          apt-get update
+          apt-get install -y --no-install-recommends build-essential ca-certificates curl \
+            fonts-dejavu-core git locales lsb-release sudo tzdata xz-utils
+          locale-gen en_US.UTF-8
+          echo LANG=en_US.UTF-8 >>"$GITHUB_ENV"
+          curl --proto '=https' -fsS https://sh.rustup.rs | sh -s -- -y --profile minimal
+          echo "$HOME/.cargo/bin" >>"$GITHUB_PATH"
       - uses: actions/checkout@v4
       - uses: actions/download-artifact@v4
         with:
@@ -64,6 +78,9 @@ jobs:
       - uses: r-lib/actions/setup-r-dependencies@v2
         with:
           dependencies: '"hard"'
+          # The README's example writes a Word document.
+          extra-packages: any::flextable, any::officer
+          install-pandoc: false
       - run: tools/dev/binary.sh source/netsurv_*.tar.gz
       - name: Install the binary as a user would, and run the README's example
         run: |
