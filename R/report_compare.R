@@ -8,6 +8,12 @@
 #' compare periods. A change of method is one in what [write_report()] says of it, so revised
 #' rates or weights show only if that summary moves.
 #'
+#' @section Rolling periods:
+#' If the periods have rolled forward, as from 2005-2009 to 2006-2010, the reports share no cell.
+#' Make a report of this year's data with the `periods` and `end` of the old one, and give that as
+#' `new`. What then differs comes from revised records or a changed method, and not from the passing
+#' of a year.
+#'
 #' @param new,old Results of [survival_report()] or [survival_index()].
 #' @param x A comparison.
 #' @param n The most rows to print of each kind.
@@ -16,8 +22,8 @@
 #'   by the size of their change. After the cell's own columns come its `kind`, which is `"shared"`,
 #'   `"appeared"`, `"vanished"` or `"changed status"`; the `old` and `new` estimates; their
 #'   `change`, also `in_errors`, as a multiple of the new standard error; and the old and new
-#'   `patients`, `status` and `design`. The attribute `methods` has a row for each change of method,
-#'   with the `item` and its `old` and `new` wording.
+#'   `patients`, `status`, `design` and `deaths`. The attribute `methods` has a row for each change
+#'   of method, with the `item` and its `old` and `new` wording.
 #' @examples
 #' report_to <- function(end) {
 #'   survival_report(Surv(years, dead) ~ stage + sex, registry, survival::survexp.us,
@@ -34,17 +40,21 @@ compare_reports <- function(new, old) {
   )
   keys <- comparable_keys(reports)
   code <- shared_codes(keys$old$codes, keys$new$codes)
+  shared_periods <- keys$new$codes$period %in% keys$old$codes$period
   keys <- lapply(keys, `[[`, "labels")
   if (!any(code[[2]] %in% code[[1]])) {
     stop_netsurv(
       "argument",
       "These reports share no cell.",
-      paste0(
-        "The first cell of `",
-        names(keys),
-        "` has ",
-        vapply(keys, function(own) describe_rows(with_plain_names(take(own, 1))), ""),
-        "."
+      c(
+        paste0(
+          "The first cell of `",
+          names(keys),
+          "` has ",
+          vapply(keys, function(own) describe_rows(with_plain_names(take(own, 1))), ""),
+          "."
+        ),
+        if (!any(shared_periods)) rolling_remedy(reports$old)
       )
     )
   }
@@ -61,6 +71,18 @@ compare_reports <- function(new, old) {
     bind_groups(table, first[order], take(columns, order)),
     class = c("netsurv_comparison", "data.frame"),
     methods = method_changes(reports, rows)
+  )
+}
+
+rolling_remedy <- function(old) {
+  periods <- unique(old$cells[c("first", "last")])
+  paste(
+    "To compare rolling periods, make `new` from this year's data with the settings of `old`:",
+    sprintf(
+      '`periods = list(%s), end = "%s"`.',
+      paste0(periods$first, ":", periods$last, collapse = ", "),
+      format(.Date(old$methods[[1]]$end))
+    )
   )
 }
 
@@ -128,7 +150,8 @@ compared_columns <- function(reports, rows) {
     list(change = change, in_errors = ifelse(change == 0, 0, change / both("std.error")$new)),
     named("patients"),
     named("status"),
-    named("design")
+    named("design"),
+    named("deaths")
   )
 }
 

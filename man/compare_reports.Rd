@@ -23,8 +23,8 @@ A data frame with a row for each cell of either report: first those with two est
 by the size of their change. After the cell's own columns come its \code{kind}, which is \code{"shared"},
 \code{"appeared"}, \code{"vanished"} or \code{"changed status"}; the \code{old} and \code{new} estimates; their
 \code{change}, also \code{in_errors}, as a multiple of the new standard error; and the old and new
-\code{patients}, \code{status} and \code{design}. The attribute \code{methods} has a row for each change of method,
-with the \code{item} and its \code{old} and \code{new} wording.
+\code{patients}, \code{status}, \code{design} and \code{deaths}. The attribute \code{methods} has a row for each change
+of method, with the \code{item} and its \code{old} and \code{new} wording.
 }
 \description{
 Before a release, a registry looks at what moved since the last. This matches the cells of two
@@ -36,6 +36,14 @@ Two releases share most of their patients, so a change is no test of anything. U
 compare periods. A change of method is one in what \code{\link[=write_report]{write_report()}} says of it, so revised
 rates or weights show only if that summary moves.
 }
+\section{Rolling periods}{
+
+If the periods have rolled forward, as from 2005-2009 to 2006-2010, the reports share no cell.
+Make a report of this year's data with the \code{periods} and \code{end} of the old one, and give that as
+\code{new}. What then differs comes from revised records or a changed method, and not from the passing
+of a year.
+}
+
 \examples{
 report_to <- function(end) {
   survival_report(Surv(years, dead) ~ stage + sex, registry, survival::survexp.us,

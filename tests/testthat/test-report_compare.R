@@ -71,3 +71,24 @@ test_that("reports that share no cell are refused", {
   expect_refused(compare_reports(quietly(survival_index(old)), old), "argument")
   expect_refused(compare_reports(old, tidy(old)), "argument")
 })
+
+test_that("the advice on rolling periods leads to a comparison of like with like", {
+  report <- function(...) {
+    quietly(survival_report(
+      Surv(years, dead) ~ sex,
+      registry,
+      survival::survexp.us,
+      agediag = age,
+      datediag = diagnosed,
+      times = c(1, 5),
+      ...
+    ))
+  }
+  last_year <- report(periods = list(1999:2003, 2004:2008), end = "2008-12-31")
+  this_year <- report(periods = list(2000:2004, 2005:2009), end = "2009-12-31")
+  error <- expect_error(compare_reports(this_year, last_year), "rolling periods")
+  advice <- sub("(?s).*`(periods = [^`]+)`.*", "report(\\1)", conditionMessage(error), perl = TRUE)
+  comparison <- compare_reports(eval(str2lang(advice)), last_year)
+  expect_identical(comparison$change, rep(0, 8))
+  expect_identical(comparison$deaths_new, last_year$deaths)
+})
