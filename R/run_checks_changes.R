@@ -22,8 +22,8 @@ change_findings <- function(run, earlier) {
       "Check `end` in the settings, and that the earlier folder is the right one."
     ))
   }
-  periods <- period_years(old)
-  remade <- if (closing_day(old) == closing_day(now) && identical(periods, period_years(now))) {
+  periods <- periods_to_remake(old)
+  remade <- if (closing_day(old) == closing_day(now) && identical(periods, periods_to_remake(now))) {
     run$results$report
   } else {
     # The run has already said what there is to say of these patients.
@@ -41,7 +41,7 @@ change_findings <- function(run, earlier) {
   )
 }
 
-period_years <- function(report) {
+periods_to_remake <- function(report) {
   periods <- unique(report$cells[c("first", "last")])
   Map(seq, periods$first, periods$last)
 }

@@ -25,7 +25,9 @@ late_findings <- function(old, new) {
       deaths,
       "death",
       "in the follow-up that the last release used",
-      if (any(patients$gain > 0)) "That includes any deaths of the patients who were registered late."
+      if (any(patients$gain > 0)) {
+        "That includes any deaths of the patients who were registered late."
+      }
     )
   )
 }
@@ -63,21 +65,24 @@ late_finding <- function(check, change, noun, scope, note = NULL) {
   if (all(unlist(change) == 0)) {
     return(new_finding(check, "passed", sprintf("The number of %ss %s is the same.", noun, scope)))
   }
-  number <- function(n, noun) {
-    paste(c(if (n[[1]] < n[[2]]) count(n[[1]]), count_of(n[[2]], noun)), collapse = " to ")
+  state <- function(verb, range, noun) {
+    if (range[[1]] < range[[2]]) {
+      c(
+        sprintf("This extract %s at least %s %s.", verb, count_of(range[[1]], noun), scope),
+        sprintf("The periods overlap in what they count, so it may be up to %s.", count(range[[2]]))
+      )
+    } else if (range[[1]] > 0) {
+      sprintf("This extract %s %s %s.", verb, count_of(range[[1]], noun), scope)
+    }
   }
   late <- c(patient = "late registration", death = "late death")[[noun]]
   new_finding(
     check,
     "doubt",
     c(
-      if (any(change$gain > 0)) {
-        c(sprintf("This extract adds %s %s.", number(change$gain, late), scope), note)
-      },
-      if (any(change$loss > 0)) sprintf("This extract has lost %s %s.", number(change$loss, noun), scope),
-      if (any(vapply(change, diff, 1) > 0)) {
-        "The number is a range because the periods overlap in what they count."
-      }
+      state("adds", change$gain, late),
+      if (any(change$gain > 0)) note,
+      state("has lost", change$loss, noun)
     ),
     if (any(change$loss > 0)) {
       "Ask whoever made the extract why, unless the settings now select other patients."

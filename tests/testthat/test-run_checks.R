@@ -113,7 +113,10 @@ test_that("complete data in many places do not fail", {
 
 test_that("late deaths and registrations are counted once each", {
   people <- function(is_wanted, n) {
-    match(now$patients$person[which(is_wanted & now$patients$imputed %in% c(FALSE, ""))[1:n]], extract$person)
+    match(
+      now$patients$person[which(is_wanted & now$patients$imputed %in% c(FALSE, ""))[1:n]],
+      extract$person
+    )
   }
   year <- format(now$patients$diagnosed, "%Y")
   is_early_death <- now$patients$dead == 1 & now$patients$years < 0.9
@@ -121,7 +124,7 @@ test_that("late deaths and registrations are counted once each", {
   living <- people(now$patients$dead == 0 & year == "2012", 5)
   old <- run_of(unlinked(extract, dead)[-living, ], 2013)
   checks <- release_checks(now, old)
-  expect_match(found(checks, "late_deaths")$finding, "adds 4 to 7 late deaths")
+  expect_match(found(checks, "late_deaths")$finding, "at least 4 late deaths.*up to 7[.]")
   expect_match(found(checks, "late_registrations")$finding, "adds 5 late registrations")
   expect_identical(found(checks, "changes")$outcome, "passed")
 
@@ -133,8 +136,11 @@ test_that("late deaths and registrations are counted once each", {
   # Both of these periods hold the five patients and four of the deaths.
   periods <- list(2009:2012, 2010:2013)
   checks <- release_checks(now, run_of(unlinked(extract, dead)[-living, ], 2013, periods))
-  expect_match(found(checks, "late_deaths")$finding, "4 to 8 late deaths")
-  expect_match(found(checks, "late_registrations")$finding, "5 to 10 late registrations")
+  expect_match(found(checks, "late_deaths")$finding, "at least 4 late deaths")
+  expect_match(
+    found(checks, "late_registrations")$finding,
+    "at least 5 late registrations.*up to 10[.]"
+  )
   expect_match(found(release_checks(old, before), "late_deaths")$finding, "has lost")
 })
 
