@@ -38,7 +38,8 @@ file is separated by semicolons. In a workbook's cells, the reader's own setting
 
 \item{source}{A line that says whose figures these are. It goes with each file and chart.}
 
-\item{counts}{\code{"none"} leaves the numbers of patients out of public files.}
+\item{counts}{\code{"none"} leaves the numbers of patients and records out of public files. A table of
+prevalence keeps its rounded figures.}
 }
 \value{
 A style, and a data frame of \code{code} and \code{text}.
