@@ -65,7 +65,7 @@ column_values <- function(column, name, is_number) {
   values <- if (is_number) {
     numbers_of_column(column, name)
   } else {
-    replace(column$texts, !nzchar(column$texts), NA)
+    mended_texts(column$texts, name)
   }
   labels <- column$labels
   if (is.null(labels)) {
@@ -75,6 +75,29 @@ column_values <- function(column, name, is_number) {
     labels <- stats::setNames(parse_numbers(labels), names(labels))
   }
   haven::labelled(values[column$codes], labels[!is.na(labels) & !duplicated(labels)])
+}
+
+# Undoes what other programs do to text on its way to a file, or warns if that cannot be done.
+mended_texts <- function(texts, name) {
+  texts[!nzchar(texts)] <- NA
+  # One accent can be stored in two ways, which would make two groups of one place.
+  wide <- grep("[^ -~]", texts, perl = TRUE, useBytes = TRUE)
+  texts[wide] <- utf8::utf8_normalize(texts[wide], remove_ignorable = TRUE)
+  # A column of decimals holds the date 20041106 as 20041106.0. Shorter codes may mean their `.0`.
+  has_point <- endsWith(texts, ".0")
+  if (all(has_point, na.rm = TRUE) && all(grepl("^[0-9]{4,}[.]0$", texts[which(has_point)]))) {
+    texts <- sub("[.]0$", "", texts)
+  }
+  short <- grep("^[1-9]([.,][0-9]+)?E[+][0-9]+$", texts, perl = TRUE, value = TRUE)
+  short <- short[nchar(gsub("^.[.,]?|E.*", "", short)) < as.double(sub(".*E", "", short))]
+  if (length(short) > 0) {
+    warn_netsurv(
+      "lost_digits",
+      sprintf("The extract's column `%s` seems to have lost digits: %s.", name, listing(short, 3)),
+      "Excel does this to long numbers, and two people may then share one. Export it again."
+    )
+  }
+  texts
 }
 
 numbers_of_column <- function(column, name) {

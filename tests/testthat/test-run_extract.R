@@ -85,6 +85,16 @@ test_that("numbers are read only where asked, and never guessed", {
   expect_error(read_extract(extract_file(extract_lines()), numbers = "n"), "no column `n`")
 })
 
+test_that("text that another program has changed is mended, or gets a warning", {
+  read <- function(...) read_extract(extract_file(c("id;x", paste0("01;", c(...)))))$x
+  expect_identical(read("Malm\u00f6", "Malmo\u0308"), rep("Malm\u00f6", 2))
+  expect_equal(read("20041106.0", ""), c("20041106", NA))
+  expect_equal(read("2004.0", "2004.5"), c("2004.0", "2004.5"))
+  expect_equal(read("162.0"), "162.0")
+  expect_equal(read("1.00001E+05"), "1.00001E+05")
+  expect_warning(read("1,23457E+11", "12"), class = "netsurv_warning_lost_digits")
+})
+
 typed_extract <- transform(small_extract, seen = as.Date(seen), age = as.double(age))
 
 test_that("a workbook's dates and numbers are as its cells show them", {
