@@ -40,6 +40,8 @@ objects <- list(
   )
 )
 
+objects$trend <- survival_trend(Surv(years, dead) ~ 1, patients, table, age, diagnosed)
+
 objects$stack <- rbind(
   objects$report,
   survival_report(
