@@ -170,19 +170,25 @@ variances_at <- function(report, rows, whole, league) {
   list(variance = variance, skew = skew)
 }
 
+# The adjusted p-values.
+test_regions <- function(regions) {
+  call_core(
+    rust_league_tests,
+    length(regions$league),
+    regions[c("league", "variance", "kept", "outside", "skew")],
+    list(difference = as.double(regions$estimate - regions$whole), share = as.double(regions$share))
+  )
+}
+
 judge_regions <- function(report, regions, place) {
   differences <- region_differences(report, regions, place)
-  difference <- as.double(differences$difference)
-  p_value <- call_core(
-    rust_league_tests,
-    length(difference),
-    regions[c("league", "variance", "kept", "outside", "skew")],
-    list(difference = difference, share = as.double(regions$share))
-  )
+  p_value <- test_regions(regions)
   # The limits also allow for the bias of merged age bands, which the test does not.
   has_zero <- (differences$difference_low <= 0 & differences$difference_high >= 0) %in% TRUE
   verdicts <- list(
-    verdict = verdict_codes[2 - sign(difference) * (p_value < verdict_level & !has_zero)],
+    verdict = verdict_codes[
+      2 - sign(differences$difference) * (p_value < verdict_level & !has_zero)
+    ],
     p_value = p_value,
     regions = tabulate(regions$league)[regions$league],
     whole = regions$whole

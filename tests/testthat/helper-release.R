@@ -1,10 +1,10 @@
 # Every kind of result, of a small registry with two sites. It is made once.
-all_results <- local({
+release_results <- local({
   made <- NULL
-  function() made <<- made %||% quietly(make_all_results())
+  function() made <<- made %||% quietly(make_release_results())
 })
 
-make_all_results <- function() {
+make_release_results <- function() {
   extract <- raw_extract[substr(raw_extract$icd10, 1, 3) %in% c("C18", "C34"), ]
   extract <- extract[extract$region %in% c("Capital", "Coast", "Moors", "Islands"), ]
   patients <- prepare_simulated(extract)

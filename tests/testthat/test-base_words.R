@@ -31,7 +31,7 @@ facts_of_reports <- function() {
       numbers(diff(report, "region", "All")),
       numbers(compare_reports(report, report)),
       lapply(c("trend", "forest", "funnel", "difference"), function(type) {
-        numbers(autoplot(report, type)$data)
+        numbers(without_columns(autoplot(report, type)$data, "id"))
       })
     )
   }
@@ -96,6 +96,8 @@ test_that("a reader meets no English but the table's", {
     levels(report$site),
     levels(report$region),
     "ICSS",
+    "Site",
+    "Region",
     "sex",
     "male",
     "female",

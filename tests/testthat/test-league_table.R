@@ -56,12 +56,12 @@ test_that("the p-values are those of the plain formula, with the funnel's skew",
   parts <- c(parts, list(whole = 0.6, estimate = rnorm(40, 0.6, 0.15), outside = numeric(40)))
   z <- with(parts, (estimate - whole) / sqrt(variance * (1 - 2 * share) + sum(share^2 * variance)))
   expect_equal(
-    judge_regions(c(parts, list(skew = numeric(40))))$p_value,
+    test_regions(c(parts, list(skew = numeric(40)))),
     p.adjust(2 * pnorm(-abs(z)), "BH")
   )
   for (limit in funnel_limits(0.9, 500, -9, 0.99)) {
     speck <- list(league = 1L, variance = 1 / 500, share = 0, kept = 1, outside = 0, skew = -9)
-    expect_equal(judge_regions(c(speck, whole = 0.9, estimate = limit))$p_value, 0.01)
+    expect_equal(test_regions(c(speck, whole = 0.9, estimate = limit)), 0.01)
   }
 })
 

@@ -1,4 +1,4 @@
-results <- all_results()
+results <- release_results()
 
 # What a reader can meet in a file, without its markup and scripts.
 texts_in <- function(file) {
@@ -113,7 +113,10 @@ test_that("reports in a list are protected together, as if they were joined", {
 })
 
 test_that("a league table may have more rows than its report in the list", {
-  expect_length(release_of(list(subset(results$report, site == "Lung"), results$league), TRUE)$blocks, 2)
+  expect_length(
+    release_of(list(subset(results$report, site == "Lung"), results$league), TRUE)$blocks,
+    2
+  )
 })
 
 test_that("a style can leave the counts out, and a CSV file takes one table", {

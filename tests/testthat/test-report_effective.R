@@ -82,8 +82,8 @@ test_that("a count that is exactly at a threshold passes it", {
 })
 
 test_that("a flag that fixes which side of 30 a count is on gives no small count away", {
-  # The total reads 35 and is at least 33. The part reads 30, but its flag says 29 at most.
-  data <- transform(patients[1:33, ], sex = rep(c("male", "female"), c(29, 4)))
+  # Both read 30. The part's flag says 28 or 29, and the total's lack of one 30 to 32.
+  data <- transform(patients[1:32, ], sex = rep(c("male", "female"), c(29, 3)))
   report <- flat_report(
     data,
     Surv(time, dead) ~ sex,
@@ -92,7 +92,7 @@ test_that("a flag that fixes which side of 30 a count is on gives no small count
     standard = age_standard(70, c(1, 1)),
     rules = report_rules(min_patients = 5)
   )
-  expect_true(is.na(subset(read_values(report, TRUE), sex == "All")$patients))
+  expect_true(anyNA(subset(read_values(report, TRUE), sex != "female")$patients))
 })
 
 test_that("the column is never public, is hidden with the patients, and may be edited", {

@@ -69,9 +69,9 @@ test_that("a flag shows in the printout, the plots, the files and the difference
   data <- subset(toy_registry(1), age > 56)
   report <- toy_report(data, Surv(time, dead) ~ sex, standard = icss(1))
   expect_equal(unique(report$flags), say("flag.merged_weight"))
-  expect_output(print(report), "\\) m\\[1\\].*\\[1\\]: much of the standard's weight")
+  expect_output(print(report), "\\) m\\[3\\].*\\[3\\]: much of the standard's weight")
   for (type in c("trend", "forest", "funnel")) {
-    expect_match(plot(report, type)$labels$caption, "\\[1\\]: much of")
+    expect_match(plot(report, type)$labels$caption, "\\[3\\]: much of")
   }
   expect_equal(unique(diff(report)$flags), say("flag.merged_weight"))
   file <- write_report(report, withr::local_tempfile(fileext = ".csv"))
@@ -94,7 +94,7 @@ test_that("a report warns of its own designs as the single estimators do", {
   expect_within(fine$estimate, diff(quietly(yearly(distant)))$estimate, 0.003)
   completed <- transform(distant, years = floor(years))
   expect_true("coarse_times" %in% warnings_of(yearly(completed, breaks = 1)))
-  early <- completed[completed$diagnosed < "1999-01-01", ]
+  early <- completed[completed$diagnosed < "2000-01-01", ]
   expect_equal(warnings_of(report <- yearly(early, breaks = 1, design = "cohort")), character())
   expect_equal(report$deaths[[1]], sum(early$dead & early$years == 0))
 })

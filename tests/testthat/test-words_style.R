@@ -88,7 +88,7 @@ test_that("a logo is a whole, small image of pixels", {
 })
 
 test_that("a plot in another language has its numbers, and no English", {
-  report <- subset(all_results()$report, sex == "All")
+  report <- subset(release_results()$report, sex == "All")
   for (type in c("trend", "forest", "funnel", "difference")) {
     english <- quietly(autoplot(report, type, along = "region"))
     styled <- quietly(autoplot(report, type, along = "region", style = made_up_style()))
