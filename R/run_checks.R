@@ -119,7 +119,11 @@ audit_finding <- function(audit, source) {
   new_finding(
     "audit",
     "failed",
-    sprintf("A reader of %s could tell that %s had 1 to 4 patients.", source, count_of(nrow(rows), "cell")),
+    sprintf(
+      "A reader of %s could tell that %s had 1 to 4 patients.",
+      source,
+      count_of(nrow(rows), "cell")
+    ),
     c(
       "Show this table to your data protection officer. To protect these cells, use fewer groups",
       "or longer periods in the settings, and run again."

@@ -3,8 +3,9 @@
 # A fall in one of this many last calendar years can fail a run.
 recent_years <- 3
 
-# The chance that complete data fail, however many places there are.
-false_alarm_rate <- 0.002
+# The chance that complete data fail, or raise a doubt of an older year, however many places there
+# are.
+false_alarm_rates <- c(recent = 0.002, older = 0.02)
 
 completeness_findings <- function(run) {
   place <- open_report(run$results$report)$roles$place
@@ -34,20 +35,24 @@ death_shortfalls <- function(counts, where) {
 deaths_finding <- function(years, place) {
   is_recent <- years$year > max(years$year) - recent_years
   tests <- sum(is_recent & !is.na(years$p))
-  is_failed <- years$has_fallen & is_recent & years$p < false_alarm_rate / tests
+  is_failed <- years$has_fallen & is_recent & years$p < false_alarm_rates[["recent"]] / tests
+  is_clear <- years$p < false_alarm_rates[["older"]] / sum(!is.na(years$p))
+  years$has_fallen <- years$has_fallen & (is_recent | is_clear)
   if (!any(years$has_fallen)) {
-    return(if (tests == 0) {
-      new_finding(
-        "missing_deaths",
-        "doubt",
-        "There are no earlier deaths to set the latest years beside.",
-        "Ask whoever made the extract whether its deaths are complete up to `end`."
-      )
-    } else {
-      scope <- if (length(place) > 0) paste(", overall or by", code(place)) else ""
-      text <- sprintf("No year has clearly fewer deaths than the years before suggest%s.", scope)
-      new_finding("missing_deaths", "passed", text)
-    })
+    return(
+      if (tests == 0) {
+        new_finding(
+          "missing_deaths",
+          "doubt",
+          "There are no earlier deaths to set the latest years beside.",
+          "Ask whoever made the extract whether its deaths are complete up to `end`."
+        )
+      } else {
+        scope <- if (length(place) > 0) paste(", overall or by", code(place)) else ""
+        text <- sprintf("No year has clearly fewer deaths than the years before suggest%s.", scope)
+        new_finding("missing_deaths", "passed", text)
+      }
+    )
   }
   rows <- take(years, intersect(order(!is_failed, years$p), which(years$has_fallen)))
   new_finding(

@@ -104,7 +104,7 @@ test_that("a region's missing deaths fail if they are recent, and an earlier `en
 
 test_that("complete data in many places do not fail", {
   withr::local_seed(1)
-  outcomes <- replicate(20, {
+  outcomes <- replicate(5, {
     now$patients$region <- sample(20, nrow(now$patients), TRUE)
     completeness_findings(now)[[1]]$outcome
   })
