@@ -36,6 +36,11 @@
 #' @export
 run_release <- function(settings = "release.yml", publish_anyway = FALSE) {
   check_flag(publish_anyway, "publish_anyway")
+  # A scheduler often runs R with no locale, and R then cannot open a path that has an accent.
+  if (Sys.getlocale("LC_CTYPE") %in% c("C", "POSIX")) {
+    on.exit(Sys.setlocale("LC_CTYPE", "C"))
+    Find(function(name) nzchar(suppressWarnings(Sys.setlocale("LC_CTYPE", name))), utf8_locales)
+  }
   file <- settings
   settings <- read_settings(file)
   values <- settings$values
@@ -45,7 +50,7 @@ run_release <- function(settings = "release.yml", publish_anyway = FALSE) {
   earlier <- if (!is.null(last_year)) read_release_record(last_year)
 
   draft <- tempfile("release")
-  on.exit(unlink(draft, recursive = TRUE))
+  on.exit(unlink(draft, recursive = TRUE), add = TRUE)
   internal <- file.path(draft, "internal")
   dir.create(internal, recursive = TRUE)
   file.copy(file, file.path(internal, "release.yml"))
@@ -63,6 +68,8 @@ run_release <- function(settings = "release.yml", publish_anyway = FALSE) {
   conclude_release(checks, folder, is_published)
   invisible(list(folder = folder, results = run$results, checks = checks))
 }
+
+utf8_locales <- c("C.UTF-8", "en_US.UTF-8")
 
 announce <- function(step) inform_netsurv("progress", paste(format(Sys.time(), "%H:%M:%S"), step))
 

@@ -31,10 +31,6 @@ leaves_of <- function(settings, kinds) Filter(function(leaf) leaf$kind %in% kind
 locate <- function(settings, paths) {
   paths <- gsub("\\", "/", paths, fixed = TRUE)
   is_whole_path <- grepl("^(/|~/|[A-Za-z]:)", paths)
-  # A scheduler often runs R with no locale, and R then cannot translate an accent.
-  if (Sys.getlocale("LC_CTYPE") %in% c("C", "POSIX")) {
-    Encoding(paths) <- "unknown"
-  }
   path.expand(ifelse(is_whole_path, paths, paste0(settings$home, "/", paths)))
 }
 
