@@ -124,9 +124,6 @@ setting_texts <- function(value, row, key) {
   if (!all(nzchar(texts))) {
     stop_setting(key, "is empty.", "Give a value, in quotes if it has a #, or delete the line.")
   }
-  if (length(texts) == 0 && grepl("needed", row$form) && row$kind != "group") {
-    stop_setting(key, "is an empty list.")
-  }
   if (takes_list && row$kind != "text" && !is.list(value) && grepl("[,;]", value)) {
     stop_setting(
       key,
@@ -139,6 +136,9 @@ setting_texts <- function(value, row, key) {
 
 check_setting <- function(value, row, key) {
   texts <- setting_texts(value, row, key)
+  if (length(texts) == 0 && grepl("needed", row$form) && row$kind != "group") {
+    stop_setting(key, "is an empty list.")
+  }
   kind <- setting_kind(row)
   values <- lapply(texts, kind$read)
   for (text in texts[lengths(values) == 0]) {
