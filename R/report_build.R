@@ -156,8 +156,10 @@ survival_report <- function(
   cohort <- report_cohort(request, end, analysis)
   end <- end %||% last_day_followed(cohort)
   diagnosed <- range(cohort$day)
+  if (!is.null(periods)) {
+    warn_unfilled_periods(cohort$day, periods, end)
+  }
   periods <- periods %||% check_periods(seq(year_of(diagnosed)[[1]], year_of(diagnosed)[[2]]))
-  warn_unfilled_periods(cohort$day, periods, end)
   layout <- report_layout(cohort, analysis, totals, by_age, nrow(periods), request$data)
   check_place(place, names(layout$groups$table))
   account <- report_account(request$data, cohort)
