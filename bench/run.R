@@ -9,6 +9,7 @@ parts <- c(
   "league",
   "audit",
   "extract",
+  "yearly",
   "parquet",
   "reading",
   "seer",
