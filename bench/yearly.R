@@ -6,9 +6,10 @@ yearly_settings <- function(folder) {
   settings <- quietly(netsurv::create_release(folder))
   extract <- simulated_extracts()[[2]]
   write <- function(table, name) data.table::fwrite(table, file.path(folder, name))
-  rates <- expand.grid(age = 0:109, sex = c("male", "female"), year = 1990:2014)
-  rates$rate <- 365.25 * as.vector(unclass(survival::survexp.us)[,, as.character(1990:2014)])
-  write(rates, "life_table.csv")
+  daily <- unclass(survival::survexp.us)
+  rates <- expand.grid(age = 0:109, sex = colnames(daily), year = as.integer(dimnames(daily)[[3]]))
+  rates$rate <- 365.25 * as.vector(daily)
+  write(rates[rates$year %in% 1990:2014, ], "life_table.csv")
   lines <- readLines(settings)
   writeLines(sub("^end: 2014", "end: 2013", lines), settings)
   write(extract[!startsWith(extract$diagnosis, "2014") %in% TRUE, ], "extract.csv")
