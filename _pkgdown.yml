@@ -2,7 +2,7 @@ destination: out/site
 
 reference:
   - title: Start here
-    contents: [netsurv-package, cohort, hybrid, check_cohort]
+    contents: [netsurv-package, run_release, cohort, hybrid, check_cohort]
   - title: From an extract to a cohort
     contents: [read_seer, prepare_cohort, cohort_rules, cancer_sites, exclusions, data_quality]
   - title: A registry's report
@@ -28,7 +28,7 @@ reference:
 articles:
   - title: Lessons
     navbar: ~
-    contents: [report, three-questions, standardisation, from-stata, own-data, melanoma, fair-comparisons,
+    contents: [yearly-run, report, three-questions, standardisation, from-stata, own-data, melanoma, fair-comparisons,
       choosing-a-model]
   - title: Evidence
     navbar: Evidence

@@ -2,7 +2,9 @@
 #'
 #' | You want | Read | The functions |
 #' |---|---|---|
-#' | The yearly release | `vignette("report")` | [prepare_cohort()], [survival_report()] |
+#' | The yearly release, with no R | `vignette("yearly-run")` | [create_release()], [run_release()] |
+#' | The same, step by step | `vignette("report")` | [prepare_cohort()], [survival_report()] |
+#' | Trends, regions, prevalence | `vignette("three-questions")` | [survival_trend()] |
 #' | One research question | `vignette("standardisation")` | [stpp()], [conditional_rs()] |
 #' | To come from Stata | `vignette("from-stata")` | [stpp()], [interval_rs()], [marginal_rs()] |
 #' | Your own life table | `vignette("own-data")` | [read_life_table()], [smooth_life_table()] |

@@ -104,6 +104,8 @@ fuzz_calls <- function() {
     survival_report = c(unsplit, list(times = 1, standard = icss(1), totals = "sex")),
     survival_report = c(unsplit, list(times = 1, estimator = "ederer2", periods = list(2000:2004))),
     report_rules = list(),
+    create_release = list(folder = file),
+    run_release = setNames(list(file), names(formals(run_release))[[1]]),
     release_style = list(labels = c(sex = "Sex")),
     release_words = list(),
     audit_release = list(release = report),

@@ -87,7 +87,7 @@ test_that("text in any colour can be read", {
 
 test_that("a short time is given in months", {
   expect_identical(
-    time_labels(c(1 / 12, 0.5, 1, 2.5)),
+    say_time(c(1 / 12, 0.5, 1, 2.5)),
     c("1 month", "6 months", "1 year", "2.5 years")
   )
 })
