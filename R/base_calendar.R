@@ -23,7 +23,7 @@ format_day <- function(day) format(.Date(day))
 day_of_decimal_years <- function(years) {
   start <- new_year_day(floor(years))
   # Decimal years are made with the day's start or its middle. This margin recovers both.
-  start + floor(years %% 1 * (new_year_day(floor(years) + 1) - start) + 0.26)
+  start + floor((years - floor(years)) * (new_year_day(floor(years) + 1) - start) + 0.26)
 }
 
 is_plausible_day <- function(day) {

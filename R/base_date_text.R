@@ -16,7 +16,7 @@ spell_dates <- function(x) {
 # Whether the fractions of `years` are "months", as in 2004.06; or are "decimal", so that a whole
 # year is its first day; or are "rare" beside whole years.
 kind_of_fractions <- function(years, counts = rep(1, length(years))) {
-  hundredths <- 100 * (years %% 1)
+  hundredths <- 100 * (years - floor(years))
   month <- round(hundredths)
   # Stata's floats hold 2004.06 only roughly.
   is_month <- abs(hundredths - month) < 0.02 & month %in% c(1:12, 99)
@@ -140,7 +140,7 @@ date_trouble <- function(x) {
   }
   if (are_most(size > 1e11)) {
     convert("milliseconds", " / 86400000", '"1960-01-01" from Stata')
-  } else if (are_most(size > 1e8 | size %% 86400 == 0 & size > 0)) {
+  } else if (are_most(size > 1e8 | is_whole(size / 86400) & size > 0)) {
     convert("seconds", " / 86400", '"1960-01-01" from SAS, or "1582-10-14" from SPSS')
   } else if (are_most(size >= 150 & size < 250 & is_whole(size))) {
     "They look like years less 1800, as SEER stores them. Add 1800."

@@ -222,7 +222,9 @@ test_that("damaged input gives a valid result or a netsurv_error", {
       {
         shown <- quietly(shown_numbers(do.call(name, arguments)))
         results <- results + 1
-        if (has_nan(shown)) "NaN"
+        # These give the user's own table back, where NaN withholds a figure.
+        is_own <- name %in% c("as_report", "league_table") && has_nan(arguments[[target]])
+        if (has_nan(shown) && !is_own) "NaN"
       },
       error = function(error) {
         is_proper <- inherits(error, "netsurv_error") && !inherits(error, "netsurv_error_internal")
