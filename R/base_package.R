@@ -2,7 +2,7 @@
 #'
 #' | You want | Read | The functions |
 #' |---|---|---|
-#' | The yearly release, with no R | `vignette("yearly-run")` | [create_release()], [run_release()] |
+#' | The yearly release | `vignette("yearly-run")` | [create_release()], [run_release()] |
 #' | The same, step by step | `vignette("report")` | [prepare_cohort()], [survival_report()] |
 #' | Trends, regions, prevalence | `vignette("three-questions")` | [survival_trend()] |
 #' | One research question | `vignette("standardisation")` | [stpp()], [conditional_rs()] |

@@ -41,7 +41,7 @@ run_release <- function(settings = "release.yml", publish_anyway = FALSE) {
     on.exit(Sys.setlocale("LC_CTYPE", "C"))
     Find(function(name) nzchar(suppressWarnings(Sys.setlocale("LC_CTYPE", name))), utf8_locales)
   }
-  file <- settings
+  file <- check_line(settings, "settings")
   settings <- read_settings(file)
   values <- settings$values
   folder <- locate(settings, values$folder)

@@ -37,7 +37,30 @@ release_extract <- function(settings) {
   for (leaf in leaves_of(settings, c("column", "group"))) {
     check_named_columns(leaf, names(extract))
   }
+  groups <- unlist(lapply(leaves_of(settings, "group"), `[[`, "value"))
+  for (name in setdiff(intersect(groups, names(extract)), c("site", "sex"))) {
+    warn_like_labels(extract[[name]], name)
+  }
   extract
+}
+
+warn_like_labels <- function(x, name) {
+  labels <- setdiff(as.character(unique(x)), NA)
+  plain <- canonical(labels)
+  alike <- labels[
+    plain %in% plain[duplicated(plain)] & grepl("^\\p{L}.*\\p{L}", plain, perl = TRUE)
+  ]
+  if (length(alike) > 0) {
+    warn_netsurv(
+      "like_labels",
+      sprintf(
+        "`%s` has labels that differ only in case or punctuation: %s.",
+        name,
+        listing(sort(alike))
+      ),
+      "Each is a group of its own. If they are one, spell them alike in the extract."
+    )
+  }
 }
 
 check_named_columns <- function(leaf, columns) {

@@ -8,7 +8,7 @@
 \description{
 \tabular{lll}{
    You want \tab Read \tab The functions \cr
-   The yearly release, with no R \tab \code{vignette("yearly-run")} \tab \code{\link[=create_release]{create_release()}}, \code{\link[=run_release]{run_release()}} \cr
+   The yearly release \tab \code{vignette("yearly-run")} \tab \code{\link[=create_release]{create_release()}}, \code{\link[=run_release]{run_release()}} \cr
    The same, step by step \tab \code{vignette("report")} \tab \code{\link[=prepare_cohort]{prepare_cohort()}}, \code{\link[=survival_report]{survival_report()}} \cr
    Trends, regions, prevalence \tab \code{vignette("three-questions")} \tab \code{\link[=survival_trend]{survival_trend()}} \cr
    One research question \tab \code{vignette("standardisation")} \tab \code{\link[=stpp]{stpp()}}, \code{\link[=conditional_rs]{conditional_rs()}} \cr

@@ -104,3 +104,8 @@ test_that("create_release() replaces nothing", {
   expect_error(create_release(dirname(file)), "exists", class = "netsurv_error_file")
   expect_identical(checksums_under(dirname(file)), before)
 })
+
+test_that("labels that differ only in case or punctuation are warned of", {
+  expect_warning(warn_like_labels(c("Plains", "Hills", "plains."), "region"), "plains[.]")
+  expect_silent(warn_like_labels(c("Plains", "Hills", "1.1", "11", NA), "region"))
+})
