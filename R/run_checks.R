@@ -3,6 +3,7 @@
 release_checks <- function(run, earlier = NULL) {
   findings <- c(
     attempt_check("stale_extract", stale_findings(run, earlier)),
+    attempt_check("settings", settings_findings(run)),
     attempt_check("missing_deaths", completeness_findings(run)),
     attempt_check("audit", audit_findings(run, earlier)),
     attempt_check("changes", change_findings(run, earlier), "doubt"),
@@ -27,6 +28,7 @@ release_checks <- function(run, earlier = NULL) {
 
 check_titles <- c(
   stale_extract = "Is the extract up to date?",
+  settings = "Do the settings fit the extract?",
   missing_deaths = "Are deaths missing?",
   missing_diagnoses = "Are diagnoses missing?",
   audit = "Can a small count be worked out?",
@@ -64,7 +66,8 @@ stale_findings <- function(run, earlier) {
     signs,
     c(
       "Name this year's extract in the settings, and run again. If this is the latest extract,",
-      "set `end` to the last day for which its diagnoses and deaths are complete."
+      "set `end` to the last day for which its diagnoses and deaths are complete.",
+      "If diagnoses are meant to stop a year before deaths, give `lag: 1` under `periods`."
     )
   )
 }

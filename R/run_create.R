@@ -17,7 +17,7 @@ create_release <- function(folder) {
   template <- system.file("release", "release.yml", package = "netsurv", mustWork = TRUE)
   writeLines(readLines(template), paths[[1]])
   utils::write.csv(example_extract(), paths[[2]], quote = FALSE, row.names = FALSE, na = "")
-  utils::write.csv(example_rates(), paths[[3]], quote = FALSE, row.names = FALSE)
+  write_example_rates(paths[[3]])
   inform_netsurv("created", paste0("Wrote ", code(paths[[1]]), ". Give it to `run_release()`."))
   invisible(paths[[1]])
 }
@@ -30,10 +30,10 @@ example_extract <- function() {
   extract[is_kept & grepl("^C(18|34|50)", extract$icd10), ]
 }
 
-example_rates <- function() {
+write_example_rates <- function(path) {
   daily <- asplit(unclass(survival::survexp.us), 3)[as.character(example_years)]
   ages <- seq_len(nrow(daily[[1]])) - 1
   rates <- expand.grid(age = ages, sex = colnames(daily[[1]]), year = example_years)
   rates$rate <- signif(unlist(daily, use.names = FALSE) * days_per_year, 6)
-  rates
+  utils::write.csv(rates, path, quote = FALSE, row.names = FALSE)
 }

@@ -134,9 +134,21 @@ group_formula <- function(left, groups) {
   rlang::new_formula(left, terms %||% 1, topenv())
 }
 
+# A life table that has the extract's own codes for sex is matched to the extract's column.
+own_sex_match <- function(patients, values, table) {
+  stratum <- Find(is_sex_name, names(table$strata))
+  column <- intersect(c(paste0("raw_", values$columns$sex), values$columns$sex), names(patients))
+  levels <- if (!is.null(stratum)) unique(as.character(table$strata[[stratum]]))
+  is_own <- all(levels %in% unlist(values$sex_codes)) &&
+    !all(levels %in% 1:2) &&
+    anyNA(sex_of(levels))
+  if (is_own && length(column) > 0) stats::setNames(list(column[[1]]), stratum)
+}
+
 # Calls `survival_report()` or `survival_trend()`.
 release_estimates <- function(estimator, patients, values, parts, groups, ...) {
-  match <- values$life_table[["match"]]
+  match <- c(values$life_table[["match"]], own_sex_match(patients, values, parts$life_table))
+  match <- match[!duplicated(names(match))]
   arguments <- list(
     rmap = if (length(match) > 0) rlang::call2("list", !!!rlang::syms(match)),
     totals = intersect(values[["totals"]], groups),
