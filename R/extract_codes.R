@@ -113,7 +113,11 @@ read_behaviour <- function(x) {
   unread <- x[codes$is_unread]
   if (length(unread) > 0 && all(is.na(codes$digit))) {
     found <- listing(as.character(unique(unread)))
-    stop_netsurv("column", paste0("`behaviour` must hold ICD-O's digits, but has ", found, "."), remedy)
+    stop_netsurv(
+      "column",
+      paste0("`behaviour` must hold ICD-O's digits, but has ", found, "."),
+      remedy
+    )
   }
   warn_unread_codes(unread, "behaviour", "They count as not malignant.", remedy)
   replace(codes$digit, codes$is_unread, 9L)

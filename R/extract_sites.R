@@ -26,8 +26,8 @@
 #' * A code that a list lacks, but that lies within one of these ranges, goes to that range's site.
 #'
 #' The ICSS standards follow Corazziari et al. (2004), who give prostate standard 1.
-#' `site_standards()` also knows the other labels of SEER's recode, such as `Hodgkin - Nodal`. A group
-#' of sites with different standards, such as `Leukemia`, takes that of most sites.
+#' `site_standards()` also knows the other labels of SEER's recode, such as `Hodgkin - Nodal`. A
+#' group of sites with different standards, such as `Leukemia`, takes that of most sites.
 #'
 #' @param system `"nordcan"` for ICD-10, or `"seer"` for ICD-O-3.
 #' @param sites A table of sites. By default, both of the package's.

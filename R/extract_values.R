@@ -30,7 +30,7 @@ read_sex <- function(x, labels, known = NULL) {
 
 # If one sex is absent and a common value is unread, that value is likely to be the sex.
 read_extract_sex <- function(x, labels, codes) {
-  remedy <- 'Say what they mean, as in `sex_codes = list(male = 0, female = 1)`.'
+  remedy <- "Say what they mean, as in `sex_codes = list(male = 0, female = 1)`."
   known <- if (!is.null(codes)) {
     check_codes(codes, names(sex_words), "sex_codes", "each code of `sex` means.", remedy)
   }

@@ -126,7 +126,10 @@ with_trend <- function(found, trend, first, method) {
     # A clear change over all the years must not hide behind an unclear latest one.
     has_both <- (said[[1]][latest] == "unclear" & said[[1]][all] != "unclear") %in% TRUE
     found$change[rows] <- said[[1]][latest]
-    found$sentence[rows] <- paste0(ifelse(has_both, paste0(said[[2]][all], " "), ""), said[[2]][latest])
+    found$sentence[rows] <- paste0(
+      ifelse(has_both, paste0(said[[2]][all], " "), ""),
+      said[[2]][latest]
+    )
     found$line[rows] <- trend$lines[group[rows]]
   }
   found

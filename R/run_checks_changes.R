@@ -23,7 +23,9 @@ change_findings <- function(run, earlier) {
     ))
   }
   periods <- periods_to_remake(old)
-  remade <- if (closing_day(old) == closing_day(now) && identical(periods, periods_to_remake(now))) {
+  remade <- if (
+    closing_day(old) == closing_day(now) && identical(periods, periods_to_remake(now))
+  ) {
     run$results$report
   } else {
     # The run has already said what there is to say of these patients.

@@ -12,7 +12,10 @@ write_checks <- function(checks, file) {
   body <- html_tag(
     "main",
     html_lines(html_elements("h1", checks_verdict(checks), sprintf(' class="%s"', verdict))),
-    html_paragraphs(c(title, "This page is internal. It may show small counts: do not publish it.")),
+    html_paragraphs(c(
+      title,
+      "This page is internal. It may show small counts: do not publish it."
+    )),
     lapply(order(gravity), finding_html, checks),
     run_record_html(checks)
   )
@@ -49,7 +52,9 @@ finding_html <- function(row, checks) {
 }
 
 details_html <- function(name, labels, figures = NULL) {
-  first <- function(columns) lapply(columns, function(x) utils::head(page_text(x), most_detail_rows))
+  first <- function(columns) {
+    lapply(columns, function(x) utils::head(page_text(x), most_detail_rows))
+  }
   more <- length(labels[[1]]) - most_detail_rows
   list(
     html_table(name, c(names(labels), names(figures)), first(labels), first(figures)),

@@ -103,7 +103,10 @@ method_items <- function(block, is_public = FALSE) {
       effective_in_words(block, is_public)
     ),
     hidden = say(
-      paste0("hidden.", if (is_public) c(if (has_counts) c("rounded", "suppressed"), "revealing") else "small"),
+      paste0(
+        "hidden.",
+        if (is_public) c(if (has_counts) c("rounded", "suppressed"), "revealing") else "small"
+      ),
       n = method$rules$hide_counts_under
     ),
     dropped = dropped_in_words(method, if (is_public) "public" else "item") %||%

@@ -57,8 +57,8 @@ not their parts, which are seldom reported for survival. Bladder tumours in situ
 }
 
 The ICSS standards follow Corazziari et al. (2004), who give prostate standard 1.
-\code{site_standards()} also knows the other labels of SEER's recode, such as \code{Hodgkin - Nodal}. A group
-of sites with different standards, such as \code{Leukemia}, takes that of most sites.
+\code{site_standards()} also knows the other labels of SEER's recode, such as \code{Hodgkin - Nodal}. A
+group of sites with different standards, such as \code{Leukemia}, takes that of most sites.
 }
 
 \examples{

@@ -41,7 +41,12 @@ test_that("a total over sites has each person's first tumour, however the cohort
   no_skin <- patients[patients$site != "Skin, non-melanoma", ]
   other <- several_tumours(2)
   other$person <- other$person + 600
-  cohorts <- list(patients, patients[rev(seq_len(nrow(patients))), ], no_skin, rbind(patients, other))
+  cohorts <- list(
+    patients,
+    patients[rev(seq_len(nrow(patients))), ],
+    no_skin,
+    rbind(patients, other)
+  )
   for (data in cohorts) {
     report <- report_of(data, totals = c("site", "sex"), standard = nordcan_standard())
     firsts <- report_of(
