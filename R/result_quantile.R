@@ -56,9 +56,12 @@ step_quantiles <- function(source, probs, how, interpolate) {
   list(estimate = first_under(columns$estimate), variance = error^2, limits = limits)
 }
 
+first_quantile_time <- 1e-8
+
 # Brackets each first crossing on a grid, closes in by Newton's method, and takes the delta method.
+# A step that would leave the bracket, as from where a cure model is flat, halves it instead.
 smooth_quantiles <- function(source, probs) {
-  start <- max(source$given, 1e-8)
+  start <- max(source$given, first_quantile_time)
   grid <- start + (max(source$last_time, start) - start) * (0:150 / 150)^3
   scanned <- once_each(source$evaluate(grid, with_errors = FALSE))
   source$comment(start, scanned)
@@ -68,13 +71,18 @@ smooth_quantiles <- function(source, probs) {
   after <- mapply(function(group, level) match(TRUE, scanned[, group] <= level), group, level)
   bracket <- list(grid[pmax(after - 1, 1) %|% 1], grid[after %|% 1L])
   time <- (bracket[[1]] + bracket[[2]]) / 2
-  for (step in 1:5) {
+  for (step in 1:50) {
     near <- lapply(c(-1e-6, 1e-6), function(shift) {
       own_points(source, group, time * exp(shift), FALSE)$estimate
     })
     slope <- (near[[2]] - near[[1]]) / (2e-6 * time)
-    move <- (((near[[1]] + near[[2]]) / 2 - level) / slope) %|% 0
-    time <- pmin(pmax(time - move, bracket[[1]]), bracket[[2]])
+    above <- ((near[[1]] + near[[2]]) / 2 - level) %|% 0
+    bracket <- list(ifelse(above > 0, time, bracket[[1]]), ifelse(above > 0, bracket[[2]], time))
+    before <- time
+    time <- time - above / slope
+    is_inside <- (time >= bracket[[1]] & time <= bracket[[2]]) %|% FALSE
+    time <- ifelse(is_inside, time, (bracket[[1]] + bracket[[2]]) / 2)
+    if (all(abs(time - before) <= 1e-8 * time)) break
   }
   points <- own_points(source, group, time, TRUE)
   slope[is.na(after)] <- NA
