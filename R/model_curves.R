@@ -11,12 +11,14 @@ curve_source.netsurv_model <- function(
   given = NULL,
   average = NULL,
   at_other = NULL,
+  discount = NULL,
   ...
 ) {
   check_no_dots(...)
   fit <- open_fit(fit)
   given <- check_given(given)
   question <- c(model_question(fit, type, reference, at_other), list(given = given))
+  question$measure$discount <- check_discount(discount, question$measure)
   measure <- question$measure
   # As Stata has it. Survival over a short span is too close to 1 for the log-log scale.
   if (given > 0 && measure$core == "survival") {
@@ -56,12 +58,21 @@ curve_source.netsurv_competing <- curve_source.netsurv_model
 target_curves <- function(fit, question, target, times, given, is_sampled) {
   population <- target$populations[[1]]
   patients <- is_sampled * (population$size + length(fit$cohort$exit))
-  check_prediction_size(fit, times, nrow(target$groups), patients)
-  question$horizon <- max(times)
+  discount <- question$measure[["discount"]]
+  if (!is.null(discount)) {
+    check_limit(length(times), limits$model_times / 5, "times with `discount`", "Ask for fewer.")
+  }
+  rule <- if (!is.null(discount)) discount_rule(times, given, discount)
+  needed <- rule$at %||% times
+  check_prediction_size(fit, needed, nrow(target$groups), patients)
+  question$horizon <- max(needed)
   question$units <- if (is_sampled) seq_len(population$size)
   compute <- target[["values"]] %||% target_values
   values_of <- with_cure_measures(function(type, at) compute(target, fit, question, type, at), fit)
-  values <- once_each(condition_values(values_of, question$measure$core, times, given))
+  values <- once_each(condition_values(values_of, question$measure$core, needed, given))
+  if (!is.null(rule)) {
+    values <- discount_values(values, rule)
+  }
   if (!is.null(target$sizes)) {
     values <- values * rep(target$sizes, each = nrow(values) * length(times))
   }

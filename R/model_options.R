@@ -1,10 +1,10 @@
 # Sorts the `...` of a method that stands for both `predict()` and `standardize_rs()`.
 
 # The arguments that pick the `curves`, describe a population to `average` over, and say what
-# is `shown`.
-source_options <- function(quosures, env) {
+# is `shown`. `more` names other arguments of the curves that the caller takes.
+source_options <- function(quosures, env, more = NULL) {
   roles <- list(
-    curves = c("newdata", "reference", "given", "at_other"),
+    curves = c("newdata", "reference", "given", "at_other", more),
     average = c("at", "data", "standard", "subset", "weights", "by", "variance"),
     shown = c("contrast", "baseline", "conf_level", "conf_type")
   )
@@ -20,7 +20,7 @@ source_options <- function(quosures, env) {
 
 # The same for `predict()`, which refuses the arguments that describe a population.
 predict_options <- function(quosures, env) {
-  options <- source_options(quosures, env)
+  options <- source_options(quosures, env, "discount")
   do.call(check_no_dots, as.list(options$average[names(options$average) != "env"]))
   options
 }

@@ -23,6 +23,8 @@
 #'   hazards and for net survival with `given`; and plain for years. Differences are always plain,
 #'   and ratios log.
 #' @param reference A [life_table()] to use for other causes in place of the fit's.
+#' @param discount A yearly rate for any measure in years. With 0.035, time lived or lost `t` years
+#'   after diagnosis counts `1.035^-t`. With `given`, `t` counts from then. Only models offer it.
 #' @param ... Not used.
 #' @return A data frame with the patterns' columns, then `time`, `estimate`, `std.error`,
 #'   `conf.low` and `conf.high`, ordered by pattern and then time. It can be plotted, and given to
@@ -33,6 +35,7 @@
 #' patients <- data.frame(age = c(55, 75), sex = "female", diagnosed = as.Date("2000-01-01"))
 #' predict(fit, c(1, 5), "hazard", patients, contrast = "ratio")
 #' predict(fit, 10, "crude_disease", patients)
+#' predict(fit, 40, "life_lost", patients, discount = 0.035)
 #' @name model_predict
 #' @export
 predict.netsurv_model <- function(
@@ -46,9 +49,10 @@ predict.netsurv_model <- function(
   conf_type = NULL,
   reference = NULL,
   given = NULL,
+  discount = NULL,
   ...
 ) {
   check_no_dots(...)
-  source <- curve_source(object, type, newdata, reference, given)
+  source <- curve_source(object, type, newdata, reference, given, discount = discount)
   estimate_table(source, times, contrast, baseline, conf_level, conf_type)
 }

@@ -82,7 +82,8 @@ standardize_rs <- function(
   given = NULL,
   by = NULL,
   variance = c("fixed", "sampled"),
-  at_other = NULL
+  at_other = NULL,
+  discount = NULL
 ) {
   check_conditional(if (!missing(fit)) fit)
   average <- list(
@@ -101,7 +102,8 @@ standardize_rs <- function(
     reference = reference,
     given = given,
     average = average,
-    at_other = at_other
+    at_other = at_other,
+    discount = discount
   )
   estimate_table(source, times, contrast, baseline, conf_level, conf_type)
 }

@@ -21,6 +21,9 @@ measure_phrase <- function(source, is_ratio = FALSE) {
   if (source$is_reference_adjusted) {
     name <- say("label.reference", measure = name)
   }
+  if (!is.null(source$measure[["discount"]])) {
+    name <- say("label.discounted", measure = name, rate = percent(source$measure$discount))
+  }
   if (source$given > 0) {
     name <- say("label.given", measure = name, years = say_years(source$given))
   }

@@ -16,6 +16,7 @@
   conf_type = NULL,
   reference = NULL,
   given = NULL,
+  discount = NULL,
   ...
 )
 }
@@ -53,6 +54,9 @@ and ratios log.}
 \item{given}{Condition on survival to this many years. \code{times} still count from diagnosis. A
 standardised curve is conditioned after it is averaged.}
 
+\item{discount}{A yearly rate for any measure in years. With 0.035, time lived or lost \code{t} years
+after diagnosis counts \code{1.035^-t}. With \code{given}, \code{t} counts from then. Only models offer it.}
+
 \item{...}{Not used.}
 }
 \value{
@@ -74,4 +78,5 @@ fit <- conditional_rs(Surv(years, dead) ~ age + sex, registry, us, age, diagnose
 patients <- data.frame(age = c(55, 75), sex = "female", diagnosed = as.Date("2000-01-01"))
 predict(fit, c(1, 5), "hazard", patients, contrast = "ratio")
 predict(fit, 10, "crude_disease", patients)
+predict(fit, 40, "life_lost", patients, discount = 0.035)
 }

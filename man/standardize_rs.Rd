@@ -21,7 +21,8 @@ standardize_rs(
   given = NULL,
   by = NULL,
   variance = c("fixed", "sampled"),
-  at_other = NULL
+  at_other = NULL,
+  discount = NULL
 )
 }
 \arguments{
@@ -74,6 +75,9 @@ A \code{contrast} compares the scenarios within each group, or the groups if the
 
 \item{at_other}{For \code{\link[=competing_risks]{competing_risks()}}, the other-cause model's scenario in place of \code{at}: one
 row, or one for each of \code{at}'s. Several add columns such as \code{other_sex} to the result.}
+
+\item{discount}{A yearly rate for any measure in years. With 0.035, time lived or lost \code{t} years
+after diagnosis counts \code{1.035^-t}. With \code{given}, \code{t} counts from then. Only models offer it.}
 }
 \value{
 A data frame with the columns of \code{by} and \code{at}, then \code{time}, \code{estimate}, \code{std.error},
