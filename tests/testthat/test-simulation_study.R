@@ -2,6 +2,9 @@ test_that("the study gives the same numbers on one core and on a cluster", {
   skip_on_cran()
   skip_if_not_installed("future.apply")
   skip_if_not_installed("progressr")
+  # Without a seed to go back to, future.apply leaves its own generator to the later tests.
+  withr::local_seed(1)
+  withr::defer(RNGkind("default"))
   study <- new.env(parent = globalenv())
   sys.source(system.file("simulation", "study.R", package = "netsurv"), study)
   table <- life_table(data.frame(age = 0:99, rate = exp(0.1 * (0:99 - 108))))
