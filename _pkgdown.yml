@@ -16,12 +16,13 @@ reference:
     contents: [life_table, read_life_table, smooth_life_table, life_table_methods, age_standard,
       standards_by, standard_weights]
   - title: Non-parametric estimates
-    contents: [stpp, stpp_methods, interval_rs, interval_methods, net_logrank]
+    contents: [stpp, stpp_methods, interval_rs, interval_methods, net_logrank, smr]
   - title: Models
     contents: [marginal_rs, mrsprep, conditional_rs, models, model_methods, model_frame, sensitivity,
       pool_fits, competing_risks, check_fit, without_patients]
   - title: Predictions and plots
-    contents: [model_predict, standardize_rs, derive_estimates, mediate_rs, avoidable_deaths, quantiles, plots]
+    contents: [model_predict, standardize_rs, derive_estimates, mediate_rs, avoidable_deaths, quantiles, time_to_cure,
+      hazard_ratios, model_selection, plots]
   - title: Data
     contents: [registry, raw_extract, long_extract, example_data, simulate_cohort]
 

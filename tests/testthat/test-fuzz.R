@@ -104,6 +104,15 @@ fuzz_calls <- function() {
     survival_report = c(unsplit, list(times = 1, standard = icss(1), totals = "sex")),
     survival_report = c(unsplit, list(times = 1, estimator = "ederer2", periods = list(2000:2004))),
     report_rules = list(),
+    smr = c(shared[!names(shared) %in% c("weights", "standard")], breaks = 1),
+    time_to_cure = list(
+      fit = conditional,
+      probability = 0.5,
+      rule = "conditional",
+      standardize = TRUE
+    ),
+    standardize_rs = list(fit = conditional, times = 2, type = "rmst", discount = 0.035),
+    hazard_ratios = list(fit = conditional, times = 1, at = list(age = 60)),
     create_release = list(folder = file),
     run_release = setNames(list(file), names(formals(run_release))[[1]]),
     release_style = list(labels = c(sex = "Sex")),
