@@ -24,7 +24,9 @@ write_checks <- function(checks, file) {
     '<html lang="en"><head><meta charset="utf-8">',
     '<meta name="viewport" content="width=device-width, initial-scale=1">',
     html_elements("title", title),
-    paste0("<style>", page_source("checks.css"), "</style></head><body>"),
+    "<style>",
+    readLines(system.file("release", "checks.css", package = "netsurv", mustWork = TRUE)),
+    "</style></head><body>",
     htmltools::doRenderTags(body, indent = FALSE),
     "</body></html>\n"
   )
