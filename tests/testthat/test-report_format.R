@@ -2,7 +2,8 @@ saved <- readRDS(test_path("fixtures", "format-3-cohort.rds"))
 today <- quietly(survival_report(
   Surv(years, dead) ~ sex + region,
   saved$cohort,
-  survival::survexp.us,
+  # Later versions of survival have more years than the saved report had.
+  subset(life_table(survival::survexp.us), year <= 2014),
   age,
   diagnosed,
   standard = icss(1),
