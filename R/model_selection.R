@@ -5,12 +5,13 @@
 #' pseudolikelihood: use [anova()][model_methods] for its Wald tests.
 #'
 #' `drop1()` refits to the fit's own rows, with its knots. A term that `tvc` needs is not dropped,
-#' and its row is `NA`. `add1()` and `step()` read the data again, and stop if the rows change. So
-#' first leave out the rows with a missing value in any of the terms.
+#' and its row is `NA`. `add1()` and `step()` read the data again, and stop if those have changed
+#' or the rows would. So first leave out the rows with a missing value in any of the terms.
 #'
 #' @param object,fit A fit from [conditional_rs()].
 #' @param scope The terms to try, as text or a formula. By default `drop1()` tries each term that is
-#'   in no interaction.
+#'   in no interaction. One that is in an interaction is tested where the other term is 0 or at its
+#'   reference level.
 #' @param test `"Chisq"`, or its other name `"LRT"`, adds likelihood ratio tests.
 #' @param k The penalty for each parameter.
 #' @param scale,trace,... Not used. `step()` passes the first two.
@@ -50,6 +51,13 @@ drop1.netsurv_model <- function(object, scope, test = "none", k = 2, scale = 0, 
   if (!is.character(scope) || !all(scope %in% names(own))) {
     terms <- paste0("They are: ", listing(names(own), 30), ".")
     stop_netsurv("argument", "`scope` must name terms of the model.", terms)
+  }
+  if (is_in_package(parent.frame(), "stats")) {
+    env <- parent.frame(2)
+    check_same_refit(fit, env)
+  }
+  for (term in scope) {
+    check_coding_stays(fit, term)
   }
   x <- plain_matrix(own_matrix(fit), fit$design)
   keys <- term_keys(fit$design$terms)[fit$design$term_labels]
@@ -99,6 +107,36 @@ check_selectable <- function(fit, what, test, k) {
   extractAIC(fit, k = k)
   check_choice(test, c("none", "Chisq", "LRT"), "test")
   check_has_patients(fit, what)
+}
+
+# `step()` repeats the fit's call in `env`, where its data or arguments may have changed since.
+check_same_refit <- function(fit, env) {
+  call <- stats::update(fit, "~ .", evaluate = FALSE)
+  again <- suppressMessages(quietly_or_null(eval(call, env)))
+  if (!isTRUE(all.equal(again$log_likelihood, fit$log_likelihood))) {
+    stop_netsurv(
+      "argument",
+      "The model's call no longer gives this fit, so its data or an argument has changed.",
+      "Fit it again, and call `step()` straight after."
+    )
+  }
+}
+
+# Without a term, R may code another with more columns. Leaving out columns is then another model.
+check_coding_stays <- function(fit, term) {
+  full_codings <- function(formula) {
+    factors <- attr(stats::terms(formula), "factors")
+    if (length(factors) > 0) stats::setNames(colSums(factors == 2), term_keys(formula))
+  }
+  after <- full_codings(scope_formula(fit, paste("~ . -", term)))
+  is_margin <- !term %in% stats::drop.scope(fit)
+  if (!is_margin && any(after != full_codings(fit$formula)[names(after)])) {
+    stop_netsurv(
+      "argument",
+      sprintf("Without %s, another interaction would be coded differently.", code(term)),
+      "Add the interactions' main effects to the formula, or compare two fits with `anova()`."
+    )
+  }
 }
 
 scope_formula <- function(fit, scope) {

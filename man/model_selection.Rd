@@ -21,7 +21,8 @@
 \item{object, fit}{A fit from \code{\link[=conditional_rs]{conditional_rs()}}.}
 
 \item{scope}{The terms to try, as text or a formula. By default \code{drop1()} tries each term that is
-in no interaction.}
+in no interaction. One that is in an interaction is tested where the other term is 0 or at its
+reference level.}
 
 \item{test}{\code{"Chisq"}, or its other name \code{"LRT"}, adds likelihood ratio tests.}
 }
@@ -36,8 +37,8 @@ pseudolikelihood: use \link[=model_methods]{anova()} for its Wald tests.
 }
 \details{
 \code{drop1()} refits to the fit's own rows, with its knots. A term that \code{tvc} needs is not dropped,
-and its row is \code{NA}. \code{add1()} and \code{step()} read the data again, and stop if the rows change. So
-first leave out the rows with a missing value in any of the terms.
+and its row is \code{NA}. \code{add1()} and \code{step()} read the data again, and stop if those have changed
+or the rows would. So first leave out the rows with a missing value in any of the terms.
 }
 \examples{
 us <- life_table(survival::survexp.us)

@@ -69,3 +69,14 @@ test_that("other fits and odd arguments are refused", {
     }
   }
 })
+
+test_that("a term whose loss recodes another, and a call that has changed, are refused", {
+  withr::local_seed(1)
+  data <- data.frame(x = rnorm(300), a = gl(2, 1, 300), b = gl(3, 2, 300), time = rexp(300))
+  fit <- conditional_rs(Surv(time, time > 0) ~ x:a + x:b, data, "none", df = 1)
+  expect_refused(drop1(fit), "argument", "coded differently")
+  most <- 3
+  fit <- conditional_rs(Surv(time, time > 0) ~ x + a, data, "none", df = 1, max_time = most)
+  most <- 1
+  expect_refused(step(fit, trace = 0), "argument", "no longer gives this fit")
+})
