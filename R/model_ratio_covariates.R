@@ -100,6 +100,11 @@ level_values <- function(design, frame, name, column, at) {
   if (!is.null(labels) && identical(levels, as.character(values))) {
     levels <- names(labels)[match(values, labels)] %|% levels
   }
+  # FALSE and TRUE alone would not say what a term such as `I(age > 70)` compares.
+  if (column != name && is.logical(frame[[column]])) {
+    at <- if (rlang::is_bool(at)) paste(column, "is", at) else at
+    levels <- paste(column, "is", levels)
+  }
   reference <- if (is.null(at)) {
     1L
   } else if (is.atomic(at) && length(at) == 1) {

@@ -147,3 +147,10 @@ test_that("there is no ratio without a hazard, and odd input is refused", {
     expect_error(hazard_ratios(fit, conf_level = odd), class = "netsurv_error")
   }
 })
+
+test_that("a condition's levels say what it compares", {
+  fit <- conditional_rs(Surv(years, dead) ~ I(age > 70), registry[1:500, ], "none", df = 1)
+  ratios <- hazard_ratios(fit)
+  expect_equal(ratios$level, paste("I(age > 70) is", c(FALSE, TRUE)))
+  expect_equal(ratios$estimate[[2]], exp(coef(fit)[["I(age > 70)TRUE"]]))
+})
